@@ -1,0 +1,1 @@
+"""A conformance test suite for Linux V4L2 drivers."""

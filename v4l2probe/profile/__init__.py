@@ -1,0 +1,1 @@
+"""Profiles: what to test, and what cannot be probed."""

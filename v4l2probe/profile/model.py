@@ -1,0 +1,180 @@
+"""A loaded profile. In YAML the keys are these field names, with `-` for `_`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+ROLES = (
+    "video-capture", "video-output", "video-loopback", "m2m", "encoder", "decoder",
+    "stateless-decoder", "vbi-capture", "vbi-output", "sdr-capture", "sdr-output", "meta-capture",
+    "meta-output", "touch", "radio-receiver", "radio-transmitter", "subdev", "media",
+)  # fmt: skip
+FEATURES = (
+    "streaming", "read", "write", "mmap", "userptr", "dmabuf", "multiplanar", "media", "requests",
+)  # fmt: skip
+LEVERS = {
+    "fail-next-start": "makes the next STREAMON fail",
+    "fail-next-allocation": "makes the next REQBUFS fail",
+    "fail-next-enqueue": "makes the next QBUF fail",
+    "corrupt-next-frame": "marks the next buffer as an error",
+    "starve": "stops frames from arriving, until it is released",
+    "hardware-fault": "causes a fatal error in the running stream",
+    "moving-rows": "gives a picture whose rows are all equal, and which changes with every frame",
+    "disconnect": "unplugs the device (needs --destructive)",
+}
+
+
+@dataclass(frozen=True)
+class Module:
+    """A kernel module to load. A list in YAML becomes `1,2`, a boolean `1` or `0`."""
+
+    name: str
+    options: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Match:
+    """Which nodes an entry is for. Each given value is a glob, and all must fit."""
+
+    driver: str = ""
+    role: str = ""
+    card: str = ""
+    bus_info: str = ""
+    path: str = ""
+    entity: str = ""
+    """The node's name in sysfs, which is its entity's name in a media graph."""
+
+
+@dataclass(frozen=True)
+class FormatChoice:
+    """The format to test in. What is left out stays as the device has it."""
+
+    width: int = 0
+    height: int = 0
+    pixelformat: str = ""
+    fps: float = 0.0
+
+
+@dataclass(frozen=True)
+class Action:
+    """One step of a lever: set a control (by name or id), or run a command.
+
+    A control is put back when the lever is released; for a command, `release` is run. In both
+    commands the argument `{node}` stands for the node's path.
+    """
+
+    control: str | int | None = None
+    value: int = 1
+    command: tuple[str, ...] = ()
+    release: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Feeder:
+    """What gives a loopback device its frames: our own writer, or a command."""
+
+    format: FormatChoice = FormatChoice()
+    command: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class PadFormat:
+    entity: str
+    pad: int
+    code: str
+    """A media bus code without its prefix, such as SRGGB8_1X8."""
+    width: int
+    height: int
+
+
+@dataclass(frozen=True)
+class NodeFormat:
+    """The format of another video node in the same pipeline."""
+
+    entity: str
+    format: FormatChoice
+
+
+@dataclass(frozen=True)
+class LinkChoice:
+    source: str
+    source_pad: int
+    sink: str
+    sink_pad: int
+    enabled: bool = True
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    links: tuple[LinkChoice, ...] = ()
+    pads: tuple[PadFormat, ...] = ()
+    nodes: tuple[NodeFormat, ...] = ()
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Where an output's signal can be seen again: a capture node, and how to connect it."""
+
+    match: Match
+    input: int | None = None
+    controls: Mapping[str | int, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class DeviceEntry:
+    """How to test the nodes that `match` finds."""
+
+    name: str
+    match: Match
+    optional: bool = False
+    """It is no error if nothing matches."""
+    expect: tuple[str, ...] = ()
+    """FEATURES that the node must have."""
+    input: int | None = None
+    output: int | None = None
+    format: FormatChoice = FormatChoice()
+    controls: Mapping[str | int, int] = field(default_factory=dict)
+    """Set before each check, by name or id."""
+    levers: Mapping[str, tuple[Action, ...]] = field(default_factory=dict)
+    """By a name in LEVERS. In YAML, one action or a list of them."""
+    feeder: Feeder | None = None
+    pipeline: Pipeline = Pipeline()
+    loop: Loop | None = None
+    bitstream: Path | None = None
+    """A decoder's input. In YAML, relative to the profile."""
+    virtual: bool = False
+    """No hardware is behind it, so EDIDs and transmitters may be set without --destructive."""
+    slowness: float = 1.0
+    """Multiplies every deadline."""
+
+
+@dataclass(frozen=True)
+class Known:
+    """A failure that has been traced, and is not news."""
+
+    check: str
+    """A glob over result ids."""
+    reason: str
+    device: str = "*"
+    """A glob over device names."""
+    kernels: str = ""
+    """Comma-separated bounds, such as `>=6.1,<6.12`."""
+    seen: str = ""
+    """Text that the failure's message must contain, so that another failure is not excused."""
+    link: str = ""
+
+
+@dataclass(frozen=True)
+class Profile:
+    """In YAML there are also `schema: 1` and `extends: NAME|FILE` (or a list of them)."""
+
+    name: str
+    source: Path
+    description: str = ""
+    modules: tuple[Module, ...] = ()
+    emulate: tuple[str, ...] = ()
+    """Hardware that `vm` emulates for this profile: `usb-camera`."""
+    devices: tuple[DeviceEntry, ...] = ()
+    known: tuple[Known, ...] = ()

@@ -1,0 +1,1 @@
+"""Statuses, the journal and results.json."""

@@ -1,0 +1,188 @@
+"""What a run found. Every report is a function of a `Run`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+Key = tuple[str, str]
+"""A device's name and a result's id: unique in a run, and stable across runs."""
+
+
+class Status(str, Enum):
+    """A verdict. The members are in order of concern, worst first."""
+
+    FAIL = "fail"
+    ERROR = "error"
+    NOTRUN = "notrun"
+    KNOWN = "known"
+    DIVERGENT = "divergent"
+    UNTESTED = "untested"
+    PASS = "pass"
+    SKIP = "skip"
+
+
+@dataclass(frozen=True)
+class Clause:
+    """One testable statement of the specification, in our words."""
+
+    id: str
+    text: str
+    url: str
+    page: str = ""
+    convention: bool = False
+    """Applications rely on it, but no page states it."""
+    divergence: str = ""
+    """What Linux's own core does instead of what the text says."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """A system call that a check made.
+
+    `name` is a C name: an ioctl (`VIDIOC_QBUF`), or open, close, dup, read, write, poll, select,
+    epoll, mmap, munmap or sleep. `given` and `got` hold an ioctl argument's non-zero fields before
+    and after the call, by C member path (`fmt.pix.width`, `m.planes[0].length`; `value` for a
+    plain integer; `fill` for a byte that the whole structure was first filled with; `address` for
+    a deliberately bad pointer). Other calls have their arguments there: open `path`, `flags`;
+    read and write `count`, `address`; poll, select and epoll `events`, `timeout` (ms) and got
+    `revents`; mmap and munmap `length`, `offset`, `prot`, `flags`; sleep `timeout`.
+    """
+
+    name: str
+    text: str
+    """For people: `REQBUFS(capture, mmap, 2) = 2`."""
+    fd: int = -1
+    result: int | None = 0
+    """None if the call never returned."""
+    errno: str = ""
+    time: float = 0.0
+    """Seconds since the check began."""
+    given: Mapping[str, int | str] = field(default_factory=dict)
+    got: Mapping[str, int | str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What one call should have answered, in a form that a reproducer can test.
+
+    The call must end in one of `errnos` ("" is success, "*" any error). If it succeeds and `field`
+    is set (a key of `Call.got`, or `result`), `field & mask` must be in the relation `relation`
+    (==, !=, <=, >=) to `value`.
+    """
+
+    call: int
+    """Index into `Result.calls`."""
+    errnos: tuple[str, ...] = ("",)
+    field: str = ""
+    mask: int = -1
+    relation: str = "=="
+    value: int = 0
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict of one check on one device."""
+
+    id: str
+    device: str
+    status: Status
+    clauses: tuple[str, ...] = ()
+    message: str = ""
+    """What was seen, or why there is no verdict."""
+    duration: float = 0.0
+    notes: tuple[str, ...] = ()
+    calls: tuple[Call, ...] = ()
+    """Kept for fail, known, divergent and error."""
+    wanted: Wanted | None = None
+    unreplayable: str = ""
+    """Why `calls` cannot be replayed one after another, if so."""
+    kernel_log: str = ""
+    stack: str = ""
+    """The kernel stack of a hung call, or the Python traceback of an error."""
+    reason: str = ""
+    """The profile's reason for a known failure."""
+    link: str = ""
+    intervals: tuple[float, ...] = ()
+    """Seconds between consecutive frames, where the check measured them."""
+    rounds: Mapping[str, int] = field(default_factory=dict)
+    """With --repeat, how often each status came out. `status` is the worst of them."""
+
+    @property
+    def key(self) -> Key:
+        return self.device, self.id
+
+    @property
+    def varies(self) -> bool:
+        return len(self.rounds) > 1
+
+
+@dataclass(frozen=True)
+class DeviceRecord:
+    """A device that was tested."""
+
+    name: str
+    path: str = ""
+    driver: str = ""
+    card: str = ""
+    bus_info: str = ""
+    version: str = ""
+    role: str = ""
+    profile: str = ""
+    capabilities: Mapping[str, Any] = field(default_factory=dict)
+    """What probing found, as `probe --json` prints it."""
+    feeder: Mapping[str, Any] = field(default_factory=dict)
+    """The built-in feeder's `width`, `height`, `pixelformat` and `fps`, or its `command`."""
+
+
+@dataclass(frozen=True)
+class Stale:
+    """A profile's known failure whose checks ran and passed."""
+
+    check: str
+    profile: str
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Run:
+    """Everything that is known about a run, finished or not."""
+
+    version: str = ""
+    started: str = ""
+    """ISO 8601, with an offset."""
+    kernel: str = ""
+    machine: str = ""
+    profiles: tuple[str, ...] = ()
+    strict: bool = False
+    again: tuple[str, ...] = ()
+    """The start of a command that repeats the run; `-k` and a check can be added to it."""
+    devices: tuple[DeviceRecord, ...] = ()
+    clauses: Mapping[str, Clause] = field(default_factory=dict)
+    results: tuple[Result, ...] = ()
+    """In the order of the plan. A planned check with no verdict is `notrun`."""
+    notices: tuple[str, ...] = ()
+    """Limits of this run that a reader should know, such as an unreadable kernel log."""
+    problems: tuple[str, ...] = ()
+    """Set-up errors, and why the run was broken off. Any makes the exit code at least 2."""
+    stale: tuple[Stale, ...] = ()
+
+    @property
+    def counts(self) -> Counter[Status]:
+        return count(self.results)
+
+    @property
+    def exit_code(self) -> int:
+        counts = self.counts
+        excused = counts[Status.KNOWN] + counts[Status.DIVERGENT]
+        if counts[Status.FAIL] or (self.strict and excused):
+            return 1
+        incomplete = self.problems or counts[Status.ERROR] or counts[Status.NOTRUN]
+        return 2 if incomplete or not counts[Status.PASS] else 0
+
+
+def count(results: Iterable[Result]) -> Counter[Status]:
+    return Counter(result.status for result in results)
