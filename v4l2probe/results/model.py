@@ -139,6 +139,16 @@ class DeviceRecord:
 
 
 @dataclass(frozen=True)
+class PlannedKnown:
+    """A profile's known failure, and the planned results that it covers."""
+
+    check: str
+    profile: str
+    reason: str
+    keys: tuple[Key, ...]
+
+
+@dataclass(frozen=True)
 class Stale:
     """A profile's known failure whose checks ran and passed."""
 
@@ -186,3 +196,11 @@ class Run:
 
 def count(results: Iterable[Result]) -> Counter[Status]:
     return Counter(result.status for result in results)
+
+
+_CONCERN = {status: rank for rank, status in enumerate(Status)}
+
+
+def concern(result: Result) -> int:
+    """A sort key that puts the worst result first."""
+    return _CONCERN[result.status]

@@ -1,0 +1,40 @@
+"""Reports: a pure function from a run to text, for each format."""
+
+from __future__ import annotations
+
+import os
+from importlib import import_module
+from pathlib import Path
+
+from v4l2probe.errors import SetupError
+from v4l2probe.results.model import Run
+
+# A format's module is imported when it is asked for, because some need libraries that load slowly.
+_MODULES = {"text": "terminal", "json": "results_json"}
+FORMATS = tuple(_MODULES)
+_FILES = {"results.json": "json"}
+
+
+def render(run: Run, format: str, **options: object) -> str:
+    """`text` takes the option `colour`; `kcidb` needs `origin` and `build_id`."""
+    if format not in _MODULES:
+        raise SetupError(f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
+    report: str = import_module(f"{__name__}.{_MODULES[format]}").render(run, **options)
+    return report
+
+
+def write_all(run: Run, folder: Path) -> None:
+    """Writes the reports that every run leaves. No reader ever sees half of one."""
+    for name, format in _FILES.items():
+        partial = folder / f".{name}.{os.getpid()}"
+        try:
+            try:
+                partial.write_text(render(run, format), encoding="utf-8")
+                partial.replace(folder / name)
+            finally:
+                partial.unlink(missing_ok=True)
+        except OSError as error:
+            raise SetupError(
+                f"Cannot write {folder / name}: {error.strerror}. The journal has every verdict: "
+                "make room, and `v4l2probe report` prints any format from it."
+            ) from None

@@ -1,0 +1,31 @@
+"""Makes text from a driver or a user harmless: what is not printable is spelled out."""
+
+from __future__ import annotations
+
+
+def line(text: str) -> str:
+    """Printable characters only, on one line."""
+    return text if text.isprintable() else "".join(map(_spell, text))
+
+
+def lines(text: str) -> list[str]:
+    """Printable characters only, keeping the line breaks."""
+    rows = text.replace("\r\n", "\n").rstrip("\n").split("\n") if text else []
+    return [line(row.expandtabs()) for row in rows]
+
+
+def block(text: str) -> str:
+    return "\n".join(lines(text))
+
+
+def shorten(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def _spell(character: str) -> str:
+    if character.isprintable():
+        return character
+    # This is how Python carries a byte that was not valid UTF-8.
+    if "\udc80" <= character <= "\udcff":
+        return f"\\x{ord(character) - 0xDC00:02x}"
+    return character.encode("unicode_escape").decode()

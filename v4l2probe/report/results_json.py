@@ -1,0 +1,29 @@
+"""results.json: the whole run, with a line for each result so that it diffs and greps well."""
+
+from __future__ import annotations
+
+import json
+
+from v4l2probe.results import codec
+from v4l2probe.results.model import Result, Run, Status
+
+_dumps = json.JSONEncoder(default=codec.encode).encode
+
+
+def render(run: Run) -> str:
+    counts = run.counts
+    head = {
+        "schema": codec.SCHEMA,
+        "exit_code": run.exit_code,
+        "counts": {status.value: counts[status] for status in Status},
+        **vars(run),
+    }
+    del head["results"]
+    members = "".join(f" {_dumps(name)}: {_dumps(value)},\n" for name, value in head.items())
+    results = ",\n".join(f"  {_dumps(_entry(result))}" for result in run.results)
+    return f'{{\n{members} "results": [\n{results}\n ]\n}}\n'
+
+
+def _entry(result: Result) -> dict[str, object]:
+    promised = ("id", "device", "status", "clauses", "message", "duration")
+    return {**{name: getattr(result, name) for name in promised}, **codec.encode(result)}

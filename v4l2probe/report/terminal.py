@@ -1,0 +1,100 @@
+"""Text for a terminal or a log. No piece but `render` ends in a newline."""
+
+from __future__ import annotations
+
+from v4l2probe.report import evidence, inert, verdict
+from v4l2probe.results.model import Result, Run, Status, count
+
+_BOLD, _DIM, _RED, _GREEN, _YELLOW = "1", "2", "1;31", "1;32", "1;33"
+_STATEMENT = {True: _GREEN, False: _RED, None: _YELLOW}
+_REASONS = 8
+
+
+def render(run: Run, colour: bool = False) -> str:
+    shown = [r for r in run.results if r.status in (Status.FAIL, Status.ERROR)]
+    if run.strict:
+        shown += [r for r in run.results if r.status in verdict.EXCUSED]
+    failures = [failure(run, result, colour) for result in shown]
+    return "\n\n".join([header(run, colour), *failures, summary(run, colour)]) + "\n"
+
+
+def header(run: Run, colour: bool = False) -> str:
+    """The kernel, the devices, and the limits of the run."""
+    lines = [_paint(evidence.setting(run), _BOLD, colour)]
+    lines += _columns([(device.name, evidence.identity(device)) for device in run.devices])
+    for notice in run.notices:
+        lines += _labelled("notice", notice, _YELLOW, colour)
+    return "\n".join(lines)
+
+
+def failure(run: Run, result: Result, colour: bool = False) -> str:
+    """One result, as a bug report."""
+    ink = _RED if verdict.outcome(run, result) is verdict.Outcome.FAILED else _YELLOW
+    status = _paint(result.status.value.upper(), ink, colour)
+    name = _paint(inert.line(result.id), _BOLD, colour)
+    lines = [f"{status}  {name}    on {inert.line(result.device)}"]
+    for label, texts in evidence.rows(run, result):
+        lines.append(f"  {_paint(f'{label:<10}', _DIM, colour)}{texts[0]}")
+        lines += [f"{'':12}{text}".rstrip() for text in texts[1:]]
+    return "\n".join(lines)
+
+
+def summary(run: Run, colour: bool = False) -> str:
+    """What was left open, the counts for each device, and the verdict."""
+    sections = {
+        "Untested": _gaps(run, Status.UNTESTED),
+        "Not run": _gaps(run, Status.NOTRUN),
+        "Stale known failures (they passed: take them out of the profile)": [
+            inert.line(f"  {entry.check}  in {entry.profile}") for entry in run.stale
+        ],
+        "Verdicts that vary": [
+            inert.line(f"  {result.id} on {result.device}: {evidence.rounds(result)}")
+            for result in run.results
+            if result.varies
+        ],
+        "Summary": _columns(_tallies(run)),
+    }
+    lines = []
+    for title, body in sections.items():
+        if body:
+            lines += [_paint(title, _BOLD, colour), *body, ""]
+    for problem in run.problems:
+        lines += _labelled("problem", problem, _RED, colour)
+    for statement in (verdict.conformance(run), verdict.novelty(run)):
+        claim = _paint(statement.claim, _STATEMENT[statement.holds], colour)
+        lines.append(f"{claim}: {statement.grounds}.")
+    return "\n".join(lines)
+
+
+def _tallies(run: Run) -> list[tuple[str, str]]:
+    devices = verdict.by_device(run.results)
+    tallies = [(name, verdict.tally(count(results))) for name, results in devices.items()]
+    return [*tallies, ("total", verdict.tally(run.counts))] if len(tallies) > 1 else tallies
+
+
+def _gaps(run: Run, status: Status) -> list[str]:
+    gaps = verdict.gaps(run, status)
+    lines = []
+    for gap in gaps[:_REASONS]:
+        lines.append(f"  {len(gap.results):>4}  {inert.shorten(inert.line(gap.reason), 300)}")
+        lines.append(f"{'':8}({evidence.some(gap.clauses, 3)})")
+    if rest := gaps[_REASONS:]:
+        total = sum(len(gap.results) for gap in rest)
+        lines.append(
+            f"  {total:>4}  for {verdict.plural(len(rest), 'other reason')}: see report.html"
+        )
+    return lines
+
+
+def _columns(rows: list[tuple[str, str]]) -> list[str]:
+    width = min(40, max((len(inert.line(name)) for name, _ in rows), default=0))
+    return [f"  {inert.line(name):<{width}}  {text}".rstrip() for name, text in rows]
+
+
+def _labelled(label: str, text: str, ink: str, colour: bool) -> list[str]:
+    first, *rest = inert.lines(text) or [""]
+    return [f"{_paint(label + ':', ink, colour)} {first}", *(f"  {line}" for line in rest)]
+
+
+def _paint(text: str, ink: str, colour: bool) -> str:
+    return f"\x1b[{ink}m{text}\x1b[0m" if colour else text

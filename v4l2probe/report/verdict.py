@@ -1,0 +1,173 @@
+"""What a run amounts to. Every format takes its colour and its sentences from here."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum
+
+from v4l2probe.results.model import Result, Run, Status
+
+EXCUSED = (Status.KNOWN, Status.DIVERGENT)
+BROKEN = (Status.FAIL, *EXCUSED)
+"""The driver did not do what the clause says."""
+READING_ORDER = (
+    Status.PASS, Status.FAIL, Status.KNOWN, Status.DIVERGENT, Status.UNTESTED, Status.SKIP,
+    Status.ERROR, Status.NOTRUN,
+)  # fmt: skip
+
+
+class Outcome(Enum):
+    """A status in the terms that CI systems have."""
+
+    PASSED = "passed"
+    FAILED = "failed"
+    EXCUSED = "excused"
+    SKIPPED = "skipped"
+    ERRORED = "errored"
+    MISSED = "missed"
+
+
+_OUTCOMES = {
+    Status.PASS: Outcome.PASSED,
+    Status.FAIL: Outcome.FAILED,
+    Status.KNOWN: Outcome.EXCUSED,
+    Status.DIVERGENT: Outcome.EXCUSED,
+    Status.SKIP: Outcome.SKIPPED,
+    Status.UNTESTED: Outcome.SKIPPED,
+    Status.ERROR: Outcome.ERRORED,
+    Status.NOTRUN: Outcome.MISSED,
+}
+
+
+def outcome(run: Run, result: Result) -> Outcome:
+    return Outcome.FAILED if run.strict and result.status in EXCUSED else _OUTCOMES[result.status]
+
+
+def cases(run: Run) -> tuple[Result, ...]:
+    """The results, and one more error if the run went wrong in a way that none of them shows.
+
+    CI systems look only at cases, so without it they would show such a run as green.
+    """
+    problems = run.problems
+    if not problems and run.exit_code == 2:
+        counts = run.counts
+        problems = () if counts[Status.ERROR] or counts[Status.NOTRUN] else ("Nothing passed.",)
+    if not problems:
+        return run.results
+    return (
+        *run.results,
+        Result("run.complete", "v4l2probe", Status.ERROR, (), "\n".join(problems)),
+    )
+
+
+def by_device(results: Iterable[Result]) -> dict[str, list[Result]]:
+    groups: dict[str, list[Result]] = {}
+    for result in results:
+        groups.setdefault(result.device, []).append(result)
+    return groups
+
+
+def tally(counts: Counter[Status]) -> str:
+    parts = [f"{counts[status]} {status.value}" for status in READING_ORDER if counts[status]]
+    return ", ".join(parts) or "no checks"
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def is_convention(run: Run, result: Result) -> bool:
+    """Whether the check rests on conventions alone, and on nothing that the text states."""
+    return bool(result.clauses) and all(
+        name in run.clauses and run.clauses[name].convention for name in result.clauses
+    )
+
+
+@dataclass(frozen=True)
+class Statement:
+    holds: bool | None
+    """None if the run cannot tell."""
+    claim: str
+    grounds: str
+
+    def __str__(self) -> str:
+        return f"{self.claim}: {self.grounds}."
+
+
+def conformance(run: Run) -> Statement:
+    """Whether the devices do what the specification says."""
+    counts = run.counts
+    failed = [r for r in run.results if r.status in (Status.FAIL, Status.KNOWN)]
+    if failed:
+        grounds = f"{plural(len(failed), 'check')} failed"
+        if counts[Status.KNOWN]:
+            grounds += f", {counts[Status.KNOWN]} known"
+        if conventions := sum(is_convention(run, result) for result in failed):
+            grounds += f", {conventions} on a convention that no page states"
+        return Statement(False, "Does not conform", grounds)
+    divergent = f"{plural(counts[Status.DIVERGENT], 'check')} broke the text as Linux's core does"
+    if run.strict and counts[Status.DIVERGENT]:
+        return Statement(False, "Does not conform", divergent)
+    if gaps := _gaps(run):
+        return Statement(None, "Conformance is not established", gaps)
+    grounds = f"{plural(counts[Status.PASS], 'check')} passed"
+    if counts[Status.UNTESTED]:
+        grounds += f", and {counts[Status.UNTESTED]} could not be tested"
+    if counts[Status.DIVERGENT]:
+        return Statement(True, "Conforms as far as Linux's core does", f"{grounds}; {divergent}")
+    claim = "Conforms as far as tested" if counts[Status.UNTESTED] else "Conforms"
+    return Statement(True, claim, grounds)
+
+
+def novelty(run: Run) -> Statement:
+    """Whether anything is wrong that no profile knew of."""
+    counts = run.counts
+    if counts[Status.FAIL]:
+        grounds = f"{plural(counts[Status.FAIL], 'failure')} not listed as known"
+        return Statement(False, "Something new is wrong", grounds)
+    if gaps := _gaps(run):
+        return Statement(None, "Cannot tell whether anything new is wrong", gaps)
+    if run.exit_code:
+        grounds = "known and divergent results count as failures"
+        return Statement(False, "Nothing new is wrong, but --strict fails the run", grounds)
+    grounds = "every failure is known" if counts[Status.KNOWN] else "no check failed"
+    return Statement(True, "Nothing new is wrong", grounds)
+
+
+def _gaps(run: Run) -> str:
+    counts = run.counts
+    gaps = (
+        (run.problems, f"the run had {plural(len(run.problems), 'problem')}"),
+        (counts[Status.ERROR], f"{plural(counts[Status.ERROR], 'check')} ended in an error"),
+        (counts[Status.NOTRUN], f"{plural(counts[Status.NOTRUN], 'check')} did not run"),
+        (not counts[Status.PASS], "nothing passed"),
+    )
+    return ", ".join(text for applies, text in gaps if applies)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """The results that have no verdict for one reason."""
+
+    reason: str
+    results: tuple[Result, ...]
+
+    @property
+    def clauses(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for r in self.results for name in r.clauses or (r.id,)))
+
+    @property
+    def devices(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(result.device for result in self.results))
+
+
+def gaps(run: Run, status: Status) -> list[Gap]:
+    """The results of one status by their reason, commonest first."""
+    groups: dict[str, list[Result]] = {}
+    for result in run.results:
+        if result.status is status:
+            groups.setdefault(result.message or "no reason was given", []).append(result)
+    found = [Gap(reason, tuple(results)) for reason, results in groups.items()]
+    return sorted(found, key=lambda gap: -len(gap.results))

@@ -1,0 +1,295 @@
+"""The journal: append-only JSON Lines, from which every report is made."""
+
+from __future__ import annotations
+
+import json
+import os
+import stat
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from v4l2probe.errors import SetupError
+from v4l2probe.results import codec
+from v4l2probe.results.ledger import Ledger
+from v4l2probe.results.model import Clause, DeviceRecord, Key, PlannedKnown, Result, Run, Status
+
+__all__ = ["NAME", "OPENING", "PlannedKnown", "Reader", "Writer"]
+
+NAME = "journal.jsonl"
+OPENING = b'{"record":"begin","schema":'
+"""How every journal starts, whatever its schema."""
+
+_MENDED = b'{"record":"mended"}\n'
+_PLAN_BYTES = 150_000
+_KEYS_PER_ENTRY = 200
+_LONGEST_LINE = 64 << 20
+_dumps = json.JSONEncoder(separators=(",", ":"), default=codec.encode, check_circular=False).encode
+
+
+class Writer:
+    """Appends records. Each is one write, so several processes can share a journal."""
+
+    def __init__(self, path: Path, *, durable: bool) -> None:
+        self._path = path
+        self._durable = durable
+        try:
+            self._fd = os.open(path, os.O_RDWR | os.O_APPEND | os.O_CREAT, 0o666)
+        except OSError as error:
+            raise self._unwritable(error) from None
+        self._regular = stat.S_ISREG(os.fstat(self._fd).st_mode)
+
+    def __enter__(self) -> Writer:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._fd >= 0:
+            os.close(self._fd)
+            self._fd = -1
+
+    def begin(
+        self,
+        *,
+        version: str,
+        started: str,
+        profiles: Sequence[str],
+        strict: bool,
+        again: Sequence[str],
+        job: Mapping[str, Any],
+    ) -> None:
+        """The first record. `job` is whatever the runner needs to resume."""
+        self._record(
+            "begin",
+            schema=codec.SCHEMA,
+            version=version,
+            started=started,
+            profiles=profiles,
+            strict=strict,
+            again=again,
+            job=job,
+        )
+
+    def target(self, *, kernel: str, machine: str, devices: Sequence[DeviceRecord]) -> None:
+        """What is being tested. A device replaces an earlier one of the same name."""
+        self._record("target", kernel=kernel, machine=machine, devices=devices)
+
+    def plan(
+        self,
+        checks: Sequence[Result],
+        clauses: Iterable[Clause],
+        *,
+        rounds: int = 1,
+        known: Sequence[PlannedKnown] = (),
+    ) -> None:
+        """Adds to what is planned."""
+        pieces = [
+            PlannedKnown(e.check, e.profile, e.reason, e.keys[at : at + _KEYS_PER_ENTRY])
+            for e in known
+            for at in range(0, len(e.keys), _KEYS_PER_ENTRY)
+        ]
+        for name, items in (("checks", checks), ("clauses", clauses), ("known", pieces)):
+            for batch in _batches(items):
+                self._append(f'{{"record":"plan","rounds":{rounds:d},"{name}":[{batch}]}}')
+        self._sync()
+
+    def start(self, key: Key, *, round: int = 0, deadline: float) -> None:
+        """A check begins, and has `deadline` seconds."""
+        self._record("start", key=key, round=round, deadline=deadline)
+
+    def end(self, result: Result, *, round: int = 0) -> None:
+        """A verdict. It replaces an earlier one for the same check and round."""
+        # The next start makes this durable, before the driver is called again.
+        self._append(_dumps({"record": "end", "round": round, "result": result}))
+
+    def abandon(self, key: Key, *, round: int = 0) -> None:
+        """A check that had started has no verdict, and will run again."""
+        self._record("abandon", key=key, round=round)
+
+    def stray(self, signature: str, text: str) -> None:
+        """A kernel report that could not be pinned on one check."""
+        self._record("stray", signature=signature, text=text)
+
+    def notice(self, text: str) -> None:
+        self._record("notice", text=text)
+
+    def problem(self, text: str) -> None:
+        self._record("problem", text=text)
+
+    def resumed(self) -> None:
+        """The run goes on, so the problems so far no longer count."""
+        self._record("resumed")
+
+    def finish(self) -> None:
+        self._record("finish")
+
+    def _record(self, kind: str, **fields: object) -> None:
+        self._append(_dumps({"record": kind, **fields}))
+        self._sync()
+
+    def _append(self, line: str) -> None:
+        data = line.encode("ascii") + b"\n"
+        try:
+            # Asked each time, because another writer can die at any moment.
+            if self._ends_torn():
+                data = b"\n" + _MENDED + data
+            while data:
+                data = data[os.write(self._fd, data) :]
+        except OSError as error:
+            raise self._unwritable(error) from None
+
+    def _ends_torn(self) -> bool:
+        size = os.lseek(self._fd, 0, os.SEEK_END) if self._regular else 0
+        return size > 0 and os.pread(self._fd, 1, size - 1) != b"\n"
+
+    def _sync(self) -> None:
+        if self._durable and self._regular:
+            try:
+                os.fsync(self._fd)
+            except OSError as error:
+                raise self._unwritable(error) from None
+
+    def _unwritable(self, error: OSError) -> SetupError:
+        return SetupError(
+            f"Cannot write {self._path}: {error.strerror}. "
+            "Give --out a writable folder with free space."
+        )
+
+
+def _batches(items: Iterable[object]) -> Iterator[str]:
+    batch: list[str] = []
+    size = 0
+    for item in map(_dumps, items):
+        if batch and size + len(item) > _PLAN_BYTES:
+            yield ",".join(batch)
+            batch, size = [], 0
+        batch.append(item)
+        size += len(item) + 1
+    if batch:
+        yield ",".join(batch)
+
+
+class Reader:
+    """Follows a journal that may still be growing.
+
+    The properties show the journal as of the last `poll` or `run`, or as it is when first asked.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._ledger = Ledger()
+        self._fresh: list[Result] = []
+        self._offset = 0
+        self._lines = 0
+        self._looked = False
+        self._torn: tuple[int, bytes] | None = None
+
+    def poll(self) -> list[Result]:
+        """The results that have ended since the last call."""
+        self._read()
+        fresh, self._fresh = self._fresh, []
+        return fresh
+
+    def run(self) -> Run:
+        """Everything that the journal says."""
+        self._read()
+        if not self._ledger.begun:
+            state = "holds no run" if self._path.exists() else "does not exist"
+            raise SetupError(f"{self._path} {state}. Name the --out folder of a run.")
+        return self._ledger.fold()
+
+    @property
+    def job(self) -> Mapping[str, Any]:
+        return self._state.job
+
+    @property
+    def running(self) -> dict[tuple[Key, int], float]:
+        """Each check and round that has started but not ended, with the seconds it is allowed."""
+        return dict(self._state.running)
+
+    @property
+    def done(self) -> set[tuple[Key, int]]:
+        """Each check and round that has a verdict."""
+        return {
+            (key, number)
+            for key, rounds in self._state.ended.items()
+            for number, result in rounds.items()
+            if result.status is not Status.NOTRUN
+        }
+
+    @property
+    def planned(self) -> int:
+        """Checks times rounds."""
+        return len(self._state.plan) * self._state.rounds
+
+    @property
+    def finished(self) -> bool:
+        return self._state.finished
+
+    @property
+    def offset(self) -> int:
+        """How many bytes have been consumed."""
+        if not self._looked:
+            self._read()
+        return self._offset
+
+    @property
+    def _state(self) -> Ledger:
+        if not self._looked:
+            self._read()
+        return self._ledger
+
+    def _read(self) -> None:
+        self._looked = True
+        try:
+            with self._path.open("rb") as file:
+                file.seek(self._offset)
+                while (line := file.readline(_LONGEST_LINE)).endswith(b"\n"):
+                    self._take(line, self._lines + 1)
+                    self._lines += 1
+                    self._offset += len(line)
+        except FileNotFoundError:
+            return
+        except OSError as error:
+            raise SetupError(
+                f"Cannot read {self._path}: {error.strerror}. Name a readable journal."
+            ) from None
+        if len(line) == _LONGEST_LINE:
+            raise self._damaged(self._lines + 1, f"it is longer than {_LONGEST_LINE >> 20} MB")
+
+    def _take(self, line: bytes, number: int) -> None:
+        if line == b"\n":
+            return
+        try:
+            record = json.loads(line.decode())
+        except (ValueError, RecursionError):
+            record = None
+        kind = record.get("record") if isinstance(record, dict) else None
+        if self._torn and not _explains(self._torn[1], line, kind):
+            raise self._damaged(self._torn[0], "it is not a complete record")
+        if not isinstance(kind, str):
+            self._torn = self._torn or (number, line)
+            return
+        self._torn = None
+        try:
+            ended = self._ledger.apply(kind, record)
+        except codec.Malformed as error:
+            raise self._damaged(number, str(error)) from None
+        if ended:
+            self._fresh.append(ended)
+
+    def _damaged(self, number: int, cause: str) -> SetupError:
+        return SetupError(
+            f"{self._path}, line {number}, cannot be read: {cause}. "
+            "Use an intact copy, and a v4l2probe at least as new as the one that wrote it."
+        )
+
+
+def _explains(torn: bytes, following: bytes, kind: object) -> bool:
+    """Whether a crash accounts for a broken line, going by the line that follows it."""
+    # A power cut can zero the start of a line and keep its end, so that no writer mends it.
+    if kind in ("mended", "resumed") or (kind == "end" and b"\0" in torn):
+        return True
+    return _MENDED.startswith(following.rstrip(b"\0\n"))

@@ -1,0 +1,182 @@
+"""What a journal's records add up to."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from v4l2probe.results import codec
+from v4l2probe.results.codec import Malformed, field, integer, many, one, text
+from v4l2probe.results.model import (
+    Clause,
+    DeviceRecord,
+    Key,
+    PlannedKnown,
+    Result,
+    Run,
+    Stale,
+    Status,
+    concern,
+)
+
+KERNEL = "kernel"
+"""The device that is charged with kernel reports which no check accounts for."""
+UNATTRIBUTED = "kernel.unattributed."
+
+_QUIET = Clause(
+    "kernel.quiet", "No call makes the kernel log a WARNING, BUG or oops.", "", convention=True
+)
+_UNFINISHED = "The run did not finish: its journal stops early."
+_INCONCLUSIVE = {Status.KNOWN, Status.FAIL, Status.ERROR, Status.NOTRUN}
+
+
+class Ledger:
+    """Takes records one by one. Kinds that it does not know are ignored."""
+
+    def __init__(self) -> None:
+        self.begun = False
+        self.finished = False
+        self.job: dict[str, Any] = {}
+        self.rounds = 1
+        self.plan: dict[Key, Result] = {}
+        self.running: dict[tuple[Key, int], float] = {}
+        self.ended: dict[Key, dict[int, Result]] = {}
+        self._head = Run()
+        self._devices: dict[str, DeviceRecord] = {}
+        self._clauses: dict[str, Clause] = {}
+        self._known: dict[Stale, set[Key]] = {}
+        self._strays: dict[str, str] = {}
+        self._notices: dict[str, None] = {}
+        self._problems: dict[str, None] = {}
+
+    def apply(self, kind: str, record: dict[str, Any]) -> Result | None:
+        """Returns the result that the record ends, if any."""
+        if self.begun == (kind == "begin"):
+            raise Malformed("a second run begins here" if self.begun else "no run has begun")
+        handler = getattr(self, f"_on_{kind}", None) if kind.isascii() else None
+        return handler(record) if handler else None
+
+    def _on_begin(self, record: dict[str, Any]) -> None:
+        codec.check_schema(record)
+        kept = ("version", "started", "profiles", "strict", "again")
+        self._head = codec.decode(Run, {name: record[name] for name in kept if name in record})
+        self.job = field(record, "job", codec.opaque, {})
+        self.begun = True
+
+    def _on_target(self, record: dict[str, Any]) -> None:
+        kernel, machine = field(record, "kernel", text), field(record, "machine", text)
+        devices = field(record, "devices", many(one(DeviceRecord)))
+        if self._head.kernel not in ("", kernel):
+            self._notices[f"The kernel changed from {self._head.kernel} to {kernel}."] = None
+        self._head = replace(self._head, kernel=kernel, machine=machine)
+        self._devices.update((device.name, device) for device in devices)
+
+    def _on_plan(self, record: dict[str, Any]) -> None:
+        self.rounds = max(self.rounds, field(record, "rounds", integer, 1))
+        for check in field(record, "checks", many(one(Result)), []):
+            self.plan.setdefault(check.key, check)
+        for clause in field(record, "clauses", many(one(Clause)), []):
+            self._clauses[clause.id] = clause
+        for entry in field(record, "known", many(one(PlannedKnown)), []):
+            name = Stale(entry.check, entry.profile, entry.reason)
+            self._known.setdefault(name, set()).update(entry.keys)
+
+    def _on_start(self, record: dict[str, Any]) -> None:
+        self.running[_attempt(record)] = field(record, "deadline", codec.seconds)
+        self.finished = False
+
+    def _on_end(self, record: dict[str, Any]) -> Result:
+        result, number = field(record, "result", one(Result)), field(record, "round", integer, 0)
+        if not result.clauses and result.key in self.plan:
+            result = replace(result, clauses=self.plan[result.key].clauses)
+        self.ended.setdefault(result.key, {})[number] = result
+        self.running.pop((result.key, number), None)
+        return result
+
+    def _on_abandon(self, record: dict[str, Any]) -> None:
+        self.running.pop(_attempt(record), None)
+
+    def _on_stray(self, record: dict[str, Any]) -> None:
+        self._strays.setdefault(field(record, "signature", text), field(record, "text", text))
+
+    def _on_notice(self, record: dict[str, Any]) -> None:
+        self._notices[field(record, "text", text)] = None
+
+    def _on_problem(self, record: dict[str, Any]) -> None:
+        self._problems[field(record, "text", text)] = None
+
+    def _on_resumed(self, record: dict[str, Any]) -> None:
+        self._problems.clear()
+        self.finished = False
+
+    def _on_finish(self, record: dict[str, Any]) -> None:
+        self.finished = True
+
+    def fold(self) -> Run:
+        running = dict.fromkeys(key for key, _ in self.running)
+        keys = {**self.plan, **self.ended, **running}
+        results = {key: self._verdict(key, key in running) for key in keys}
+        clauses = dict(self._clauses)
+        for stray in self._unattributed(set(results)):
+            results[stray.key] = stray
+            clauses.setdefault(_QUIET.id, _QUIET)
+        return replace(
+            self._head,
+            devices=tuple(self._devices.values()),
+            clauses=clauses,
+            results=tuple(results.values()),
+            notices=tuple(self._notices),
+            problems=(*self._problems, *(() if self.finished else (_UNFINISHED,))),
+            stale=tuple(self._stale(results)),
+        )
+
+    def _verdict(self, key: Key, running: bool) -> Result:
+        ends = list(self.ended.get(key, {}).values())
+        if len(ends) == 1 == self.rounds:
+            return ends[0]
+        seen = Counter(end.status.value for end in ends if end.status is not Status.NOTRUN)
+        if len(ends) < self.rounds:
+            if running:
+                why = "it was running when the journal stopped"
+            elif ends:
+                why = f"the run ended after {len(ends)} of its {self.rounds} rounds"
+            else:
+                why = "the run ended before it started"
+            clauses = self.plan[key].clauses if key in self.plan else ()
+            ends.append(Result(key[1], key[0], Status.NOTRUN, clauses, why))
+        return replace(min(ends, key=concern), rounds=dict(seen))
+
+    def _unattributed(self, taken: set[Key]) -> Iterator[Result]:
+        logs = [
+            end.kernel_log
+            for rounds in self.ended.values()
+            for end in rounds.values()
+            if end.kernel_log and end.status in (Status.FAIL, Status.KNOWN)
+        ]
+        number = 0
+        for signature, report in self._strays.items():
+            if signature and any(signature in log for log in logs):
+                continue
+            number += 1
+            while (KERNEL, f"{UNATTRIBUTED}{number}") in taken:
+                number += 1
+            yield Result(
+                f"{UNATTRIBUTED}{number}",
+                KERNEL,
+                Status.FAIL,
+                (_QUIET.id,),
+                f"the kernel logged a report that no single check accounts for: {signature}",
+                kernel_log=report,
+            )
+
+    def _stale(self, results: dict[Key, Result]) -> Iterator[Stale]:
+        for entry, keys in self._known.items():
+            seen = {results[key].status if key in results else Status.NOTRUN for key in keys}
+            if Status.PASS in seen and not seen & _INCONCLUSIVE:
+                yield entry
+
+
+def _attempt(record: dict[str, Any]) -> tuple[Key, int]:
+    return field(record, "key", codec.key), field(record, "round", integer, 0)

@@ -1,0 +1,148 @@
+"""A run's folder: claiming it, loading it, and merging several."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import TypeVar
+
+from v4l2probe.errors import SetupError
+from v4l2probe.results import codec, journal
+from v4l2probe.results.ledger import KERNEL, UNATTRIBUTED
+from v4l2probe.results.model import Key, Result, Run, Stale, Status, concern
+
+RESULTS = "results.json"
+OUTPUTS = (
+    journal.NAME, RESULTS, "junit.xml", "results.ktap", "report.html", "kernel.log", "console.log",
+    "pytest.log",
+)  # fmt: skip
+_LARGEST = 1 << 30
+_T = TypeVar("_T")
+
+
+def claim(folder: Path) -> None:
+    """Makes `folder` ready for a new run. Only an earlier run's outputs are removed."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        paths = [folder / name for name in OUTPUTS]
+        present = [path for path in paths if path.is_symlink() or path.exists()]
+        opening = _opening(paths[0]) if paths[0].is_file() else None
+        # A run that was killed at once leaves an empty journal and nothing else.
+        ours = opening == journal.OPENING or (opening == b"" and len(present) == 1)
+        for path in present:
+            if not ours or path.is_symlink() or not path.is_file():
+                raise SetupError(
+                    f"{path} is not from a v4l2probe run, and this run would overwrite it. "
+                    "Move it, or give --out another folder."
+                )
+        # The journal goes last: it is what shows that the others are ours.
+        for path in reversed(present):
+            path.unlink()
+    except OSError as error:
+        raise SetupError(
+            f"Cannot write to {folder}: {error.strerror}. Give --out a writable folder."
+        ) from None
+
+
+def _opening(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(len(journal.OPENING))
+
+
+def load(path: Path) -> Run:
+    """Reads a run's folder, a journal or a results.json."""
+    try:
+        inside = [path / journal.NAME, path / RESULTS] if path.is_dir() else [path]
+        source = next((candidate for candidate in inside if candidate.is_file()), None)
+        if source is None:
+            cause = f"holds no {journal.NAME} or {RESULTS}" if path.exists() else "does not exist"
+            raise SetupError(f"{path} {cause}. Name the --out folder of a run.")
+        if source.suffix == ".jsonl" or _opening(source) == journal.OPENING:
+            return journal.Reader(source).run()
+        return _load_results(source)
+    except OSError as error:
+        raise SetupError(
+            f"Cannot read {path}: {error.strerror}. Name the --out folder of a run."
+        ) from None
+
+
+def _load_results(path: Path) -> Run:
+    try:
+        if path.stat().st_size > _LARGEST:
+            raise codec.Malformed("it is larger than 1 GB")
+        document = json.loads(path.read_bytes())
+        if not isinstance(document, dict) or "schema" not in document:
+            raise codec.Malformed("it has no schema, so v4l2probe did not write it")
+        codec.check_schema(document)
+        if "results" not in document:
+            raise codec.Malformed("results is missing")
+        run = codec.decode(Run, document)
+        if len({result.key for result in run.results}) < len(run.results):
+            raise codec.Malformed("a check has two results on one device")
+    except (ValueError, RecursionError) as error:
+        raise SetupError(
+            f"{path} cannot be read: {error}. "
+            "Use an intact copy, and a v4l2probe at least as new as the one that wrote it."
+        ) from None
+    return run
+
+
+def merge(runs: Sequence[Run]) -> Run:
+    """Joins the shards of a run. Where two have a verdict for one check, the worse stands."""
+    if len(runs) == 1:
+        return runs[0]
+    results = _merge_results(result for run in runs for result in run.results)
+    kernels = _distinct(run.kernel for run in runs if run.kernel)
+    notices = [notice for run in runs for notice in run.notices]
+    if len(kernels) > 1:
+        notices.append(f"These results come from different kernels: {', '.join(kernels)}.")
+    stale = _distinct(entry for run in runs for entry in run.stale)
+    return Run(
+        version=", ".join(_distinct(run.version for run in runs if run.version)),
+        started=min((run.started for run in runs if run.started), default=""),
+        kernel=", ".join(kernels),
+        machine=", ".join(_distinct(run.machine for run in runs if run.machine)),
+        profiles=_distinct(name for run in runs for name in run.profiles),
+        strict=any(run.strict for run in runs),
+        again=next((run.again for run in runs if run.again), ()),
+        devices=tuple({device.name: device for run in runs for device in run.devices}.values()),
+        clauses={name: clause for run in runs for name, clause in run.clauses.items()},
+        results=results,
+        notices=_distinct(notices),
+        problems=_distinct(problem for run in runs for problem in run.problems),
+        stale=tuple(entry for entry in stale if not any(_revives(r, entry) for r in results)),
+    )
+
+
+def _merge_results(results: Iterable[Result]) -> tuple[Result, ...]:
+    merged: dict[Key, Result] = {}
+    strays: dict[str, Result] = {}
+    for result in results:
+        if result.device == KERNEL and result.id.startswith(UNATTRIBUTED):
+            # Each shard numbers these from 1, so their ids say nothing about which is which.
+            strays.setdefault(result.message, result)
+        else:
+            merged[result.key] = min(merged.get(result.key, result), result, key=_precedence)
+    renumbered = (replace(r, id=f"{UNATTRIBUTED}{n}") for n, r in enumerate(strays.values(), 1))
+    return (*merged.values(), *renumbered)
+
+
+def _precedence(result: Result) -> tuple[bool, int]:
+    return result.status is Status.NOTRUN and not result.rounds, concern(result)
+
+
+def _revives(result: Result, entry: Stale) -> bool:
+    """Whether another shard's result shows that the entry may still be needed."""
+    if result.status is Status.KNOWN:
+        return result.reason == entry.reason and fnmatchcase(result.id, entry.check)
+    unsettled = result.status in (Status.FAIL, Status.ERROR, Status.NOTRUN)
+    return unsettled and fnmatchcase(result.id, entry.check)
+
+
+def _distinct(items: Iterable[_T]) -> tuple[_T, ...]:
+    return tuple(dict.fromkeys(items))
