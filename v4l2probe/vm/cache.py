@@ -1,0 +1,71 @@
+"""The store of downloads and builds. An entry is a folder that is complete or absent."""
+
+import fcntl
+import hashlib
+import os
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from v4l2probe.errors import SetupError
+
+Progress = Callable[[str], None]
+
+
+def cache_root() -> Path:
+    """Absolute, because the guest follows these paths too."""
+    return Path(os.environ.get("V4L2PROBE_CACHE") or Path.home() / ".cache/v4l2probe").resolve()
+
+
+def digest(*parts: object) -> str:
+    """A short name for whatever an entry is made from."""
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Cache:
+    root: Path
+    progress: Progress
+
+    def entry(self, name: str, fill: Callable[[Path], None]) -> Path:
+        """The entry `name`. If it is absent, `fill` makes its content in an empty folder.
+
+        That folder is renamed afterwards, so nothing in it may refer to its absolute path.
+        """
+        entry = self.root / name
+        try:
+            if not entry.is_dir():
+                self._make(entry, fill)
+        except OSError as error:
+            raise SetupError(
+                f"cannot fill the cache in {self.root}: {error}. Free some space, or set "
+                "V4L2PROBE_CACHE to a folder that you can write."
+            ) from error
+        return entry
+
+    def _make(self, entry: Path, fill: Callable[[Path], None]) -> None:
+        work = self.root / "work"
+        work.mkdir(parents=True, exist_ok=True)
+        with (work / f"{entry.name}.lock").open("w") as lock:
+            self._lock(lock, entry.name)
+            if entry.is_dir():
+                return
+            # A killed run's compiler may still be writing, so its folder is never used again.
+            attempts = work / entry.name
+            shutil.rmtree(attempts, ignore_errors=True)
+            draft = attempts / str(os.getpid())
+            draft.mkdir(parents=True)
+            try:
+                fill(draft)
+                draft.rename(entry)
+            finally:
+                shutil.rmtree(attempts, ignore_errors=True)
+
+    def _lock(self, lock: IO[str], name: str) -> None:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self.progress(f"Waiting for another run, which is preparing {name}")
+            fcntl.flock(lock, fcntl.LOCK_EX)

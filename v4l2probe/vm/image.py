@@ -1,0 +1,18 @@
+"""What a guest boots."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Image:
+    """A kernel, and the modules that `modprobe` can load on it."""
+
+    release: str
+    """What `uname -r` prints in the guest."""
+    module_names: tuple[str, ...]
+    """The `modprobe` names of the modules that were asked for, in order."""
+    kernel: Path
+    shelves: tuple[Path, ...]
+    """Where the guest looks for a module, first to last. See `shelf.py`."""
+    accelerator: str = "tcg"

@@ -1,0 +1,133 @@
+"""Building modules out of tree, in the cache."""
+
+import os
+import re
+import shutil
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from v4l2probe.errors import SetupError
+from v4l2probe.vm import apt, shelf
+from v4l2probe.vm.cache import Cache, digest
+from v4l2probe.vm.kernels import Kernel
+from v4l2probe.vm.modinfo import read_module
+from v4l2probe.vm.programs import require, run
+
+
+def build(
+    title: str,
+    identity: str,
+    write_source: Callable[[Path], None],
+    kernel: Kernel,
+    cache: Cache,
+    against: Sequence[Path] = (),
+) -> Path:
+    """A shelf of the modules that are built from what `write_source` puts in a folder.
+
+    They are built once for each `identity`, and may use the symbols of the shelves `against`.
+    """
+
+    def fill(entry: Path) -> None:
+        require("make", "make")
+        if not re.fullmatch(r"[\w/.+@~-]+", str(entry)):
+            raise SetupError(
+                f"the kernel's build system cannot work in {cache.root}, because of a space or "
+                "punctuation in that path. Set V4L2PROBE_CACHE to a plainer one."
+            )
+        headers = _headers(kernel, cache)
+        compiler = _compiler_options(headers)
+        source = entry / "source"
+        source.mkdir()
+        write_source(source)
+        cache.progress(f"Building {title} for {kernel.release}")
+        symbols = [other / "Module.symvers" for other in against]
+        try:
+            run(
+                *("make", "-s", f"-j{os.cpu_count() or 1}", "-C", headers, f"M={source}"),
+                "KBUILD_EXTRA_SYMBOLS=" + " ".join(str(file) for file in symbols if file.exists()),
+                *compiler,
+                "modules",
+                failure=f"cannot build {title} for {kernel.release}",
+                remedy="Correct that, or choose another kernel with --kernel.",
+            )
+        except SetupError as error:
+            # The copy is about to go; the user knows the files by their own names.
+            raise SetupError(str(error).replace(f"{source}/", "")) from None
+        _shelve(title, source, entry)
+        shutil.rmtree(source)
+
+    name = digest(kernel.key, identity, [other.name for other in against])
+    return cache.entry(f"module-{name}", fill)
+
+
+def built_names(built: Path) -> list[str]:
+    """The modules on a shelf that `build` made, in the order of their Kbuild file."""
+    return (built / "order").read_text().split()
+
+
+def _shelve(title: str, source: Path, entry: Path) -> None:
+    order = source / "modules.order"
+    files = order.read_text().split() if order.exists() else []
+    modules = [read_module((source / file).with_suffix(".ko")) for file in files]
+    if not modules:
+        raise SetupError(
+            f"building {title} gave no module. Its Kbuild or Makefile must set obj-m; "
+            "obj-$(CONFIG_...) builds nothing unless this kernel has that option as a module."
+        )
+    for module in modules:
+        shelf.add(entry, module)
+    (entry / "order").write_text("".join(f"{module.name}\n" for module in modules))
+    if (source / "Module.symvers").exists():
+        (source / "Module.symvers").rename(entry / "Module.symvers")
+
+
+def _compiler_options(headers: Path) -> list[str]:
+    """Checks for the compiler that built the kernel, and returns what tells make to use it."""
+    config, debian = headers / ".config", headers / ".kernelvariables"
+    settings = config.read_text(errors="replace") if config.exists() else ""
+    if "\nCONFIG_CC_IS_CLANG=y" in settings:
+        require("clang", "clang lld llvm")
+        return ["LLVM=1" if "\nCONFIG_LD_IS_LLD=y" in settings else "CC=clang"]
+    pinned = re.search(r"gcc-\d+", debian.read_text()) if debian.exists() else None
+    compiler = pinned[0] if pinned else "gcc"
+    require(compiler, compiler)
+    return []
+
+
+def _headers(kernel: Kernel, cache: Cache) -> Path:
+    if kernel.build is None:
+        entry = cache.entry(f"{kernel.key}-headers", lambda new: _fetch_headers(kernel, cache, new))
+        return entry / f"usr/src/linux-headers-{kernel.release}"
+    if not (kernel.build / "Makefile").exists():
+        raise SetupError(
+            f"cannot build modules for {kernel.release}: {kernel.build} has no Makefile. "
+            f"Install linux-headers-{kernel.release}, or give a whole kernel build tree."
+        )
+    return kernel.build
+
+
+def _fetch_headers(kernel: Kernel, cache: Cache, entry: Path) -> None:
+    main = matching_package(f"linux-headers-{kernel.release}", kernel, cache)
+    apt.unpack(main, entry, cache.progress)
+    for name in main.depends:
+        if name.startswith(("linux-headers-", "linux-kbuild-")):
+            apt.unpack(
+                apt.find(name) or matching_package(name, kernel, cache), entry, cache.progress
+            )
+    headers = entry / f"usr/src/linux-headers-{kernel.release}"
+    makefile = headers / "Makefile"
+    beside = "$(realpath $(dir $(lastword $(MAKEFILE_LIST)))..)/"
+    makefile.write_text(makefile.read_text().replace("/usr/src/", beside))
+    # With a vmlinux at hand, Kbuild wants pahole to give each module BTF.
+    (headers / "vmlinux").unlink(missing_ok=True)
+
+
+def matching_package(name: str, kernel: Kernel, cache: Cache) -> apt.Package:
+    """The package `name` from the same upload as one of Debian's kernels."""
+    package = apt.find(name, kernel.package_version)
+    if package is None:
+        raise apt.unavailable(
+            f"{name} {kernel.package_version}",
+            f"Remove {cache.root / f'debian-{kernel.series}'} to move on to the current kernel.",
+        )
+    return package

@@ -1,0 +1,131 @@
+"""From the names of a kernel and modules to an image that boots."""
+
+import difflib
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from hashlib import sha256
+from pathlib import Path
+
+from v4l2probe.errors import SetupError
+from v4l2probe.vm import kbuild, shelf
+from v4l2probe.vm.accelerator import choose_accelerator
+from v4l2probe.vm.cache import Cache, Progress, cache_root
+from v4l2probe.vm.image import Image
+from v4l2probe.vm.initramfs import find_busybox
+from v4l2probe.vm.kernels import Kernel, get_kernel
+from v4l2probe.vm.modinfo import canonical, read_module
+from v4l2probe.vm.qemu import find_qemu
+from v4l2probe.vm.recipes import RECIPES, build_recipe
+from v4l2probe.vm.sources import read_source
+
+_NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
+
+
+def prepare(kernel: str, modules: Sequence[str], progress: Progress) -> Image:
+    """Fetches and builds whatever the cache lacks.
+
+    `kernel` is "6.1", "6.12", "host" or a build tree. Each of `modules` is a name, a .ko file or
+    a folder of source. A bare word is a folder only if it has a Kbuild or Makefile.
+    """
+    # A missing program should be known before a long download, not after it.
+    find_qemu()
+    find_busybox()
+    cache = Cache(cache_root(), progress)
+    chosen = get_kernel(kernel, cache)
+    stack = _Stack(chosen, cache)
+    # Paths go first, since a user's module may be what a name means.
+    given = {module: stack.add_path(Path(module)) for module in modules if _is_path(module)}
+    names: dict[str, str] = {}
+    for module in modules:
+        for name in given.get(module) or [stack.add_name(module)]:
+            names.setdefault(canonical(name), name)
+    image = Image(chosen.release, tuple(names.values()), chosen.boot, stack.shelves)
+    return replace(image, accelerator=choose_accelerator(image, cache))
+
+
+def _is_path(module: str) -> bool:
+    has_makefile = any(os.access(Path(module, name), os.F_OK) for name in ("Kbuild", "Makefile"))
+    return not _NAME.fullmatch(module) or has_makefile
+
+
+class _Stack:
+    """The shelves of an image: the user's, then those built from recipes, then the kernel's."""
+
+    def __init__(self, kernel: Kernel, cache: Cache) -> None:
+        self._kernel = kernel
+        self._cache = cache
+        self._users: list[Path] = []
+        self._built: list[Path] = []
+
+    @property
+    def shelves(self) -> tuple[Path, ...]:
+        return (*self._users, *self._built, self._kernel.shelf)
+
+    def add_name(self, name: str) -> str:
+        wanted = canonical(name)
+        if shelf.find(self.shelves, wanted):
+            return name
+        if wanted not in RECIPES:
+            known = [*shelf.names(self._kernel.shelf), *RECIPES]
+            close = difflib.get_close_matches(wanted, known, n=1)
+            hint = f"Did you mean {close[0]}? Otherwise give" if close else "Give"
+            raise SetupError(
+                f"kernel {self._kernel.release} has no module {name}. {hint} its .ko file or "
+                "the folder of its source with --module."
+            )
+        recipe = RECIPES[wanted]
+        against = [self._provider(needed) for needed in recipe.needs]
+        self._built.append(build_recipe(recipe, self._kernel, self._cache, against))
+        return name
+
+    def add_path(self, path: Path) -> list[str]:
+        if not os.access(path, os.F_OK):
+            raise SetupError(
+                f"there is no {path}. --module takes a module's name, a .ko file, or the folder "
+                "of a driver's source."
+            )
+        added = self._add_folder(path) if path.is_dir() else self._add_file(path)
+        self._users.append(added)
+        names = kbuild.built_names(added)
+        for name in names:
+            if (self._kernel.shelf / f"{name}.builtin").exists():
+                raise SetupError(
+                    f"{name} is built into kernel {self._kernel.release}, so the one in {path} "
+                    "cannot be loaded. Use a kernel that has it as a module, or not at all."
+                )
+            for needed in shelf.needs(added / f"{name}.ko"):
+                if needed in RECIPES:
+                    self.add_name(needed)
+        return names
+
+    def _provider(self, name: str) -> Path:
+        """The shelf that has the module `name`, which is built if need be."""
+        self.add_name(name)
+        return next(one for one in self.shelves if shelf.find([one], name))
+
+    def _add_folder(self, folder: Path) -> Path:
+        source = read_source(folder)
+        against = list(self._users)
+        if source.mentions(b"v4l2_m2m_"):
+            against.append(self._provider("v4l2_mem2mem"))
+        against = list(dict.fromkeys(against))
+        title = str(folder)
+        return kbuild.build(
+            title, source.identity, source.write, self._kernel, self._cache, against
+        )
+
+    def _add_file(self, file: Path) -> Path:
+        module = read_module(file)
+        if module.release != self._kernel.release:
+            raise SetupError(
+                f"{file} was built for kernel {module.release}, not {self._kernel.release}. "
+                "Give the folder of its source instead, or choose its kernel with --kernel."
+            )
+
+        def fill(entry: Path) -> None:
+            shelf.add(entry, module)
+            (entry / "order").write_text(f"{module.name}\n")
+
+        return self._cache.entry(f"module-{sha256(file.read_bytes()).hexdigest()[:16]}", fill)

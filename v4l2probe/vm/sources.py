@@ -1,0 +1,80 @@
+"""The source of a user's out-of-tree driver, which is read and never written."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+
+from v4l2probe.errors import SetupError
+from v4l2probe.vm.cache import digest
+
+MAX_BYTES = 256 << 20
+_PRODUCTS = (".o", ".ko", ".mod", ".mod.c", "Module.symvers", "modules.order")
+# The output of a run, which would otherwise make the driver look changed every time.
+_OUTPUT_MARK = "journal.jsonl"
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    name: Path
+    content: bytes
+    mode: int
+
+
+@dataclass(frozen=True)
+class Source:
+    files: tuple[SourceFile, ...]
+
+    @property
+    def identity(self) -> str:
+        return digest([(str(f.name), f.mode, sha256(f.content).digest()) for f in self.files])
+
+    def mentions(self, text: bytes) -> bool:
+        return any(text in file.content for file in self.files if file.name.suffix in (".c", ".h"))
+
+    def write(self, folder: Path) -> None:
+        for file in self.files:
+            copy = folder / file.name
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(file.content)
+            copy.chmod(file.mode)
+
+
+def read_source(folder: Path) -> Source:
+    """Everything in `folder` but hidden files and the products of an earlier build."""
+    try:
+        if not any((folder / name).is_file() for name in ("Kbuild", "Makefile")):
+            raise SetupError(
+                f"{folder} has no Kbuild or Makefile. Give the folder that "
+                "`make -C KERNEL M=FOLDER` would build."
+            )
+        paths, size = [], 0
+        for path in _walk(folder, frozenset()):
+            paths.append(path)
+            size += max(path.stat().st_size, 4096)
+            if size > MAX_BYTES:
+                raise SetupError(
+                    f"{folder} holds over {MAX_BYTES >> 20} MB. Give the driver's own folder, "
+                    "or build it yourself and give the .ko file."
+                )
+        return Source(tuple(_read(path, folder) for path in paths))
+    except OSError as error:
+        raise SetupError(f"cannot read the driver's source: {error}. Make it readable.") from error
+
+
+def _read(path: Path, folder: Path) -> SourceFile:
+    mode = 0o755 if os.access(path, os.X_OK) else 0o644
+    return SourceFile(path.relative_to(folder), path.read_bytes(), mode)
+
+
+def _walk(folder: Path, above: frozenset[Path]) -> Iterator[Path]:
+    """Follows links, so that no link in the copy can lead the build back to the original."""
+    above |= {folder.resolve()}
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith("."):
+            continue
+        if path.is_file() and not path.name.endswith(_PRODUCTS):
+            yield path
+        elif path.is_dir() and path.resolve() not in above and not (path / _OUTPUT_MARK).exists():
+            yield from _walk(path, above)
