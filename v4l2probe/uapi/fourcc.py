@@ -18,6 +18,8 @@ def encode(text: str) -> int:
 def decode(code: int) -> str:
     """`YUYV`, `Y16` or `Y16-BE`; hexadecimal for a code that is not text."""
     name = (code & 0x7FFFFFFF).to_bytes(4, "little").decode("latin-1").rstrip(" ")
-    if not (name and name.isascii() and name.isprintable()):
-        return f"0x{code:08x}"
-    return name + _SUFFIX if code & _BIG_ENDIAN else name
+    text = name + _SUFFIX if code & _BIG_ENDIAN else name
+    # One letter and the suffix would read as a code of four letters.
+    if name and name.isascii() and name.isprintable() and encode(text) == code:
+        return text
+    return f"0x{code:08x}"
