@@ -129,7 +129,8 @@ def _decode(path: Path, data: bytes) -> str:
             f"{path}:{line}: the text is not {encoding.removesuffix('-sig').upper()}, and its "
             "encoding cannot be guessed; save the file as UTF-8"
         ) from None
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    # No-break spaces come with text pasted from a web page, and look like the spaces they were.
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> SetupError:
@@ -139,8 +140,8 @@ def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> SetupEr
     if error.context and error.context_mark and error.context_mark.line != index:
         context = f" {error.context} from line {error.context_mark.line + 1}"
     remedy = f"check the indentation and brackets, and {_QUOTE_IT}"
-    if "\t" in lines[index] or "\xa0" in lines[index]:
-        remedy = "use plain spaces, not tabs or no-break spaces"
+    if "\t" in lines[index]:
+        remedy = "use spaces, not tabs"
     return SetupError(
         f"{path}:{index + 1}: not valid YAML at {shown(lines[index].strip())} "
         f"({error.problem}{context}); {remedy}"
