@@ -7,12 +7,27 @@ from importlib import import_module
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
+from v4l2probe.report.comparison import render_comparison
 from v4l2probe.results.model import Run
 
+__all__ = ["FORMATS", "render", "render_comparison", "write_all"]
+
 # A format's module is imported when it is asked for, because some need libraries that load slowly.
-_MODULES = {"text": "terminal", "json": "results_json"}
+_MODULES = {
+    "text": "terminal",
+    "json": "results_json",
+    **{
+        name: name
+        for name in ("junit", "ktap", "html", "markdown", "lava", "kcidb", "cover", "known")
+    },
+}
 FORMATS = tuple(_MODULES)
-_FILES = {"results.json": "json"}
+_FILES = {
+    "results.json": "json",
+    "junit.xml": "junit",
+    "results.ktap": "ktap",
+    "report.html": "html",
+}
 
 
 def render(run: Run, format: str, **options: object) -> str:

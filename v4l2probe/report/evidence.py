@@ -6,8 +6,8 @@ import shlex
 from collections.abc import Iterable, Sequence
 
 from v4l2probe.report import inert
-from v4l2probe.report.verdict import BROKEN
-from v4l2probe.results.ledger import KERNEL, UNATTRIBUTED
+from v4l2probe.report.verdict import BROKEN, is_convention
+from v4l2probe.results.ledger import is_unattributed
 from v4l2probe.results.model import Clause, DeviceRecord, Result, Run, Status
 
 Row = tuple[str, list[str]]
@@ -23,9 +23,17 @@ def clauses(run: Run, result: Result) -> list[Clause]:
 
 def again(run: Run, result: Result) -> str:
     """The command that repeats one check, or nothing if the run did not record one."""
-    stray = result.device == KERNEL and result.id.startswith(UNATTRIBUTED)
-    selection = () if stray else ("-k", f"{result.id} and {result.device}")
+    selection = () if is_unattributed(result) else ("-k", f"{result.id} and {result.device}")
     return inert.line(shlex.join(run.again + selection)) if run.again else ""
+
+
+def headline(run: Run, result: Result) -> str:
+    """The status and the message, on one line that is never empty."""
+    label = result.status.value
+    if result.status in BROKEN and is_convention(run, result):
+        label += " (a convention)"
+    message = inert.shorten(inert.line(result.message.strip().partition("\n")[0]), 300)
+    return f"{label}: {message}" if message else label
 
 
 def rounds(result: Result) -> str:

@@ -2,6 +2,12 @@
 
 from __future__ import annotations
 
+import re
+import zlib
+
+_FOREIGN = re.compile(r"[^A-Za-z0-9_-]+")
+_LONGEST_WORD = 200
+
 
 def line(text: str) -> str:
     """Printable characters only, on one line."""
@@ -20,6 +26,19 @@ def block(text: str) -> str:
 
 def shorten(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def word(name: str) -> str:
+    """Only `[A-Za-z0-9_-]`. A name that has to change gets a checksum, so that it stays unique."""
+    plain = _FOREIGN.sub("_", name)[:_LONGEST_WORD]
+    if plain == name and name:
+        return name
+    return f"{plain}-{zlib.crc32(name.encode(errors='surrogatepass')):08x}"
+
+
+def dotted(name: str) -> str:
+    """Words joined by dots."""
+    return ".".join(map(word, name.split(".")))
 
 
 def _spell(character: str) -> str:

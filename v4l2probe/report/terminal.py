@@ -11,10 +11,7 @@ _REASONS = 8
 
 
 def render(run: Run, colour: bool = False) -> str:
-    shown = [r for r in run.results if r.status in (Status.FAIL, Status.ERROR)]
-    if run.strict:
-        shown += [r for r in run.results if r.status in verdict.EXCUSED]
-    failures = [failure(run, result, colour) for result in shown]
+    failures = [failure(run, result, colour) for result in verdict.alarms(run)]
     return "\n\n".join([header(run, colour), *failures, summary(run, colour)]) + "\n"
 
 

@@ -7,11 +7,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
-from v4l2probe.results.model import Result, Run, Status
+from v4l2probe.results.model import Result, Run, Status, concern
 
 EXCUSED = (Status.KNOWN, Status.DIVERGENT)
 BROKEN = (Status.FAIL, *EXCUSED)
 """The driver did not do what the clause says."""
+FINDINGS = (Status.FAIL, Status.ERROR, *EXCUSED)
+"""These come with evidence."""
 READING_ORDER = (
     Status.PASS, Status.FAIL, Status.KNOWN, Status.DIVERGENT, Status.UNTESTED, Status.SKIP,
     Status.ERROR, Status.NOTRUN,
@@ -60,6 +62,12 @@ def cases(run: Run) -> tuple[Result, ...]:
         *run.results,
         Result("run.complete", "v4l2probe", Status.ERROR, (), "\n".join(problems)),
     )
+
+
+def alarms(run: Run) -> list[Result]:
+    """The results that someone has to look at, worst first."""
+    loud = (Outcome.FAILED, Outcome.ERRORED)
+    return sorted((r for r in run.results if outcome(run, r) in loud), key=concern)
 
 
 def by_device(results: Iterable[Result]) -> dict[str, list[Result]]:

@@ -178,5 +178,10 @@ class Ledger:
                 yield entry
 
 
+def is_unattributed(result: Result) -> bool:
+    """Such results are numbered as they come, so it is the message that tells them apart."""
+    return result.device == KERNEL and result.id.startswith(UNATTRIBUTED)
+
+
 def _attempt(record: dict[str, Any]) -> tuple[Key, int]:
     return field(record, "key", codec.key), field(record, "round", integer, 0)

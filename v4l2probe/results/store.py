@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from v4l2probe.errors import SetupError
 from v4l2probe.results import codec, journal
-from v4l2probe.results.ledger import KERNEL, UNATTRIBUTED
+from v4l2probe.results.ledger import UNATTRIBUTED, is_unattributed
 from v4l2probe.results.model import Key, Result, Run, Stale, Status, concern
 
 RESULTS = "results.json"
@@ -123,8 +123,7 @@ def _merge_results(results: Iterable[Result]) -> tuple[Result, ...]:
     merged: dict[Key, Result] = {}
     strays: dict[str, Result] = {}
     for result in results:
-        if result.device == KERNEL and result.id.startswith(UNATTRIBUTED):
-            # Each shard numbers these from 1, so their ids say nothing about which is which.
+        if is_unattributed(result):
             strays.setdefault(result.message, result)
         else:
             merged[result.key] = min(merged.get(result.key, result), result, key=_precedence)

@@ -1,0 +1,57 @@
+"""The differences between two runs, as text."""
+
+from __future__ import annotations
+
+from v4l2probe.report import evidence, inert
+from v4l2probe.report.verdict import plural
+from v4l2probe.results.compare import Change, Comparison
+from v4l2probe.results.model import Result, Status
+
+_BRIEF = 20
+
+
+def render_comparison(comparison: Comparison) -> str:
+    """Lists every regression and fix, and the first few of the other changes."""
+    lines = [f"old  {evidence.setting(comparison.old)}", f"new  {evidence.setting(comparison.new)}"]
+    for title, changes, most in (
+        ("New failures", comparison.failures, None),
+        ("Passed before, and now missing or without a verdict", comparison.lost, None),
+        ("Newly in error or not run", comparison.unsettled, _BRIEF),
+        ("Fixed", comparison.fixed, None),
+        ("Still failing", comparison.persisting, _BRIEF),
+        ("Vanished", comparison.vanished, _BRIEF),
+        ("Added", comparison.added, _BRIEF),
+        ("Other changes", comparison.other, _BRIEF),
+    ):
+        if changes:
+            lines += ["", f"{title} ({len(changes)})"]
+            lines += [line for change in changes[:most] for line in _describe(change)]
+            if most and len(changes) > most:
+                lines.append(f"  and {len(changes) - most} more")
+    lines.append("")
+    for name, run in (("old", comparison.old), ("new", comparison.new)):
+        lines += [f"problem in the {name} run: {inert.line(text)}" for text in run.problems]
+    return "\n".join([*lines, _conclusion(comparison)]) + "\n"
+
+
+def _describe(change: Change) -> list[str]:
+    device, check = change.key
+    lines = [f"  {check} on {device}: {_status(change.old)} -> {_status(change.new)}"]
+    if change.new and change.new.message and change.new.status is not Status.PASS:
+        lines.append(f"      {inert.shorten(change.new.message, 300)}")
+    return [inert.line(line) for line in lines]
+
+
+def _status(result: Result | None) -> str:
+    return result.status.value if result else "missing"
+
+
+def _conclusion(comparison: Comparison) -> str:
+    if comparison.regressed:
+        failures, lost = len(comparison.failures), len(comparison.lost)
+        return f"Regressed: {plural(failures, 'new failure')}, {plural(lost, 'check')} lost."
+    if not comparison.conclusive:
+        return (
+            "Cannot tell whether anything regressed: the new run is incomplete or passed nothing."
+        )
+    return "No regressions."

@@ -1,0 +1,35 @@
+"""The `known:` entries that would excuse a run's failures, to paste into a profile."""
+
+from __future__ import annotations
+
+import glob
+import json
+import re
+
+from v4l2probe.results.ledger import is_unattributed
+from v4l2probe.results.model import Run, Status
+
+# What may differ the next time that the same bug shows: times, addresses, sizes and node numbers.
+_UNSTEADY = re.compile(r"\d+\.\d+|0x[0-9a-fA-F]+|\d{2,}|/dev/\S+|[^ -~]")
+
+
+def render(run: Run) -> str:
+    failures = [result for result in run.results if result.status is Status.FAIL]
+    checks = [result for result in failures if not is_unattributed(result)]
+    lines = ["# Replace each reason with the cause, once it is traced."] if checks else []
+    if len(checks) < len(failures):
+        lines.append("# A kernel report that no check accounts for cannot be listed as known.")
+    lines.append("known:" if checks else "known: []")
+    for result in checks:
+        lines.append(f"  - check: {_quote(glob.escape(result.id))}")
+        lines.append(f"    device: {_quote(glob.escape(result.device))}")
+        if seen := max(_UNSTEADY.split(result.message), key=len)[:200].strip():
+            lines.append(f"    seen: {_quote(seen)}")
+        lines.append('    reason: "Not traced to its cause."')
+    return "\n".join(lines) + "\n"
+
+
+def _quote(text: str) -> str:
+    """JSON's quoting is also YAML's, except that YAML does not join surrogate pairs."""
+    escaped = (f"\\U{ord(c):08x}" if c > "~" else json.dumps(c)[1:-1] for c in text)
+    return f'"{"".join(escaped)}"'

@@ -1,0 +1,57 @@
+"""KTAP version 1, for kselftest and KUnit's parser: a nested block for each device."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+
+from v4l2probe.report import evidence, inert, verdict
+from v4l2probe.report.verdict import Outcome
+from v4l2probe.results.model import Result, Run
+
+_LINES = {
+    Outcome.PASSED: ("ok", ""),
+    Outcome.FAILED: ("not ok", ""),
+    # kunit_parser.py ignores XFAIL, so `not ok` would count as a failure.
+    Outcome.EXCUSED: ("ok", " # XFAIL"),
+    Outcome.SKIPPED: ("ok", " # SKIP"),
+    Outcome.ERRORED: ("not ok", " # ERROR"),
+    Outcome.MISSED: ("not ok", " # ERROR"),
+}
+# kunit_parser.py stops reading at any line that holds one of these, even a diagnostic.
+_STOPS = re.compile(r"(List of all partitions|Kernel panic - not syncing: VFS|reboot(?=: System)):")
+
+
+def render(run: Run) -> str:
+    devices = verdict.by_device(verdict.cases(run))
+    lines = ["KTAP version 1", f"1..{len(devices)}"]
+    lines += _diagnostics([evidence.setting(run), *map(inert.line, run.notices)])
+    for number, (device, results) in enumerate(devices.items(), 1):
+        name = inert.word(device)
+        lines += ["  KTAP version 1", f"  # Subtest: {name}", f"  1..{len(results)}"]
+        for position, result in enumerate(results, 1):
+            lines += [f"  {line}" for line in _case(run, result, position, name)]
+        outcomes = {verdict.outcome(run, result) for result in results}
+        good = all(_LINES[outcome][0] == "ok" for outcome in outcomes)
+        skipped = " # SKIP" if outcomes == {Outcome.SKIPPED} else ""
+        lines.append(f"{'ok' if good else 'not ok'} {number} {name}{skipped}")
+    totals = [verdict.tally(run.counts), str(verdict.conformance(run)), str(verdict.novelty(run))]
+    return "\n".join([*lines, *_diagnostics(totals)]) + "\n"
+
+
+def _case(run: Run, result: Result, number: int, parent: str) -> Iterator[str]:
+    outcome = verdict.outcome(run, result)
+    if result.status in verdict.FINDINGS:
+        yield from _diagnostics(evidence.plain(run, result))
+    elif outcome is not Outcome.PASSED:
+        yield from _diagnostics([evidence.headline(run, result)])
+    word, directive = _LINES[outcome]
+    name = inert.dotted(result.id)
+    # A line with the block's own name would end the block.
+    name += "_" if name == parent else ""
+    yield f"{word} {number} {name}{directive}{f' {result.status.value}' if directive else ''}"
+
+
+def _diagnostics(lines: Iterable[str]) -> list[str]:
+    # Readers that strip one `# ` and parse what is left must not find a result or a header there.
+    return ["# | " + _STOPS.sub(r"\1 :", line) for line in lines]
