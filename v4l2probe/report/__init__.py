@@ -8,6 +8,7 @@ from pathlib import Path
 
 from v4l2probe.errors import SetupError
 from v4l2probe.report.comparison import render_comparison
+from v4l2probe.results.bulk import collector_paused
 from v4l2probe.results.model import Run
 
 __all__ = ["FORMATS", "render", "render_comparison", "write_all"]
@@ -30,6 +31,7 @@ _FILES = {
 }
 
 
+@collector_paused()
 def render(run: Run, format: str, **options: object) -> str:
     """`text` takes the option `colour`; `kcidb` needs `origin` and `build_id`."""
     if format not in _MODULES:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import re
 import zlib
+from functools import lru_cache
 
 _FOREIGN = re.compile(r"[^A-Za-z0-9_-]+")
 _LONGEST_WORD = 200
+_WORD = f"[A-Za-z0-9_-]{{1,{_LONGEST_WORD}}}"
+_DOTTED = re.compile(rf"{_WORD}(\.{_WORD})*")
 
 
 def line(text: str) -> str:
@@ -16,7 +19,9 @@ def line(text: str) -> str:
 
 def lines(text: str) -> list[str]:
     """Printable characters only, keeping the line breaks."""
-    rows = text.replace("\r\n", "\n").rstrip("\n").split("\n") if text else []
+    if text.isprintable():
+        return [text] if text else []
+    rows = text.replace("\r\n", "\n").rstrip("\n").split("\n")
     return [line(row.expandtabs()) for row in rows]
 
 
@@ -28,6 +33,7 @@ def shorten(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
 
 
+@lru_cache(maxsize=256)
 def word(name: str) -> str:
     """Only `[A-Za-z0-9_-]`. A name that has to change gets a checksum, so that it stays unique."""
     plain = _FOREIGN.sub("_", name)[:_LONGEST_WORD]
@@ -38,7 +44,7 @@ def word(name: str) -> str:
 
 def dotted(name: str) -> str:
     """Words joined by dots."""
-    return ".".join(map(word, name.split(".")))
+    return name if _DOTTED.fullmatch(name) else ".".join(map(word, name.split(".")))
 
 
 def _spell(character: str) -> str:

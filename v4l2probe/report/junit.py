@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from junit_xml import TestCase, TestSuite, to_xml_report_string
+from collections import Counter
+from xml.etree import ElementTree
+
+from junit_xml import TestCase, TestSuite
 
 from v4l2probe.report import evidence, inert, verdict
 from v4l2probe.report.verdict import Outcome
@@ -10,33 +13,40 @@ from v4l2probe.results.model import Result, Run, concern
 
 # GitLab ignores a file of 30 MB, so after this much evidence a case gets only its headline.
 _EVIDENCE_BYTES = 10 << 20
-_ESCAPED = str.maketrans({"<": "&lt;", ">": "&gt;", "&": "&amp;"})
+_TOTALS = ("tests", "failures", "errors", "skipped")
 
 
 def render(run: Run) -> str:
     results = verdict.cases(run)
     texts = _evidence(run, results)
-    facts = {"kernel": run.kernel, "machine": run.machine, "v4l2probe": run.version}
+    facts = {
+        "kernel": run.kernel,
+        "machine": run.machine,
+        "v4l2probe": run.version,
+        "notices": " ".join(run.notices),
+    }
     identities = {device.name: evidence.identity(device) for device in run.devices}
     suites = []
+    totals: Counter[str] = Counter()
     for device, members in verdict.by_device(results).items():
         # Jenkins takes what follows the last dot for the class.
         classname = f"v4l2probe.{inert.word(device)}"
         properties = {**facts, "device": identities.get(device, "")}
-        suites.append(
-            TestSuite(
-                inert.line(device),
-                [_case(run, result, classname, texts.get(id(result))) for result in members],
-                properties={name: inert.line(value) for name, value in properties.items() if value},
-                stdout=inert.block("\n".join(run.notices)),
-            )
+        suite = TestSuite(
+            inert.line(device),
+            [_case(run, result, classname, texts.get(id(result))) for result in members],
+            properties={name: inert.line(value) for name, value in properties.items() if value},
         )
-    # The library's pretty printer builds a second tree, at several times the cost of the first.
-    document: str = to_xml_report_string(suites, prettyprint=False)
-    document = document.replace("<testcase ", "\n<testcase ").replace(
-        "<testsuite ", "\n<testsuite "
-    )
-    return f'<?xml version="1.0" encoding="utf-8"?>\n{document}\n'
+        # One suite at a time: the library's own writer holds the whole tree, and then parses it
+        # again to indent it.
+        element = suite.build_xml_doc()
+        for child in element:
+            child.tail = "\n"
+        totals.update({name: int(element.get(name)) for name in _TOTALS})
+        suites.append(ElementTree.tostring(element, encoding="unicode") + "\n")
+    attributes = "".join(f' {name}="{totals[name]}"' for name in _TOTALS)
+    root = f'<testsuites name="v4l2probe"{attributes}>\n{"".join(suites)}</testsuites>\n'
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{root}'
 
 
 def _evidence(run: Run, results: tuple[Result, ...]) -> dict[int, str]:
@@ -44,7 +54,7 @@ def _evidence(run: Run, results: tuple[Result, ...]) -> dict[int, str]:
     room = _EVIDENCE_BYTES
     for result in sorted((r for r in results if r.status in verdict.FINDINGS), key=concern):
         text = "\n".join(evidence.plain(run, result))
-        room -= len(text.translate(_ESCAPED).encode("ascii", "xmlcharrefreplace"))
+        room -= len(text.encode()) + 4 * sum(map(text.count, "<>&"))
         if room < 0:
             break
         texts[id(result)] = text
@@ -52,7 +62,7 @@ def _evidence(run: Run, results: tuple[Result, ...]) -> dict[int, str]:
 
 
 def _case(run: Run, result: Result, classname: str, text: str | None) -> TestCase:
-    notes = None if text else inert.block("\n".join(result.notes))
+    notes = inert.block("\n".join(result.notes)) if result.notes and not text else None
     case = TestCase(inert.dotted(result.id), classname, result.duration, stdout=notes)
     outcome = verdict.outcome(run, result)
     if outcome is Outcome.PASSED:

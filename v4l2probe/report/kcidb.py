@@ -41,7 +41,7 @@ def render(run: Run, origin: str = "", build_id: str = "") -> str:
     identity = json.dumps([build, run.started, run.kernel, run.machine, run.again, run.profiles])
     prefix = f"{origin}:v4l2probe-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
     shared = {"origin": origin, "build_id": build, **_start(run)}
-    tests = ",\n".join(json.dumps({**_test(run, r, prefix), **shared}) for r in verdict.cases(run))
+    tests = ",\n".join(json.dumps(_test(run, r, prefix) | shared) for r in verdict.cases(run))
     return f'{{"version": {{"major": 5, "minor": 3}}, "tests": [\n{tests}\n]}}\n'
 
 

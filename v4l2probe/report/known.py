@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import glob
 import json
 import re
 
@@ -21,15 +20,14 @@ def render(run: Run) -> str:
         lines.append("# A kernel report that no check accounts for cannot be listed as known.")
     lines.append("known:" if checks else "known: []")
     for result in checks:
-        lines.append(f"  - check: {_quote(glob.escape(result.id))}")
-        lines.append(f"    device: {_quote(glob.escape(result.device))}")
+        lines.append(f"  - check: {_glob(result.id)}")
+        lines.append(f"    device: {_glob(result.device)}")
         if seen := max(_UNSTEADY.split(result.message), key=len)[:200].strip():
-            lines.append(f"    seen: {_quote(seen)}")
+            lines.append(f"    seen: {json.dumps(seen)}")
         lines.append('    reason: "Not traced to its cause."')
     return "\n".join(lines) + "\n"
 
 
-def _quote(text: str) -> str:
-    """JSON's quoting is also YAML's, except that YAML does not join surrogate pairs."""
-    escaped = (f"\\U{ord(c):08x}" if c > "~" else json.dumps(c)[1:-1] for c in text)
-    return f'"{"".join(escaped)}"'
+def _glob(name: str) -> str:
+    """Quoted. A character that a profile would refuse, or take for a wildcard, matches any one."""
+    return json.dumps(re.sub(r"[^A-Za-z0-9_.-]", "?", name))

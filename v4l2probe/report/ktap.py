@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from v4l2probe.report import evidence, inert, verdict
 from v4l2probe.report.verdict import Outcome
-from v4l2probe.results.model import Result, Run
+from v4l2probe.results.model import Result, Run, Status
 
 _LINES = {
     Outcome.PASSED: ("ok", ""),
@@ -18,6 +18,8 @@ _LINES = {
     Outcome.ERRORED: ("not ok", " # ERROR"),
     Outcome.MISSED: ("not ok", " # ERROR"),
 }
+_PLAIN = (Status.SKIP, Status.ERROR)
+"""Their directives say it all."""
 # kunit_parser.py stops reading at any line that holds one of these, even a diagnostic.
 _STOPS = re.compile(r"(List of all partitions|Kernel panic - not syncing: VFS|reboot(?=: System)):")
 
@@ -49,9 +51,10 @@ def _case(run: Run, result: Result, number: int, parent: str) -> Iterator[str]:
     name = inert.dotted(result.id)
     # A line with the block's own name would end the block.
     name += "_" if name == parent else ""
-    yield f"{word} {number} {name}{directive}{f' {result.status.value}' if directive else ''}"
+    detail = f" {result.status.value}" if directive and result.status not in _PLAIN else ""
+    yield f"{word} {number} {name}{directive}{detail}"
 
 
 def _diagnostics(lines: Iterable[str]) -> list[str]:
     # Readers that strip one `# ` and parse what is left must not find a result or a header there.
-    return ["# | " + _STOPS.sub(r"\1 :", line) for line in lines]
+    return ["# | " + _STOPS.sub(lambda stop: f"{stop[1]} :", line) for line in lines]

@@ -7,7 +7,7 @@ import json
 from v4l2probe.results import codec
 from v4l2probe.results.model import Result, Run, Status
 
-_dumps = json.JSONEncoder(default=codec.encode).encode
+_dumps = json.JSONEncoder(default=codec.encode, check_circular=False).encode
 
 
 def render(run: Run) -> str:
@@ -25,5 +25,13 @@ def render(run: Run) -> str:
 
 
 def _entry(result: Result) -> dict[str, object]:
-    promised = ("id", "device", "status", "clauses", "message", "duration")
-    return {**{name: getattr(result, name) for name in promised}, **codec.encode(result)}
+    """The first six fields are there even when they are empty."""
+    return {
+        "id": result.id,
+        "device": result.device,
+        "status": result.status,
+        "clauses": result.clauses,
+        "message": result.message,
+        "duration": result.duration,
+        **codec.encode(result),
+    }

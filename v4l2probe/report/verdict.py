@@ -41,6 +41,7 @@ _OUTCOMES = {
     Status.ERROR: Outcome.ERRORED,
     Status.NOTRUN: Outcome.MISSED,
 }
+_SILENT = (Outcome.EXCUSED, Outcome.SKIPPED)
 
 
 def outcome(run: Run, result: Result) -> Outcome:
@@ -53,9 +54,8 @@ def cases(run: Run) -> tuple[Result, ...]:
     CI systems look only at cases, so without it they would show such a run as green.
     """
     problems = run.problems
-    if not problems and run.exit_code == 2:
-        counts = run.counts
-        problems = () if counts[Status.ERROR] or counts[Status.NOTRUN] else ("Nothing passed.",)
+    if not problems and all(outcome(run, result) in _SILENT for result in run.results):
+        problems = ("Nothing passed.",)
     if not problems:
         return run.results
     return (
@@ -66,8 +66,8 @@ def cases(run: Run) -> tuple[Result, ...]:
 
 def alarms(run: Run) -> list[Result]:
     """The results that someone has to look at, worst first."""
-    loud = (Outcome.FAILED, Outcome.ERRORED)
-    return sorted((r for r in run.results if outcome(run, r) in loud), key=concern)
+    loud = FINDINGS if run.strict else (Status.FAIL, Status.ERROR)
+    return sorted((result for result in run.results if result.status in loud), key=concern)
 
 
 def by_device(results: Iterable[Result]) -> dict[str, list[Result]]:
@@ -107,7 +107,8 @@ class Statement:
 def conformance(run: Run) -> Statement:
     """Whether the devices do what the specification says."""
     counts = run.counts
-    failed = [r for r in run.results if r.status in (Status.FAIL, Status.KNOWN)]
+    failing = (Status.FAIL, Status.KNOWN)
+    failed = [result for result in run.results if result.status in failing]
     if failed:
         grounds = f"{plural(len(failed), 'check')} failed"
         if counts[Status.KNOWN]:

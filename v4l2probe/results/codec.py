@@ -7,7 +7,7 @@ fields that it does not know, so that a later release can add some.
 from __future__ import annotations
 
 from collections.abc import Callable
-from enum import Enum
+from dataclasses import MISSING, fields
 from typing import Any, TypeVar
 
 from v4l2probe.results.model import (
@@ -26,6 +26,7 @@ from v4l2probe.results.model import (
 SCHEMA = 1
 _DEEPEST = 32
 _LONGEST_SECONDS = 1e12
+_STATUSES = {status.value: status for status in Status}
 _T = TypeVar("_T")
 Decoder = Callable[[Any], _T]
 
@@ -36,12 +37,10 @@ class Malformed(ValueError):
 
 def encode(value: object) -> Any:
     """The `default` hook of a JSON encoder: one level of a model object."""
-    if isinstance(value, Enum):
-        return value.value
     kind = type(value)
     if kind in _FIELDS:
-        defaults = _DEFAULTS[kind]
-        return {k: v for k, v in vars(value).items() if k not in defaults or v != defaults[k]}
+        blank = _BLANKS[kind]
+        return {name: member for name, member in vars(value).items() if member != blank[name]}
     if hasattr(value, "items"):
         return dict(value.items())
     raise TypeError(f"{kind.__name__} cannot be written as JSON")
@@ -49,13 +48,21 @@ def encode(value: object) -> Any:
 
 def decode(kind: type[_T], value: Any) -> _T:
     """Builds a model object, or raises `Malformed`."""
-    fields = _FIELDS[kind]
-    found = {k: field(value, k, fields[k]) for k in _typed(value, dict, "an object") if k in fields}
-    try:
-        return kind(**found)
-    except TypeError:
-        missing = [k for k in fields if k not in found and k not in _DEFAULTS[kind]]
-        raise Malformed(f"{missing[0]} is missing") from None
+    decoders = _FIELDS[kind]
+    # As pickle does: a frozen class's own __init__ would take most of the time that loading takes.
+    made = object.__new__(kind)
+    found = vars(made)
+    found.update(_BLANKS[kind])
+    for name, member in _typed(value, dict, "an object").items():
+        if decoder := decoders.get(name):
+            try:
+                found[name] = member if decoder is text and type(member) is str else decoder(member)
+            except Malformed as error:
+                raise Malformed(f"{name}: {error}") from None
+    for name in _REQUIRED[kind]:
+        if name not in value:
+            raise Malformed(f"{name} is missing")
+    return made
 
 
 def field(record: dict[str, Any], name: str, decoder: Decoder[_T], default: Any = None) -> _T:
@@ -85,13 +92,15 @@ def _typed(value: Any, kind: type[_T], what: str) -> _T:
 
 
 def text(value: Any) -> str:
-    return _typed(value, str, "text")
+    if type(value) is not str:
+        raise Malformed("expected text")
+    return value
 
 
 def integer(value: Any) -> int:
-    if _typed(value, int, "an integer").bit_length() > 64:
+    if type(value) is not int or value.bit_length() > 64:
         raise Malformed("expected an integer of at most 64 bits")
-    return int(value)
+    return value
 
 
 def _flag(value: Any) -> bool:
@@ -127,16 +136,16 @@ def opaque(value: Any) -> dict[str, Any]:
 
 
 def _status(value: Any) -> Status:
-    try:
-        return Status(text(value))
-    except ValueError:
-        raise Malformed(f"expected one of {', '.join(s.value for s in Status)}") from None
+    if text(value) not in _STATUSES:
+        raise Malformed(f"expected one of {', '.join(_STATUSES)}")
+    return _STATUSES[value]
 
 
-def _member(value: Any) -> int | str:
-    if isinstance(value, str | bool):
-        return value
-    return int(seconds(value)) if isinstance(value, float) else integer(value)
+def _members(value: Any) -> dict[str, int | str]:
+    for member in _typed(value, dict, "an object").values():
+        if not isinstance(member, (int, str, float)):
+            raise Malformed("expected numbers or text")
+    return dict(value)
 
 
 def many(decoder: Decoder[_T]) -> Decoder[tuple[_T, ...]]:
@@ -166,8 +175,8 @@ _FIELDS: dict[type, dict[str, Decoder[Any]]] = {
         "fd": integer,
         "result": _optional(integer),
         "time": seconds,
-        "given": _named(_member),
-        "got": _named(_member),
+        "given": _members,
+        "got": _members,
     },
     Wanted: {
         **_texts("field", "relation"),
@@ -206,16 +215,10 @@ _FIELDS: dict[type, dict[str, Decoder[Any]]] = {
     },
 }
 
-_DEFAULTS: dict[type, dict[str, Any]] = {
-    type(blank): {k: v for k, v in vars(blank).items() if k not in required}
-    for blank, required in (
-        (Clause("", "", ""), ("id", "text", "url")),
-        (Call("", ""), ("name", "text")),
-        (Wanted(0), ("call",)),
-        (Result("", "", Status.NOTRUN), ("id", "device", "status")),
-        (DeviceRecord(""), ("name",)),
-        (Stale("", ""), ("check", "profile")),
-        (PlannedKnown("", "", "", ()), ("check", "profile", "reason", "keys")),
-        (Run(), ()),
-    )
+_REQUIRED: dict[type, tuple[str, ...]] = {
+    kind: tuple(f.name for f in fields(kind) if f.default is MISSING is f.default_factory)
+    for kind in _FIELDS
+}
+_BLANKS: dict[type, dict[str, Any]] = {
+    kind: vars(kind(**dict.fromkeys(_REQUIRED[kind], MISSING))) for kind in _FIELDS
 }

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from v4l2probe.errors import SetupError
 from v4l2probe.results import codec, journal
+from v4l2probe.results.bulk import collector_paused
 from v4l2probe.results.ledger import UNATTRIBUTED, is_unattributed
 from v4l2probe.results.model import Key, Result, Run, Stale, Status, concern
 
@@ -54,6 +55,7 @@ def _opening(path: Path) -> bytes:
         return file.read(len(journal.OPENING))
 
 
+@collector_paused()
 def load(path: Path) -> Run:
     """Reads a run's folder, a journal or a results.json."""
     try:
@@ -137,10 +139,10 @@ def _precedence(result: Result) -> tuple[bool, int]:
 
 def _revives(result: Result, entry: Stale) -> bool:
     """Whether another shard's result shows that the entry may still be needed."""
-    if result.status is Status.KNOWN:
-        return result.reason == entry.reason and fnmatchcase(result.id, entry.check)
-    unsettled = result.status in (Status.FAIL, Status.ERROR, Status.NOTRUN)
-    return unsettled and fnmatchcase(result.id, entry.check)
+    excused = result.status is Status.KNOWN and result.reason == entry.reason
+    if not excused and result.status not in (Status.FAIL, Status.ERROR, Status.NOTRUN):
+        return False
+    return fnmatchcase(result.id, entry.check) or fnmatchcase(result.id, f"{entry.check}.*")
 
 
 def _distinct(items: Iterable[_T]) -> tuple[_T, ...]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 
 import jinja2
@@ -51,6 +52,30 @@ def render(run: Run) -> str:
     devices = list(dict.fromkeys([*records, *tested]))
     timed = sorted((r for r in run.results if len(r.intervals) > 1), key=concern)
     script = _asset("report.js")
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            run=run,
+            anchors=anchors,
+            style=Markup(_asset("report.css")),
+            script=Markup(script),
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            counts=run.counts,
+            devices=devices,
+            records=records,
+            tallies={name: count(tested.get(name, ())) for name in devices},
+            pages=matrix.pages(run, devices),
+            findings=findings,
+            timed=timed[:_PLOTS],
+            unplotted=len(timed[_PLOTS:]),
+            varying=[result for result in run.results if result.varies],
+        )
+    )
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
         autoescape=True,
@@ -61,7 +86,6 @@ def render(run: Run) -> str:
     )
     environment.tests["web"] = lambda url: url.startswith(("https://", "http://"))
     environment.globals.update(
-        run=run,
         Status=Status,
         marks=_MARKS,
         evidence=evidence,
@@ -69,22 +93,8 @@ def render(run: Run) -> str:
         shorten=inert.shorten,
         timeline=timeline.timeline,
         plot=intervals.plot,
-        anchors=anchors,
     )
-    return environment.get_template("report.html").render(
-        style=Markup(_asset("report.css")),
-        script=Markup(script),
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        counts=run.counts,
-        devices=devices,
-        records=records,
-        tallies={name: count(tested.get(name, ())) for name in devices},
-        pages=matrix.pages(run, devices),
-        findings=findings,
-        timed=timed[:_PLOTS],
-        unplotted=len(timed[_PLOTS:]),
-        varying=[result for result in run.results if result.varies],
-    )
+    return environment
 
 
 def _findings(run: Run) -> list[Finding]:
