@@ -36,4 +36,6 @@ def totals(page):
 
 
 def overflows(page):
-    return page.evaluate("document.documentElement.scrollWidth > innerWidth")
+    """Whether the page scrolls sideways, or a count spills over its neighbour."""
+    boxes = page.locator("html, .tallies td")
+    return boxes.evaluate_all("boxes => boxes.some(box => box.scrollWidth > box.clientWidth)")

@@ -113,7 +113,7 @@ class _Tracker:
             return {stream: State.STREAMING}
         if call.name == "VIDIOC_STREAMOFF":
             return {**dict.fromkeys(mine, State.DEQUEUED), stream: State.STOPPED}
-        flags = _number(answer, "flags")
+        flags = _number(answer, "flags") & 0xFFFFFFFF
         if call.name == "VIDIOC_QUERYBUF":
             return {(queue, index): next((s for f, s in _BY_FLAG if flags & f), State.DEQUEUED)}
         if call.name == "VIDIOC_DQBUF" and flags & BufFlag.ERROR:
