@@ -32,6 +32,10 @@ static unsigned int fps[TESTCAM_MAX_INSTANCES];
 module_param_array(fps, uint, NULL, 0444);
 MODULE_PARM_DESC(fps, "frames a second, up to 100 (default: the personality's)");
 
+static bool no_buttons[TESTCAM_MAX_INSTANCES];
+module_param_array(no_buttons, bool, NULL, 0444);
+MODULE_PARM_DESC(no_buttons, "leave out the button controls");
+
 static struct platform_device *devices[TESTCAM_MAX_INSTANCES];
 
 static const struct testcam_personality *personality_of(unsigned int instance)
@@ -150,7 +154,8 @@ static int add_node(struct testcam *cam, struct testcam_node *node, bool output)
 
 	v4l2_ctrl_handler_init(&node->controls, ARRAY_SIZE(controls));
 	for (i = 0; i < ARRAY_SIZE(controls); i++)
-		v4l2_ctrl_new_custom(&node->controls, &controls[i], NULL);
+		if (controls[i].type != V4L2_CTRL_TYPE_BUTTON || !no_buttons[cam->instance])
+			v4l2_ctrl_new_custom(&node->controls, &controls[i], NULL);
 	if (node->controls.error)
 		return node->controls.error;
 

@@ -14,7 +14,7 @@ from v4l2probe.vm.cache import Cache, digest
 from v4l2probe.vm.guest import Guest
 from v4l2probe.vm.image import Image
 
-_KVM_SECONDS = 20
+_KVM_SECONDS = 8
 _EMULATED_SECONDS = 120
 
 
@@ -23,7 +23,7 @@ class _NoVerdictError(Exception):
 
 
 def choose_accelerator(image: Image, cache: Cache) -> str:
-    """ "kvm" or "tcg". The trial's answer is kept until this machine reboots."""
+    """Either "kvm" or "tcg". The trial's answer is kept until this machine reboots."""
     forced = os.environ.get("V4L2PROBE_ACCEL")
     if forced and forced not in ("kvm", "tcg"):
         raise SetupError(f"V4L2PROBE_ACCEL is {forced!r}. Set it to kvm or tcg, or unset it.")

@@ -17,6 +17,7 @@ from v4l2probe.vm.image import Image
 from v4l2probe.vm.initramfs import command_script, make_initramfs
 
 _PR_SET_PDEATHSIG = 1
+_GUESTS_OWN = ("/dev", "/proc", "/run", "/sys")
 
 
 class Guest:
@@ -43,6 +44,8 @@ class Guest:
         memory_mb: int = 1024,
         forward: tuple[int, int] | None = None,
     ) -> None:
+        for folder in (Path.cwd(), *image.shelves):
+            _require_visible(folder)
         self._image = image
         self._script = command_script(command, env, Path.cwd())
         self._out = out.absolute()
@@ -144,6 +147,15 @@ class Guest:
             *qemu.share_options("out", self._out, writable=True),
             *(qemu.network_options(*self._forward) if self._forward else ()),
         ]
+
+
+def _require_visible(folder: Path) -> None:
+    for own in _GUESTS_OWN:
+        if folder.is_relative_to(own):
+            raise SetupError(
+                f"a guest cannot see {folder}, because it has its own {own}. Keep the working "
+                "folder and V4L2PROBE_CACHE elsewhere."
+            )
 
 
 def _memory_file() -> IO[bytes]:

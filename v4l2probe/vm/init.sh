@@ -1,13 +1,9 @@
-#!/bin/busybox sh
+#!/bin/sh
 # The guest's first process: mounts the host's files, runs /command among them, and powers off.
 # The second serial port tells the host how far it came.
 
 set -e
 export PATH=/bin
-/bin/busybox ln -s busybox /bin/sh
-for applet in chroot cp insmod ip mkdir mount stty; do
-	/bin/busybox ln -s busybox /bin/$applet
-done
 mount -t devtmpfs dev /dev
 mount -t proc proc /proc
 exec </dev/null >/dev/console 2>&1
@@ -32,7 +28,6 @@ mount -t devpts -o ptmxmode=666 pts /host/dev/pts || true
 mount -t 9p -o $ninep,cache=none out /host/run/out
 cp -a /run/guest /host/run/
 cp -a /links/* /host/dev/
-cp /bin/busybox /host/run/guest/
 
 ip link set lo up || true
 if [ -e /network ]; then
@@ -47,6 +42,8 @@ chroot /host /run/guest/busybox sh /run/guest/command || status=$?
 stty -F /dev/console -opost || true
 echo "exit $status" >/dev/ttyS1
 stty -F /dev/ttyS1 -opost
-# An orderly shutdown would wait for every driver, and one of them may be stuck.
+# An orderly shutdown would wait for every driver, and one of them may be stuck. The chipset's
+# reset register is best, because it logs nothing.
+[ ! -e /dev/port ] || printf '\6' | dd of=/dev/port bs=1 seek=$((0xcf9)) 2>/dev/null || true
 [ ! -e /proc/sysrq-trigger ] || echo b >/proc/sysrq-trigger
-/bin/busybox reboot -nf
+reboot -nf

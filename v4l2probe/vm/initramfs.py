@@ -16,6 +16,7 @@ from v4l2probe.vm.programs import require
 _HERE = Path(__file__).parent
 _FOLDER, _PROGRAM, _LINK = stat.S_IFDIR | 0o755, stat.S_IFREG | 0o755, stat.S_IFLNK | 0o777
 _FOLDERS = "bin dev proc host links modules run run/guest run/guest/bin run/guest/shelves"
+_APPLETS = "chroot cp dd insmod ip mkdir mount reboot sh stty"
 # udev makes these on a real machine.
 _DEV_LINKS = {"fd": "", "stdin": "/0", "stdout": "/1", "stderr": "/2"}
 _PT_INTERP = 3
@@ -71,7 +72,9 @@ def make_initramfs(image: Image, script: str, *, network: bool) -> bytes:
 def _members(image: Image, script: str, network: bool) -> Iterator[_Member]:
     for folder in _FOLDERS.split():
         yield folder, _FOLDER, b""
-    yield "bin/busybox", _PROGRAM, find_busybox().read_bytes()
+    yield "run/guest/busybox", _PROGRAM, find_busybox().read_bytes()
+    for applet in _APPLETS.split():
+        yield f"bin/{applet}", _LINK, b"/run/guest/busybox"
     yield "init", _PROGRAM, (_HERE / "init.sh").read_bytes()
     yield "run/guest/bin/modprobe", _PROGRAM, (_HERE / "modprobe.sh").read_bytes()
     yield "run/guest/command", _PROGRAM, os.fsencode(script)

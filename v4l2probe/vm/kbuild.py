@@ -46,7 +46,9 @@ def build(
                 *("make", "-s", f"-j{os.cpu_count() or 1}", "-C", headers, f"M={source}"),
                 "KBUILD_EXTRA_SYMBOLS=" + " ".join(str(file) for file in symbols if file.exists()),
                 *compiler,
+                *_config_options(source),
                 "modules",
+                cwd=source,
                 failure=f"cannot build {title} for {kernel.release}",
                 remedy="Correct that, or choose another kernel with --kernel.",
             )
@@ -70,15 +72,21 @@ def _shelve(title: str, source: Path, entry: Path) -> None:
     files = order.read_text().split() if order.exists() else []
     modules = [read_module((source / file).with_suffix(".ko")) for file in files]
     if not modules:
-        raise SetupError(
-            f"building {title} gave no module. Its Kbuild or Makefile must set obj-m; "
-            "obj-$(CONFIG_...) builds nothing unless this kernel has that option as a module."
-        )
+        raise SetupError(f"building {title} gave no module. Set obj-m in its Kbuild or Makefile.")
     for module in modules:
         shelf.add(entry, module)
     (entry / "order").write_text("".join(f"{module.name}\n" for module in modules))
     if (source / "Module.symvers").exists():
         (source / "Module.symvers").rename(entry / "Module.symvers")
+
+
+def _config_options(source: Path) -> list[str]:
+    """Switches on a driver that is laid out for the kernel's tree, with obj-$(CONFIG_NAME)."""
+    makefile = next(file for file in (source / "Kbuild", source / "Makefile") if file.exists())
+    text = makefile.read_text(errors="replace")
+    if re.search(r"^\s*obj-m\b", text, re.MULTILINE):
+        return []
+    return [f"{name}=m" for name in re.findall(r"obj-\$\((CONFIG_\w+)\)", text)]
 
 
 def _compiler_options(headers: Path) -> list[str]:

@@ -68,13 +68,7 @@ class _Stack:
         if shelf.find(self.shelves, wanted):
             return name
         if wanted not in RECIPES:
-            known = [*shelf.names(self._kernel.shelf), *RECIPES]
-            close = difflib.get_close_matches(wanted, known, n=1)
-            hint = f"Did you mean {close[0]}? Otherwise give" if close else "Give"
-            raise SetupError(
-                f"kernel {self._kernel.release} has no module {name}. {hint} its .ko file or "
-                "the folder of its source with --module."
-            )
+            raise self._unknown(name)
         recipe = RECIPES[wanted]
         against = [self._provider(needed) for needed in recipe.needs]
         self._built.append(build_recipe(recipe, self._kernel, self._cache, against))
@@ -99,6 +93,16 @@ class _Stack:
                 if needed in RECIPES:
                     self.add_name(needed)
         return names
+
+    def _unknown(self, name: str) -> SetupError:
+        release = self._kernel.release
+        known = [*shelf.names(self._kernel.shelf), *RECIPES]
+        close = difflib.get_close_matches(canonical(name), known, n=1, cutoff=0.75)
+        remedies = [f"Did you mean {close[0]}?"] if close else []
+        remedies.append("Give its .ko file or the folder of its source with --module.")
+        if release == os.uname().release:
+            remedies.append(f"Ubuntu keeps its media drivers in linux-modules-extra-{release}.")
+        return SetupError(f"kernel {release} has no module {name}. {' '.join(remedies)}")
 
     def _provider(self, name: str) -> Path:
         """The shelf that has the module `name`, which is built if need be."""

@@ -25,6 +25,9 @@ def require(program: str, package: str) -> str:
 def run(*command: str | Path, failure: str, remedy: str, cwd: Path | None = None) -> str:
     """The command's output. If it fails, its own words stand between `failure` and `remedy`."""
     env = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
+    if cwd:
+        # Makefiles of drivers often find their own folder with $(PWD).
+        env["PWD"] = str(cwd)
     try:
         done = subprocess.run(
             command,

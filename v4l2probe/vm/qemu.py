@@ -19,11 +19,17 @@ _KERNEL_OPTIONS = (
     # Neither lose nor throttle what is logged.
     "log_buf_len=2M",
     "printk.devkmsg=on",
-    # The rest only saves time.
+    # The rest only saves time. The emulator keeps translated code by its address, so without
+    # randomization each new Python process reuses the work done for the last.
+    "norandmaps",
     "nokaslr",
     "mitigations=off",
     "cryptomgr.notests",
     "audit=0",
+    "lsm=capability",
+    # Not acpi=off: when its calibration fails, that leaves a clock that only counts ticks.
+    "pci=noacpi",
+    "initcall_blacklist=jent_mod_init,init_encrypted,crypto_kdf108_init",
 )
 
 
