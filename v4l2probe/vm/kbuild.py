@@ -45,6 +45,8 @@ def build(
             run(
                 *("make", "-s", f"-j{os.cpu_count() or 1}", "-C", headers, f"M={source}"),
                 "KBUILD_EXTRA_SYMBOLS=" + " ".join(str(file) for file in symbols if file.exists()),
+                # A WARN then names cam.c, and not a copy that is gone.
+                f"KCFLAGS=-fmacro-prefix-map={source}/=",
                 *compiler,
                 *_config_options(source),
                 "modules",
