@@ -5,9 +5,11 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from v4l2probe.profile.model import Known
+from v4l2probe.results.model import Result, Status
 
 _Version = tuple[int, ...]
 _Comparison = Callable[[_Version, _Version], bool]
@@ -33,6 +35,15 @@ def find(
         if entry.seen in message and applies(entry, device, check_id, kernel_release):
             return entry
     return None
+
+
+def excuse(result: Result, entries: Iterable[Known], kernel_release: str) -> Result:
+    """Makes a listed failure `known`. Nothing else is ever excused."""
+    if result.status is Status.FAIL:
+        entry = find(entries, result.device, result.id, result.message, kernel_release)
+        if entry:
+            return replace(result, status=Status.KNOWN, reason=entry.reason, link=entry.link)
+    return result
 
 
 def applies(entry: Known, device: str, check_id: str, kernel_release: str) -> bool:

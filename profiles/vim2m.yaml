@@ -1,0 +1,18 @@
+schema: 1
+name: vim2m
+description: The kernel's virtual memory-to-memory scaler
+
+modules:
+  - name: vim2m
+
+devices:
+  - name: vim2m
+    match: {driver: vim2m, role: m2m}
+    expect: [streaming, mmap, userptr, dmabuf, requests]
+    virtual: true
+    format: {width: 64, height: 48}
+    controls: {Transaction Time (msec): 4}
+
+  - name: vim2m-media
+    match: {driver: vim2m, role: media}
+    virtual: true

@@ -1,0 +1,1 @@
+"""The conformance checks: a folder for each chapter of the specification."""

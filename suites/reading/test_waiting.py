@@ -1,0 +1,142 @@
+"""How a reader waits for data."""
+
+from collections.abc import Callable
+from errno import EAGAIN, EINTR
+from select import POLLERR, POLLIN
+from statistics import median
+
+from v4l2probe.check import (
+    READERS,
+    Bench,
+    Untested,
+    checks,
+    expect,
+    expect_errno,
+    expect_events,
+    expect_member,
+    untested_unless,
+)
+from v4l2probe.check.background import Background
+from v4l2probe.device.node import BLOCKING, Node
+from v4l2probe.device.reader import Reader
+from v4l2probe.uapi import trace
+from v4l2probe.uapi.trace import Answer
+
+Wait = Callable[[Node, int, float], int]
+WAITS = READERS.each({"poll": Node.poll, "select": Node.select})
+MOST_BUFFERED = 40
+AT_ONCE = 0.1
+LEAKS = "the lever `starve` does not stop the data"
+
+
+def blocked_read(bench: Bench) -> Background[Answer]:
+    """A blocking read() that has gone to sleep on a starved device."""
+    bench.levers.pull("starve")
+    reader = bench.reader(node=bench.open(BLOCKING))
+    for _ in range(MOST_BUFFERED):
+        call = bench.background("read()", reader.attempt)
+        if call.blocked(bench.pace.quiet_start):
+            return call
+        expect_member(call.result(), "result", ">=", 1)
+    raise Untested(LEAKS)
+
+
+def starve(bench: Bench, reader: Reader) -> Answer:
+    """Reads a starved device dry, and returns the answer that then comes in place of data."""
+    bench.levers.pull("starve")
+    for _ in range(MOST_BUFFERED):
+        if (reader.attempt().result or 0) <= 0:
+            bench.idle(from_start=True)
+            if ((answer := reader.attempt()).result or 0) <= 0:
+                return answer
+    raise Untested(LEAKS)
+
+
+def expect_wake_up(bench: Bench, reader: Reader, wait: Wait) -> None:
+    events = wait(reader.node, POLLIN, bench.patience)
+    waited = trace.last()
+    expect_events(events, has=POLLIN, lacks=POLLERR)
+    # At its timeout the kernel looks once more, and so finds data of which nobody told it.
+    expect(waited.ended - waited.started < bench.patience, "the data did not end the wait")
+    expect_member(reader.attempt(), "result", ">=", 1)
+
+
+@checks("read.blocks", each=READERS, proves_flow=True)
+def test_blocking_reads_give_data(bench: Bench) -> None:
+    """Catches a driver that gives EAGAIN or 0 to a reader that is quicker than the frames."""
+    bench.rehearse()
+    reader = bench.reader(node=bench.open(BLOCKING))
+
+    for _ in range(4):
+        expect_member(bench.background("read()", reader.attempt).result(), "result", ">=", 1)
+
+
+@checks("read.blocks", each=READERS)
+def test_waits_until_data_comes(bench: Bench) -> None:
+    """Catches a driver that gives up after a frame or two, or never wakes its reader."""
+    bench.rehearse()
+    call = blocked_read(bench)
+
+    bench.levers.release("starve")
+
+    expect_member(call.result(), "result", ">=", 1)
+
+
+@checks("read.eintr", each=READERS)
+def test_signal_interrupts_the_wait(bench: Bench) -> None:
+    """Catches a driver that sleeps through signals, or wakes and hands out an old frame."""
+    bench.rehearse()
+    call = blocked_read(bench)
+
+    expect(call.interrupt(), "read() stayed blocked although it was signalled")
+
+    expect_errno(call.result(), EINTR)
+
+
+@checks("read.eagain", each=READERS)
+def test_quick_reader_gets_eagain(bench: Bench, reader: Reader) -> None:
+    """Catches a driver that ignores O_NONBLOCK."""
+    took = []
+    for _ in range(MOST_BUFFERED):
+        answer = reader.attempt()
+        if (answer.result or 0) <= 0:
+            expect_errno(answer, EAGAIN)
+            return
+        took.append(answer.ended - answer.started)
+
+    untested_unless(median(took) > bench.pace.interval / 2, "data comes as fast as it can be read")
+    expect(False, f"with O_NONBLOCK, read() waits {median(took):.3f} s for each frame")
+
+
+@checks("read.eagain", each=READERS)
+def test_eagain_comes_at_once(bench: Bench, reader: Reader) -> None:
+    """Catches a driver that waits for a while before it gives EAGAIN."""
+    expect_errno(starve(bench, reader), EAGAIN)
+
+    # We may be preempted in one call, but not in all of them.
+    quickest = min((a := reader.attempt()).ended - a.started for _ in range(5))
+
+    expect(quickest < AT_ONCE * bench.slowness, f"EAGAIN takes at least {quickest:.3f} s")
+    bench.levers.release("starve")
+    reader.read()
+
+
+@checks("read.poll", each=WAITS)
+def test_wait_wakes_for_data(bench: Bench, reader: Reader, value: Wait) -> None:
+    """Catches a driver whose poll does not start capturing, or never wakes its caller."""
+    for _ in range(3):
+        expect_wake_up(bench, reader, value)
+
+
+@checks("read.poll", each=WAITS)
+def test_wait_sleeps_without_data(bench: Bench, reader: Reader, value: Wait) -> None:
+    """Catches a driver that is always readable, so that its reader spins."""
+    starve(bench, reader)
+
+    events = value(reader.node, POLLIN, bench.pace.quiet)
+
+    waited = trace.last()
+    untested_unless(not events or (reader.attempt().result or 0) <= 0, LEAKS)
+    expect_member(waited, "result", "==", 0)
+    bench.levers.release("starve")
+    expect_wake_up(bench, reader, value)

@@ -1,0 +1,116 @@
+"""STREAMON validates the media pipeline."""
+
+from errno import ENOLINK, EPIPE
+
+from v4l2probe.check import (
+    QUEUES,
+    STREAMS,
+    Bench,
+    Device,
+    Variant,
+    checks,
+    expect_no_frame,
+    expect_states,
+    refused,
+    untested_unless,
+)
+from v4l2probe.device.buffer import State
+from v4l2probe.device.graph import Link, Pad, get_pad_format, set_link, set_pad_format
+from v4l2probe.device.node import Node
+from v4l2probe.device.queue import Queue
+from v4l2probe.uapi import ioctls
+from v4l2probe.uapi.constants import PadFlag, SubdevWhich
+
+
+def upstream(device: Device) -> dict[str, Link]:
+    """The links that feed a node, by the pad that they lead to."""
+    graph = device.info.graph
+    if graph is None or (own := graph.entity(device.path)) is None:
+        return {}
+    names = {entity.id: entity.name for entity in graph.entities}
+    return {f"{names[link.sink.entity]}-{link.sink.index}": link for link in graph.upstream(own)}
+
+
+def subdev_path(device: Device, pad: Pad) -> str:
+    entity = device.info.graph.entity(pad.entity) if device.info.graph else None
+    return entity.path if entity and entity.is_subdev else ""
+
+
+def between_subdevs(device: Device, _: Variant) -> dict[str, Link]:
+    """A DMA engine may scale or pad, so only these links must have equal formats at their ends."""
+    links = upstream(device).items()
+    return {n: k for n, k in links if subdev_path(device, k.source) and subdev_path(device, k.sink)}
+
+
+def mandatory(device: Device, _: Variant) -> dict[str, Link]:
+    links = upstream(device).items()
+    return {n: k for n, k in links if k.sink.flags & PadFlag.MUST_CONNECT and not k.immutable}
+
+
+def alternatives(subdev: Node, pad: Pad, member: str, agreed: int) -> list[int]:
+    if member != "code":
+        return [agreed // 2, agreed * 2]
+    where = {"pad": pad.index, "which": SubdevWhich.ACTIVE}
+    return [entry.code for entry in subdev.enumerate(ioctls.SUBDEV_ENUM_MBUS_CODE, **where)]
+
+
+def spoil(bench: Bench, link: Link, member: str) -> int:
+    """Makes the link's sink disagree with its source, and returns the value that they shared."""
+    source = bench.open(path=subdev_path(bench.device, link.source))
+    sink = bench.open(path=subdev_path(bench.device, link.sink))
+    agreed: int = getattr(get_pad_format(source, link.source.index).format, member)
+    untested_unless(
+        any(
+            getattr(set_pad_format(sink, link.sink.index, **{member: other}), member) != agreed
+            for other in alternatives(sink, link.sink, member, agreed)
+        ),
+        f"the sink pad's {member} cannot be made to differ from its source's",
+    )
+    return agreed
+
+
+NO_LINKS = "no link between two sub-devices feeds the node"
+MISMATCHES = QUEUES.capture.each(between_subdevs, NO_LINKS).each(
+    lambda _, variant: {member: (variant.value, member) for member in ("width", "height", "code")}
+)
+
+
+@checks("streamon.epipe", each=MISMATCHES)
+def test_mismatched_pads_are_refused(bench: Bench, queue: Queue, value: tuple[Link, str]) -> None:
+    """Catches a driver that validates only the last link, or only part of a format."""
+    spoil(bench, *value)
+    queue.enqueue_all()
+
+    with refused(EPIPE):
+        queue.stream_on()
+
+
+@checks("streamon.failure-keeps-buffers", each=STREAMS.capture.each(between_subdevs, NO_LINKS))
+def test_invalid_pipeline_keeps_buffers(bench: Bench, queue: Queue, value: Link) -> None:
+    """Catches a driver that hands its buffers back as errors when the pipeline is invalid."""
+    spoil(bench, value, "width")
+    queue.enqueue_all()
+
+    answer = queue.node.attempt(ioctls.STREAMON, value=queue.type)
+
+    untested_unless(answer.errno, "the driver starts an invalid pipeline")
+    expect_states(queue, State.QUEUED)
+    expect_no_frame(queue)
+
+
+@checks(
+    "streamon.enolink", each=QUEUES.capture.each(mandatory, "no MUST_CONNECT pad can be cut off")
+)
+def test_missing_link_is_refused(bench: Bench, queue: Queue, value: Link) -> None:
+    """Catches a driver that starts half a pipeline, or reports the gap as a format error."""
+    assert bench.info.graph
+    media = bench.open(path=bench.info.graph.path)
+    set_link(media, value, enabled=False)
+    queue.enqueue_all()
+
+    with refused(ENOLINK):
+        queue.stream_on()
+
+    set_link(media, value, enabled=True)
+    queue.stream_on()
+    queue.dequeue()

@@ -1,0 +1,35 @@
+"""What checks are written with. It knows nothing of pytest."""
+
+from v4l2probe.check.bench import Bench
+from v4l2probe.check.declaration import Only, checks
+from v4l2probe.check.expectations import (
+    expect,
+    expect_errno,
+    expect_events,
+    expect_member,
+    expect_no_frame,
+    expect_states,
+    refused,
+    skip_unless,
+    untested_unless,
+)
+from v4l2probe.check.levers import Levers
+from v4l2probe.check.scopes import (
+    EVERY_NODE,
+    NODES,
+    QUEUES,
+    READERS,
+    STREAMS,
+    TYPES,
+    Scope,
+    Variant,
+)
+from v4l2probe.check.subject import Device
+from v4l2probe.check.verdicts import Divergent, Failed, NotApplicable, Untested
+
+__all__ = [
+    "EVERY_NODE", "NODES", "QUEUES", "READERS", "STREAMS", "TYPES", "Bench", "Device", "Divergent",
+    "Failed", "Levers", "NotApplicable", "Only", "Scope", "Untested", "Variant", "checks", "expect",
+    "expect_errno", "expect_events", "expect_member", "expect_no_frame", "expect_states", "refused",
+    "skip_unless", "untested_unless",
+]  # fmt: skip

@@ -1,0 +1,115 @@
+"""Sets a device up as its profile says."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from v4l2probe.device.controls import Control, find_control, set_control
+from v4l2probe.device.formats import is_video, picture, set_format, set_rate
+from v4l2probe.device.graph import Entity, Graph, set_link, set_pad_format
+from v4l2probe.device.info import NodeInfo, QueueInfo
+from v4l2probe.device.node import Node
+from v4l2probe.device.probing import claimed_types
+from v4l2probe.errors import SetupError
+from v4l2probe.profile.model import DeviceEntry, FormatChoice, Pipeline
+from v4l2probe.uapi import fourcc, ioctls, structs
+from v4l2probe.uapi.constants import BufType, Cap
+
+_RAW_VBI = (BufType.VBI_CAPTURE, BufType.VBI_OUTPUT)
+_SLICED_VBI = (BufType.SLICED_VBI_CAPTURE, BufType.SLICED_VBI_OUTPUT)
+
+
+def control_named(info: NodeInfo, key: str | int) -> Control:
+    control = find_control(info.controls, key)
+    if control is None:
+        name = repr(key) if isinstance(key, str) else hex(key)
+        raise SetupError(
+            f"{info.path} has no control {name}. Correct the profile: "
+            f"`v4l2probe probe {info.path}` lists the controls."
+        )
+    return control
+
+
+def set_controls(node: Node, info: NodeInfo, values: Mapping[str | int, int]) -> None:
+    for key, value in values.items():
+        set_control(node, control_named(info, key), value)
+
+
+def choose_format(node: Node, buffer_type: int, choice: FormatChoice) -> None:
+    if choice.width or choice.height or choice.pixelformat:
+        chosen = set_format(node, buffer_type, choice.width, choice.height, choice.pixelformat)
+        granted = picture(chosen).pixelformat
+        if choice.pixelformat and granted != fourcc.encode(choice.pixelformat):
+            raise SetupError(
+                f"{node.path} gives {fourcc.decode(granted)} for the profile's pixelformat "
+                f"{choice.pixelformat}. `v4l2probe probe {node.path}` lists the formats."
+            )
+    if choice.fps:
+        set_rate(node, buffer_type, choice.fps)
+
+
+def _choose_vbi(node: Node, buffer_type: BufType) -> None:
+    """Raw and sliced VBI share a node, and S_FMT says which is meant."""
+    data_format = structs.v4l2_format(type=buffer_type)
+    if buffer_type in _RAW_VBI:
+        node.attempt(ioctls.G_FMT, data_format)
+    elif offered := node.ask(ioctls.G_SLICED_VBI_CAP, type=buffer_type):
+        data_format.fmt.sliced.service_set = offered.service_set
+    node.attempt(ioctls.S_FMT, data_format)
+
+
+def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInfo | None) -> None:
+    """`queue` is the one that the check is about, if any."""
+    if entry.input is not None:
+        node.call(ioctls.S_INPUT, value=entry.input)
+    if entry.output is not None:
+        node.call(ioctls.S_OUTPUT, value=entry.output)
+    set_controls(node, info, entry.controls)
+    if entry.feeder:
+        if queue and queue.is_output:
+            choose_format(node, queue.type, entry.feeder.format)
+        return
+    if queue and queue.type in _RAW_VBI + _SLICED_VBI:
+        _choose_vbi(node, queue.type)
+    # The format of a memory-to-memory node's output queue limits that of its capture queue.
+    for each in sorted(info.queues, key=lambda each: not each.is_output):
+        if is_video(each.type):
+            choose_format(node, each.type, entry.format)
+
+
+def _entity(graph: Graph | None, name: str) -> Entity:
+    entity = graph.entity(name) if graph else None
+    if entity is None:
+        names = ", ".join(entity.name for entity in graph.entities) if graph else "none"
+        raise SetupError(f"The profile's pipeline names {name!r}, but the entities are: {names}.")
+    return entity
+
+
+def _arrange_links(graph: Graph | None, pipeline: Pipeline) -> None:
+    for choice in pipeline.links:
+        source, sink = _entity(graph, choice.source), _entity(graph, choice.sink)
+        assert graph is not None
+        ends = (source.id, choice.source_pad, sink.id, choice.sink_pad)
+        for link in graph.links:
+            if (link.source.entity, link.source.index, link.sink.entity, link.sink.index) == ends:
+                with Node(graph.path) as media:
+                    set_link(media, link, choice.enabled)
+                break
+        else:
+            raise SetupError(f"No link joins those pads of {source.name} and {sink.name}.")
+
+
+def arrange_pipeline(graph: Graph | None, pipeline: Pipeline) -> None:
+    _arrange_links(graph, pipeline)
+    for pad in pipeline.pads:
+        from v4l2probe.uapi.buscodes import CODES
+
+        with Node(_entity(graph, pad.entity).path) as subdev:
+            set_pad_format(
+                subdev, pad.pad, code=CODES[pad.code], width=pad.width, height=pad.height
+            )
+    for other in pipeline.nodes:
+        with Node(_entity(graph, other.entity).path) as node:
+            for kind in claimed_types(Cap(node.call(ioctls.QUERYCAP).device_caps)):
+                if is_video(kind):
+                    choose_format(node, kind, other.format)

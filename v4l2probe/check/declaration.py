@@ -1,0 +1,65 @@
+"""The `checks` decorator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, TypeVar
+
+from v4l2probe.check.scopes import NODES, Scope
+
+Body = TypeVar("Body", bound=Callable[..., None])
+_ATTRIBUTE = "v4l2probe_check"
+
+
+class Only(Enum):
+    """When a check may run. The value is what the report says otherwise."""
+
+    ALWAYS = ""
+    THOROUGH = "an exhaustive sweep: needs --thorough"
+    DESTRUCTIVE = "disconnects or unbinds the device: needs --destructive"
+    VIRTUAL = "on real hardware this has effects outside the machine: needs --destructive"
+
+
+@dataclass(frozen=True)
+class Check:
+    id: str
+    clauses: tuple[str, ...]
+    scope: Scope
+    purpose: str = ""
+    only: Only = Only.ALWAYS
+    alone: bool = False
+    proves_flow: bool = False
+
+    def attach(self, body: Body) -> Body:
+        setattr(body, _ATTRIBUTE, self)
+        return body
+
+
+def check_of(body: Any) -> Check | None:
+    found = getattr(body, _ATTRIBUTE, None)
+    return found if isinstance(found, Check) else None
+
+
+def checks(
+    clause: str,
+    *more: str,
+    each: Scope = NODES,
+    only: Only = Only.ALWAYS,
+    alone: bool = False,
+    proves_flow: bool = False,
+) -> Callable[[Body], Body]:
+    """Makes a test function a check of these clauses, run for each variant of a scope.
+
+    Its id is the first clause's subject, and then its name less `test_`. `alone` keeps every other
+    device idle, for a check that reads a system-wide counter. Where no frames come at all, checks
+    that need them are `untested`, except one that `proves_flow`: that is the one to fail.
+    """
+
+    def declare(body: Body) -> Body:
+        name = f"{clause.partition('.')[0]}.{body.__name__.removeprefix('test_')}"
+        purpose = " ".join((body.__doc__ or "").split())
+        return Check(name, (clause, *more), each, purpose, only, alone, proves_flow).attach(body)
+
+    return declare

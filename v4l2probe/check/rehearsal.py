@@ -1,0 +1,144 @@
+"""A plain run of frames, made once before the checks that need frames.
+
+It measures the pace from which their waits are derived. And where no frames come, one check fails
+for that, instead of every check blaming its own clause.
+"""
+
+from __future__ import annotations
+
+import errno
+import time
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from v4l2probe.check.verdicts import Untested
+from v4l2probe.device.formats import is_video, plane_sizes
+from v4l2probe.device.memory import Exporter, exporters
+from v4l2probe.device.queue import Stalled
+from v4l2probe.uapi import describe, ioctls, trace
+from v4l2probe.uapi.constants import BufType, Cap, InputStatus, Memory
+from v4l2probe.uapi.trace import Refused
+
+if TYPE_CHECKING:
+    from v4l2probe.check.bench import Bench
+
+FIRST_PATIENCE = 8.0
+_FRAMES = 3
+_NO_PICTURE = InputStatus.NO_POWER | InputStatus.NO_SIGNAL | InputStatus.NO_SYNC
+_SHORTAGES = {errno.ENOMEM: "memory", errno.ENOSPC: "bus bandwidth"}
+
+
+@dataclass(frozen=True)
+class Pace:
+    """How fast frames come, in seconds."""
+
+    first: float = 1.0
+    interval: float = 0.2
+    exporter: Exporter = Exporter.QUEUE
+    broken: str = ""
+    """The driver gave no frames, and had no excuse."""
+    obstacle: str = ""
+    """Frames cannot be expected, for this reason."""
+
+    @property
+    def quiet(self) -> float:
+        """Long enough for a running stream to show itself."""
+        return 3 * self.interval + 0.01
+
+    @property
+    def quiet_start(self) -> float:
+        """Long enough for a stream that started too early to show itself."""
+        return self.first + self.quiet
+
+
+def shortage(error: OSError) -> str:
+    """Why a refusal is no fault of the driver's, if it is not."""
+    lacking = _SHORTAGES.get(error.errno or 0)
+    return f"too little {lacking}: choose a smaller `format` in a profile" if lacking else ""
+
+
+def _excuse_for_refusal(bench: Bench, memory: Memory | None, error: Refused) -> str:
+    name = error.answer.name
+    if error.errno in (errno.EPIPE, errno.ENOLINK) and bench.info.graph:
+        return "the media pipeline is not valid: give a profile that has a `pipeline`"
+    if error.errno in (errno.ENOLINK, errno.ENOLCK):
+        return "the input has no signal: connect a source"
+    foreign = memory in (Memory.USERPTR, Memory.DMABUF) and error.errno == errno.EFAULT
+    if (foreign and name == "VIDIOC_QBUF") or (memory is Memory.DMABUF and "EXPBUF" in name):
+        return "the memory that is to be had here does not suit the hardware"
+    return shortage(error)
+
+
+def _excuse_for_silence(bench: Bench, buffer_type: BufType) -> str:
+    info = bench.info
+    if info.role == "video-loopback" and not bench.device.entry.feeder:
+        return "a loopback device needs a producer: give a profile that has a `feeder`"
+    current = bench.node.ask(ioctls.G_INPUT) if info.inputs else None
+    connector = (
+        bench.node.ask(ioctls.ENUMINPUT, index=current.value) if current is not None else None
+    )
+    if connector is not None and connector.status & _NO_PICTURE:
+        return "the input has no signal: connect a source"
+    if not is_video(buffer_type) and "SDR" not in buffer_type.name:
+        return "no data came; such a queue may need video to be streaming on another node"
+    if info.role == "touch":
+        return "no data came; the sensor may report only while it is touched"
+    if info.can(Cap.IO_MC):
+        return "no data came; the pipeline may need its other nodes to be streaming"
+    return ""
+
+
+def _stream(bench: Bench, buffer_type: BufType, memory: Memory, exporter: Exporter) -> list[float]:
+    queue = bench.queue(buffer_type, memory)
+    queue.exporter, queue.patience = exporter, FIRST_PATIENCE * bench.slowness
+    bench.prime(queue)
+    started = time.monotonic()
+    queue.start()
+    return [started, *(frame.answer.ended for frame in queue.cycle(_FRAMES))]
+
+
+def _read(bench: Bench, buffer_type: BufType) -> list[float]:
+    reader = bench.reader(buffer_type)
+    if len(plane_sizes(reader.format)) > 1:
+        raise Untested("read() cannot carry several planes: choose another `format` in a profile")
+    reader.patience = FIRST_PATIENCE * bench.slowness
+    times = [time.monotonic()]
+    for _ in range(_FRAMES):
+        reader.read()
+        times.append(time.monotonic())
+    return times
+
+
+def _try(bench: Bench, buffer_type: BufType, memory: Memory | None, exporter: Exporter) -> Pace:
+    try:
+        if memory is None:
+            times = _read(bench, buffer_type)
+        else:
+            times = _stream(bench, buffer_type, memory, exporter)
+    except Untested as obstacle:
+        return Pace(obstacle=str(obstacle))
+    except Refused as error:
+        excuse = _excuse_for_refusal(bench, memory, error)
+        return Pace(broken=describe.text(error.answer), obstacle=excuse, exporter=exporter)
+    except Stalled as error:
+        excuse = _excuse_for_silence(bench, buffer_type)
+        return Pace(broken=str(error), obstacle=excuse, exporter=exporter)
+    # Frames that were waiting come in a burst, so the average over the whole run is a floor.
+    interval = max((times[-1] - times[1]) / (_FRAMES - 1), bench.nominal_interval(buffer_type))
+    return Pace(times[1] - times[0], max(interval, 0.005), exporter)
+
+
+_paces: dict[tuple[str, BufType, Memory | None], Pace] = {}
+
+
+def rehearse(bench: Bench, buffer_type: BufType, memory: Memory | None) -> Pace:
+    """With no memory type, of read(). The queue must be free."""
+    key = bench.device.name, buffer_type, memory
+    if key not in _paces:
+        for exporter in exporters() if memory is Memory.DMABUF else [Exporter.QUEUE]:
+            bench.allow(2 * FIRST_PATIENCE * bench.slowness)
+            with trace.aside(), bench.understudy() as understudy:
+                _paces[key] = _try(understudy, buffer_type, memory, exporter)
+            if not _paces[key].broken:
+                break
+    return _paces[key]

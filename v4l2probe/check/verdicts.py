@@ -1,0 +1,39 @@
+"""How a check ends, other than by passing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from v4l2probe.uapi.trace import Answer
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What a call should have answered. See `results.model.Wanted`, which this becomes."""
+
+    answer: Answer
+    errnos: tuple[str, ...] = ("",)
+    field: str = ""
+    mask: int = -1
+    relation: str = "=="
+    value: int = 0
+
+
+class Failed(AssertionError):
+    """The driver broke the clause. The message is what was seen."""
+
+    def __init__(self, seen: str, demand: Demand | None = None) -> None:
+        super().__init__(seen)
+        self.demand = demand
+
+
+class Divergent(Failed):
+    """The driver did exactly what the clause's `divergence` describes."""
+
+
+class Untested(Exception):
+    """The clause applies, but its condition could not be brought about. Say what would help."""
+
+
+class NotApplicable(Exception):
+    """The device does not claim the feature."""

@@ -1,0 +1,134 @@
+"""What `run` and `vm` share: their options, and showing a run from start to end."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable
+from fnmatch import filter as glob_filter
+from pathlib import Path
+from typing import Any
+
+from v4l2probe import report, spec
+from v4l2probe.cli._progress import Progress
+from v4l2probe.errors import SetupError
+from v4l2probe.plugin.job import DEFAULT_OUT, Job
+from v4l2probe.profile import loader
+from v4l2probe.results import store
+from v4l2probe.results.compare import bisect_code, compare
+from v4l2probe.runner.watch import Watch, exclusive, interruptions
+
+_MOST = 1000
+
+
+def _count(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and 1 <= int(text[:9]) <= _MOST):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to {_MOST}")
+    return int(text)
+
+
+def add_targets(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what to check").add_argument
+    many: dict[str, Any] = {"action": "append", "default": []}
+    add("-d", "--device", **many, metavar="NODE", help="this node; a media node means all of its")
+    add("--all", action="store_true", help="every node")
+    add("--profile", **many, metavar="NAME|FILE", help=f"bundled: {', '.join(loader.bundled())}")
+    add("--out", type=Path, metavar="DIR", help=f"where the reports go (default: {DEFAULT_OUT})")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add_targets(parser)
+    many: dict[str, Any] = {"action": "append", "default": []}
+    add = parser.add_argument_group("which checks").add_argument
+    add(
+        "-k",
+        default="",
+        metavar="EXPRESSION",
+        help="parts of ids and device names, with and/or/not",
+    )
+    add("--clause", **many, metavar="GLOB", help="the checks of these clauses")
+    add("--shard", default="", metavar="K/N", help="the K-th of N parts")
+    add("--suite", **many, metavar="DIR", help="add your own checks")
+    add("--thorough", action="store_true", help="add the exhaustive sweeps")
+    add("--destructive", action="store_true", help="allow unplugging, EDIDs, motors, transmitters")
+    add(
+        "--repeat",
+        type=_count,
+        default=1,
+        metavar="N",
+        help="report verdicts that vary in N rounds",
+    )
+    add("-n", type=_count, default=0, metavar="WORKERS", help="devices to check at the same time")
+    add = parser.add_argument_group("exit code").add_argument
+    add("--strict", action="store_true", help="known and divergent results fail too")
+    add("--baseline", type=Path, metavar="DIR", help="fail only on what is worse than in this run")
+    add("--bisect", action="store_true", help="exit as `git bisect run` needs")
+
+
+def profile_names(given: list[str]) -> tuple[str, ...]:
+    """Files get absolute paths, so that a guest or a resumed run finds them."""
+    sources = ((name, loader.load(name).source) for name in given)
+    return tuple(
+        name if name in loader.bundled() else str(path.absolute()) for name, path in sources
+    )
+
+
+def job_from(args: argparse.Namespace, **more: Any) -> Job:
+    """Raises SetupError for whatever can be seen to be wrong without a device."""
+    for suite in args.suite:
+        if not Path(suite).is_dir() or not any(Path(suite).rglob("test_*.py")):
+            raise SetupError(f"--suite {suite} is not a folder with test_*.py files in it.")
+    job = Job(
+        devices=tuple(args.device),
+        all=args.all,
+        profiles=profile_names(args.profile),
+        keyword=args.k,
+        clauses=tuple(args.clause),
+        shard=args.shard,
+        suites=tuple(str(Path(suite).resolve()) for suite in args.suite),
+        strict=args.strict,
+        destructive=args.destructive,
+        thorough=args.thorough,
+        repeat=args.repeat,
+        workers=args.n,
+        **more,
+    )
+    assert job.selection
+    for glob in job.clauses:
+        if not glob_filter(spec.catalogue(job.suites), glob):
+            raise SetupError(f"--clause {glob} matches no clause. `v4l2probe list` shows them.")
+    return job
+
+
+def carry_out(
+    args: argparse.Namespace,
+    out: Path,
+    begin: Callable[[], None],
+    proceed: Callable[[Watch], None],
+) -> int:
+    """`begin` starts the journal, and `proceed` runs the checks."""
+    # It is loaded first, because it may be the earlier run in the same folder.
+    baseline = store.load(args.baseline) if args.baseline else None
+    interrupted = False
+    with exclusive(out), interruptions():
+        begin()
+        progress = Progress()
+        watch = Watch(out, progress.update)
+        try:
+            proceed(watch)
+        except KeyboardInterrupt:
+            interrupted = True
+            watch.abandon("The run was interrupted.")
+        finally:
+            progress.clear()
+        run = watch.reader.run()
+        report.write_all(run, out)
+    if not run.results and run.problems and not interrupted:
+        raise SetupError("\n".join(run.problems))
+    progress.conclude(run, out)
+    if baseline:
+        sys.stdout.write(f"\n{report.render_comparison(compare(baseline, run))}")
+    if args.bisect:
+        # `git bisect run` stops at 128 and above.
+        return 130 if interrupted else bisect_code(run, baseline)
+    return compare(baseline, run).exit_code if baseline else run.exit_code

@@ -1,0 +1,54 @@
+"""`v4l2probe explain`."""
+
+from __future__ import annotations
+
+import argparse
+import difflib
+import inspect
+import textwrap
+
+from v4l2probe import spec
+from v4l2probe.check.index import bundled_checks, checks_of
+from v4l2probe.errors import SetupError
+from v4l2probe.results.model import Clause
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="CLAUSE|CHECK", help="an id, as a report shows it")
+
+
+def _row(label: str, text: str) -> None:
+    if text:
+        lines = textwrap.wrap(text, 86, break_long_words=False, break_on_hyphens=False)
+        print(f"  {label:<10}" + f"\n{'':12}".join(lines))
+
+
+def _print_clause(clause: Clause) -> None:
+    print(clause.id)
+    _row("required", clause.text)
+    _row(
+        "basis", "A convention: applications rely on it, but no page states it." * clause.convention
+    )
+    _row("divergent", clause.divergence)
+    _row("read", clause.url)
+
+
+def execute(args: argparse.Namespace) -> int:
+    clauses, checks = spec.catalogue(), bundled_checks()
+    # A result's id is its check's, and then the variant.
+    check_id = ".".join(args.name.split(".")[:2])
+    if args.name in clauses:
+        _print_clause(clauses[args.name])
+        _row("check", "Every check is held to it." * (args.name in spec.SUPERVISED))
+        for check in checks_of(args.name):
+            _row("check", f"{check.id}: {check.purpose}")
+    elif check_id in checks:
+        check, body = checks[check_id]
+        for name in check.clauses:
+            _print_clause(clauses[name])
+        print(f"\n{inspect.getsourcefile(body)}\n\n{inspect.getsource(body)}", end="")
+    else:
+        near = difflib.get_close_matches(args.name[:200], [*clauses, *checks], n=3)
+        remedy = f"Did you mean {' or '.join(near)}?" if near else "`v4l2probe list` shows them."
+        raise SetupError(f"{args.name} is no clause or check. {remedy}")
+    return 0

@@ -1,0 +1,53 @@
+"""`v4l2probe vm`."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+
+from v4l2probe import vm
+from v4l2probe.cli import _checking
+from v4l2probe.cli._progress import say
+from v4l2probe.errors import SetupError
+from v4l2probe.plugin.job import DEFAULT_OUT, Job
+from v4l2probe.profile import loader
+from v4l2probe.runner import guest
+
+
+def add_guest_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the guest").add_argument
+    add("--kernel", metavar="6.1|6.12|host|PATH", help="Debian's, this machine's, or a build tree")
+    add(
+        "--module",
+        action="append",
+        default=[],
+        metavar="NAME|FILE.ko|DIR",
+        help="load this module; a folder is built first",
+    )
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    _checking.add_options(parser)
+    add_guest_options(parser)
+
+
+def run_in_guest(args: argparse.Namespace, job: Job, command: tuple[str, ...]) -> int:
+    if not (job.profiles or args.module):
+        raise SetupError(
+            "A guest has no device of its own. Give --module with your driver, or --profile with "
+            f"one of {', '.join(loader.bundled())}."
+        )
+    kernel = args.kernel or vm.default_kernel()
+    image, names = guest.prepare(kernel, args.module, job.load_profiles(), say)
+    everything = job.all or not (job.profiles or job.devices)
+    job = replace(job, kernel=kernel, modules=names, all=everything)
+    modules = (word for module in args.module for word in ("--module", module))
+    again = ("v4l2probe", *command, "--kernel", kernel, *modules, *job.targeting())
+    out = args.out or DEFAULT_OUT
+    return _checking.carry_out(
+        args, out, lambda: job.begin(out, again), lambda watch: guest.run(watch, image)
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    return run_in_guest(args, _checking.job_from(args), ("vm",))

@@ -1,0 +1,1 @@
+"""The probing library: finds nodes, learns what they can do, and drives their queues."""

@@ -1,0 +1,77 @@
+"""Buffer types, and the parts of a format that all of them share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from v4l2probe.device.node import Node
+from v4l2probe.uapi import fourcc, ioctls, structs
+from v4l2probe.uapi.constants import BufType, ParmCap
+
+_OUTPUTS = frozenset(kind for kind in BufType if "OUTPUT" in kind.name)
+_MULTIPLANAR = (BufType.VIDEO_CAPTURE_MPLANE, BufType.VIDEO_OUTPUT_MPLANE)
+_SINGLE_PLANAR = (BufType.VIDEO_CAPTURE, BufType.VIDEO_OUTPUT)
+
+
+def is_output(buffer_type: int) -> bool:
+    return buffer_type in _OUTPUTS
+
+
+def is_multiplanar(buffer_type: int) -> bool:
+    return buffer_type in _MULTIPLANAR
+
+
+def is_video(buffer_type: int) -> bool:
+    return buffer_type in _SINGLE_PLANAR or buffer_type in _MULTIPLANAR
+
+
+def picture(data_format: structs.v4l2_format) -> Any:
+    """The member that holds a video format's width, height, pixel format and field."""
+    return data_format.fmt.pix_mp if is_multiplanar(data_format.type) else data_format.fmt.pix
+
+
+def plane_sizes(data_format: structs.v4l2_format) -> tuple[int, ...]:
+    """The bytes that each plane of a buffer needs."""
+    kind, members = BufType(data_format.type), data_format.fmt
+    if is_multiplanar(kind):
+        planes = members.pix_mp.plane_fmt[: members.pix_mp.num_planes]
+        return tuple(plane.sizeimage for plane in planes)
+    if kind.name.startswith("VBI"):
+        return (members.vbi.samples_per_line * sum(members.vbi.count),)
+    if kind.name.startswith("SLICED"):
+        return (members.sliced.io_size,)
+    if kind.name.startswith("SDR"):
+        return (members.sdr.buffersize,)
+    return (members.meta.buffersize if kind.name.startswith("META") else members.pix.sizeimage,)
+
+
+def get_format(node: Node, buffer_type: int) -> structs.v4l2_format:
+    data_format: structs.v4l2_format = node.call(ioctls.G_FMT, type=buffer_type)
+    return data_format
+
+
+def set_format(
+    node: Node, buffer_type: int, width: int = 0, height: int = 0, pixelformat: str = ""
+) -> structs.v4l2_format:
+    """Changes the given parts of a video format, and lets the driver work out the sizes."""
+    current = picture(get_format(node, buffer_type))
+    data_format = structs.v4l2_format(type=buffer_type)
+    wanted = picture(data_format)
+    wanted.width, wanted.height = width or current.width, height or current.height
+    wanted.pixelformat = fourcc.encode(pixelformat) if pixelformat else current.pixelformat
+    wanted.field, wanted.colorspace = current.field, current.colorspace
+    node.call(ioctls.S_FMT, data_format)
+    return data_format
+
+
+def stream_parameters(parm: structs.v4l2_streamparm) -> Any:
+    return parm.parm.output if is_output(parm.type) else parm.parm.capture
+
+
+def set_rate(node: Node, buffer_type: int, fps: float) -> None:
+    """Asks for a frame rate, if the node lets it be chosen."""
+    parm = node.ask(ioctls.G_PARM, type=buffer_type)
+    if parm is not None and stream_parameters(parm).capability & ParmCap.TIMEPERFRAME:
+        period = stream_parameters(parm).timeperframe
+        period.numerator, period.denominator = 1000, round(fps * 1000)
+        node.call(ioctls.S_PARM, parm)

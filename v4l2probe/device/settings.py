@@ -1,0 +1,161 @@
+"""Remembers how a node is set up, and puts that back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from v4l2probe.device.controls import Control, Value, read_controls, set_control
+from v4l2probe.device.formats import is_video
+from v4l2probe.device.graph import Entity, Graph, read_graph, set_link
+from v4l2probe.device.info import NodeInfo
+from v4l2probe.device.node import Node
+from v4l2probe.uapi import ioctls
+from v4l2probe.uapi.constants import Cap, CtrlFlag, SelTarget, SubdevWhich
+from v4l2probe.uapi.trace import Refused
+
+_CONTROL_SETTERS = frozenset({"VIDIOC_S_CTRL", "VIDIOC_S_EXT_CTRLS"})
+_TARGETS = (SelTarget.CROP, SelTarget.COMPOSE)
+
+Query = tuple[str, dict[str, int]]
+"""A G_ ioctl that has a matching S_, and the members that say what is asked for."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    getter: str
+    members: Mapping[str, int]
+    value: bytes
+
+    def holds(self, node: Node) -> bool:
+        now = node.ask(ioctls.BY_NAME[self.getter], **self.members)
+        return now is not None and bytes(now) == self.value
+
+    def restore(self, node: Node) -> None:
+        setter = ioctls.BY_NAME[self.getter.replace("_G_", "_S_")]
+        assert setter.argument is not None
+        node.attempt(setter, setter.argument.from_buffer_copy(self.value))
+
+
+def _node_queries(info: NodeInfo) -> Iterator[Query]:
+    """In the order in which to set them: each may reset those after it."""
+    for name in ("INPUT", "OUTPUT", "STD", "DV_TIMINGS", "AUDIO", "AUDOUT", "JPEGCOMP"):
+        yield f"VIDIOC_G_{name}", {}
+    if info.can(Cap.TUNER | Cap.MODULATOR):
+        yield from (("VIDIOC_G_FREQUENCY", {"tuner": tuner}) for tuner in (0, 1))
+    for queue in sorted(info.queues, key=lambda queue: not queue.is_output):
+        kind = {"type": int(queue.type)}
+        yield "VIDIOC_G_FMT", kind
+        if is_video(queue.type):
+            yield from (("VIDIOC_G_SELECTION", {**kind, "target": int(t)}) for t in _TARGETS)
+        yield "VIDIOC_G_PARM", kind
+
+
+def _pad_queries(entity: Entity) -> Iterator[Query]:
+    for pad in sorted(entity.pads, key=lambda pad: not pad.is_sink):
+        where = {"which": int(SubdevWhich.ACTIVE), "pad": pad.index}
+        yield "VIDIOC_SUBDEV_G_FMT", where
+        yield from (("VIDIOC_SUBDEV_G_SELECTION", {**where, "target": int(t)}) for t in _TARGETS)
+        yield "VIDIOC_SUBDEV_G_FRAME_INTERVAL", where
+
+
+def _read(node: Node, queries: Iterator[Query]) -> tuple[Setting, ...]:
+    answers = ((name, ask, node.ask(ioctls.BY_NAME[name], **ask)) for name, ask in queries)
+    return tuple(Setting(name, ask, bytes(got)) for name, ask, got in answers if got is not None)
+
+
+def _put_back(node: Node, settings: tuple[Setting, ...]) -> list[str]:
+    # A format and its rectangles limit each other, so one pass may not be enough.
+    for _ in range(3):
+        changed = []
+        for setting in settings:
+            if not setting.holds(node):
+                setting.restore(node)
+                changed.append(setting)
+        if not changed:
+            return []
+    return [setting.getter.partition("_G_")[2] for setting in changed if not setting.holds(node)]
+
+
+@dataclass(frozen=True)
+class NodeSettings:
+    """A node's input, standard, formats, rectangles, rates and controls."""
+
+    path: str
+    settings: tuple[Setting, ...]
+    controls: tuple[Control, ...]
+    values: Mapping[int, Value]
+
+    @classmethod
+    def read(cls, node: Node, info: NodeInfo) -> NodeSettings:
+        # A volatile control's value is the hardware's, and says nothing about a setting.
+        volatile = CtrlFlag.VOLATILE.value
+        controls = [c for c in info.controls if c.is_setting and not c.flags & volatile]
+        values = read_controls(node, controls)
+        readable = tuple(control for control in controls if control.id in values)
+        return cls(info.path, _read(node, _node_queries(info)), readable, values)
+
+    def restore(self, made: frozenset[str] | None = None) -> list[str]:
+        """Returns what could not be put back. `made` names the calls made since, if known."""
+        setters = None if made is None else {name for name in made if "_S_" in name}
+        if setters is not None and not setters:
+            return []
+        with Node(self.path) as node:
+            lost = []
+            if setters is None or setters & _CONTROL_SETTERS:
+                # Some controls decide which formats there are, and others follow the format.
+                self._put_back_controls(node)
+            lost += _put_back(node, self.settings)
+            if setters is None or setters & {*_CONTROL_SETTERS, "VIDIOC_S_INPUT"}:
+                lost += self._put_back_controls(node)
+        return lost
+
+    def _put_back_controls(self, node: Node) -> list[str]:
+        # An automatic control locks its manual ones, so again the order is not known.
+        for attempt in range(3):
+            now: Mapping[int, Any] = read_controls(node, self.controls)
+            changed = [c for c in self.controls if now.get(c.id) not in (None, self.values[c.id])]
+            if not changed or attempt == 2:
+                break
+            for control in changed:
+                with suppress(Refused):
+                    set_control(node, control, self.values[control.id])
+        return [control.name for control in changed]
+
+
+@dataclass(frozen=True)
+class GraphSettings:
+    """A media graph's links, and the formats and rectangles of its pads."""
+
+    graph: Graph
+    pads: Mapping[str, tuple[Setting, ...]]
+
+    @classmethod
+    def read(cls, graph: Graph) -> GraphSettings:
+        pads = {}
+        for entity in graph.entities:
+            if entity.is_subdev:
+                with suppress(Refused), Node(entity.path) as subdev:
+                    pads[entity.path] = _read(subdev, _pad_queries(entity))
+        return cls(graph, pads)
+
+    def restore(self, made: frozenset[str] | None = None) -> list[str]:
+        lost = []
+        if made is None or "MEDIA_IOC_SETUP_LINK" in made:
+            lost += self._put_back_links()
+        if made is None or any(name.startswith("VIDIOC_SUBDEV_S_") for name in made):
+            for path, settings in self.pads.items():
+                with Node(path) as subdev:
+                    lost += [f"{name} of {path}" for name in _put_back(subdev, settings)]
+        return lost
+
+    def _put_back_links(self) -> list[str]:
+        with Node(self.graph.path) as media:
+            changed = set(self.graph.links) - set(read_graph(media).links)
+            # A sink may allow only one enabled link, so links are disabled first.
+            for link in sorted(changed, key=lambda link: link.enabled):
+                with suppress(Refused):
+                    set_link(media, link, link.enabled)
+            return ["links"] if changed and read_graph(media).links != self.graph.links else []

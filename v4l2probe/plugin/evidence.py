@@ -1,0 +1,69 @@
+"""Recorded calls, as results keep them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from v4l2probe.check.verdicts import Demand
+from v4l2probe.results.model import Call, Wanted
+from v4l2probe.uapi import describe
+from v4l2probe.uapi.trace import Answer, errno_name
+
+_MOST = 400
+_HEAD = 100
+
+
+@dataclass(frozen=True)
+class Evidence:
+    calls: tuple[Call, ...] = ()
+    wanted: Wanted | None = None
+    unreplayable: str = ""
+
+
+def _idle(answer: Answer) -> bool:
+    waited = answer.name in ("poll", "sleep") and answer.result is not None
+    return waited or errno_name(answer.errno) in ("EAGAIN", "EWOULDBLOCK")
+
+
+def _without_long_waits(answers: Sequence[Answer]) -> list[Answer]:
+    """A wait for a frame can be hundreds of idle calls. Its first and last few tell the story."""
+    kept: list[Answer] = []
+    run: list[Answer] = []
+    for answer in (*answers, None):
+        if answer is not None and _idle(answer):
+            run.append(answer)
+            continue
+        kept += run if len(run) <= 8 else run[:4] + run[-4:]
+        kept += [answer] if answer else []
+        run = []
+    return kept
+
+
+def gather(answers: Sequence[Answer], thread: int, demand: Demand | None = None) -> Evidence:
+    """`thread` is the check's own."""
+    kept = _without_long_waits(answers)
+    obstacle = ""
+    if any(answer.thread != thread for answer in kept):
+        obstacle = "the check uses threads or signals"
+    if len(kept) > _MOST:
+        kept = kept[:_HEAD] + kept[_HEAD - _MOST :]
+        obstacle = f"only {_MOST} of the check's calls were kept"
+    calls = tuple(
+        Call(
+            answer.name,
+            describe.text(answer),
+            answer.fd,
+            answer.result,
+            errno_name(answer.errno),
+            round(answer.started - kept[0].started, 4),
+            describe.given(answer),
+            describe.got(answer),
+        )
+        for answer in kept
+    )
+    wanted = None
+    if demand and demand.answer in kept:
+        test = demand.errnos, demand.field, demand.mask, demand.relation, demand.value
+        wanted = Wanted(kept.index(demand.answer), *test)
+    return Evidence(calls, wanted, obstacle)

@@ -1,0 +1,191 @@
+"""Runs checks in a sandbox, and holds each to its deadline and to a quiet kernel log."""
+
+from __future__ import annotations
+
+import fcntl
+import os
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+import pytest
+
+from v4l2probe import spec
+from v4l2probe.check import Device
+from v4l2probe.plugin import execution
+from v4l2probe.plugin.campaign import Campaign
+from v4l2probe.plugin.kernel_log import KernelLog, Trouble
+from v4l2probe.plugin.planning import Case
+from v4l2probe.plugin.sandbox import Allow, Lost, Sandbox
+from v4l2probe.profile.known import excuse
+from v4l2probe.results.journal import Writer
+from v4l2probe.results.model import Result, Status
+
+DEADLINE = 30.0
+"""Seconds for a check, times the profile's `slowness`. Slow frames earn it more."""
+_RECOVERY = 15.0
+
+
+def _blame(result: Result, clause: str, message: str) -> Result:
+    if result.status is Status.FAIL and result.message:
+        message = f"{result.message}; {message}"
+    clauses = tuple(dict.fromkeys((*result.clauses, clause)))
+    return replace(result, status=Status.FAIL, clauses=clauses, message=message)
+
+
+class Supervisor:
+    """Never calls a driver itself."""
+
+    def __init__(
+        self,
+        campaign: Campaign,
+        items: Mapping[str, tuple[pytest.Item, Case]],
+        writer: Writer,
+        *,
+        parallel: bool,
+    ) -> None:
+        self._campaign, self._items, self._writer = campaign, items, writer
+        self._sandbox = Sandbox(self._handle)
+        self._log = KernelLog()
+        self._parallel = parallel
+        self._doubtful: dict[str, str] = {}
+        """Devices to look at before their next check, with the mishap that gives cause."""
+        self._gone: dict[str, str] = {}
+
+    def _handle(self, request: tuple[str, Any], allow: Allow) -> Any:
+        kind, subject = request
+        if kind == "check":
+            return execution.execute(*self._items[subject], allow)
+        if kind == "calls":
+            return execution.with_calls(subject)
+        return execution.recover(next(d for d in self._campaign.devices if d.name == subject))
+
+    @contextmanager
+    def _turn(self, *, alone: bool) -> Iterator[None]:
+        """A readers-writer lock among workers. The gate keeps readers from starving a writer."""
+        if not self._parallel:
+            yield
+            return
+        with (self._campaign.scratch / "floor").open("a") as floor:
+            with (self._campaign.scratch / "gate").open("a") as gate, _locked(gate, fcntl.LOCK_EX):
+                fcntl.flock(floor, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
+            try:
+                yield
+            finally:
+                # The sandbox may have inherited the descriptor, so closing it is not enough.
+                fcntl.flock(floor, fcntl.LOCK_UN)
+
+    def run(self, nodeid: str) -> Result:
+        case = self._items[nodeid][1]
+        try:
+            result = self._obstacle(case) or self._verdict(nodeid, case)
+        except BaseException:
+            if not self._sandbox.close():
+                self._recover(case.device, "it was broken off")
+            self._writer.abandon(case.key, round=case.round)
+            raise
+        result = excuse(result, case.device.known, os.uname().release)
+        self._writer.end(result, round=case.round)
+        if case.device.name in self._doubtful:
+            self._obstacle(case)
+        return result
+
+    def _recover(self, device: Device, cause: str) -> None:
+        try:
+            state = self._sandbox.ask(("recover", device.name), _RECOVERY * device.entry.slowness)
+        except Lost as lost:
+            state = str(lost)
+        if state:
+            self._gone[device.name] = f"the device is wedged or gone since {cause}: {state}"
+
+    def _obstacle(self, case: Case) -> Result | None:
+        name = case.device.name
+        if name in self._doubtful and name not in self._gone:
+            self._recover(case.device, self._doubtful.pop(name))
+        return case.result(Status.NOTRUN, self._gone[name]) if name in self._gone else None
+
+    def _verdict(self, nodeid: str, case: Case) -> Result:
+        result, troubles = self._attempt(nodeid, case, alone=case.check.alone)
+        shared = self._parallel and not case.check.alone
+        own = [t for t in troubles if not shared or t.pid == self._sandbox.pid]
+        if troubles and not own:
+            # Another device was being checked too. What happens again alone is this one's doing.
+            self._writer.stray(troubles[0].signature, troubles[0].text)
+            if spec.RETURNS not in result.clauses and not self._obstacle(case):
+                self._writer.abandon(case.key, round=case.round)
+                result, own = self._attempt(nodeid, case, alone=True)
+        if own:
+            if not result.calls:
+                with suppress(Lost):
+                    result = self._sandbox.ask(("calls", result), _RECOVERY)
+            result = _blame(result, spec.QUIET, f"the kernel logged: {own[0].signature}")
+            result = replace(result, kernel_log=own[0].text)
+        if result.status is Status.ERROR and not result.stack:
+            # Set-up fails on a device that went away by itself, and that is no error of ours.
+            self._doubtful.setdefault(case.device.name, "an earlier check")
+            return self._obstacle(case) or result
+        return result
+
+    def _attempt(self, nodeid: str, case: Case, *, alone: bool) -> tuple[Result, list[Trouble]]:
+        allowed = told = DEADLINE * case.device.entry.slowness
+
+        def extended(seconds: float) -> None:
+            nonlocal told
+            if seconds > told + DEADLINE / 2:
+                self._writer.start(case.key, round=case.round, deadline=(told := seconds))
+
+        with self._turn(alone=alone):
+            self._file_strays()
+            self._writer.start(case.key, round=case.round, deadline=allowed)
+            started = time.monotonic()
+            result = self._execute(nodeid, case, allowed, extended)
+            result = replace(result, duration=round(time.monotonic() - started, 3))
+            log, troubles = self._log.troubles()
+        if result.status is Status.FAIL:
+            result = replace(result, kernel_log="" if troubles else log)
+        if troubles or any(call.errno == "ENODEV" for call in result.calls):
+            self._doubt(case)
+        return result, troubles
+
+    def _execute(self, nodeid: str, case: Case, allowed: float, extended: Allow) -> Result:
+        result = case.result(Status.PASS)
+        try:
+            outcome = self._sandbox.ask(("check", nodeid), allowed, extended)
+            if not outcome.stuck:
+                return outcome.result  # type: ignore[no-any-return]
+            result = outcome.result
+            lost = self._sandbox.give_up("did not return, even when it was signalled")
+        except Lost as error:
+            lost = error
+        self._doubt(case)
+        calls = lost.evidence.calls
+        result = replace(result, calls=calls, stack=lost.stack, wanted=None)
+        result = replace(result, unreplayable=lost.evidence.unreplayable)
+        if lost.ours:
+            return replace(result, status=Status.ERROR, message=str(lost), stack=lost.stack or "?")
+        return _blame(result, spec.RETURNS, str(lost))
+
+    def _doubt(self, case: Case) -> None:
+        for device in self._campaign.devices:
+            if device.hardware == case.device.hardware:
+                self._doubtful[device.name] = f"{case.id} on {case.device.name}"
+
+    def _file_strays(self) -> None:
+        for trouble in self._log.troubles()[1][:1]:
+            self._writer.stray(trouble.signature, trouble.text)
+
+    def close(self) -> None:
+        self._sandbox.close()
+        self._file_strays()
+        self._log.close()
+
+
+@contextmanager
+def _locked(file: Any, mode: int) -> Iterator[None]:
+    fcntl.flock(file, mode)
+    try:
+        yield
+    finally:
+        fcntl.flock(file, fcntl.LOCK_UN)

@@ -1,0 +1,186 @@
+"""Finds and probes the devices of a job. Like the checks, it calls drivers from a sandbox."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+from v4l2probe import spec
+from v4l2probe.check.feeder import feeding
+from v4l2probe.check.subject import Device
+from v4l2probe.device import discovery
+from v4l2probe.device.graph import Graph
+from v4l2probe.device.info import Identity, NodeInfo
+from v4l2probe.device.probing import examine, refuse_if_used
+from v4l2probe.device.settings import GraphSettings, NodeSettings
+from v4l2probe.errors import SetupError
+from v4l2probe.plugin.job import Job
+from v4l2probe.plugin.sandbox import Lost, Sandbox
+from v4l2probe.profile import loader
+from v4l2probe.profile.matching import Assignment, assign, matches, slug
+from v4l2probe.profile.model import DeviceEntry, Profile
+from v4l2probe.results.model import Result, Status
+from v4l2probe.shipped import PROFILES
+
+_DEADLINE = 60.0
+_graphs: dict[str, Graph | None] = {}
+"""Filled in the sandbox."""
+
+
+@dataclass
+class Survey:
+    devices: list[Device] = field(default_factory=list)
+    casualties: list[Result] = field(default_factory=list)
+    """A failure for each node that hung or crashed while it was probed."""
+    notices: list[str] = field(default_factory=list)
+
+
+def _identify(path: str) -> Identity:
+    return discovery.identify(path, _graphs)
+
+
+def _members(media: str) -> list[str]:
+    graph = _graphs.get(media)
+    paths = (entity.path for entity in graph.entities) if graph else ()
+    return [path for path in paths if path in discovery.find_nodes()]
+
+
+@cache
+def _examine(identity: Identity) -> tuple[NodeInfo, NodeSettings]:
+    info = examine(identity, graph=_graphs.get(identity.media))
+    with discovery.open_node(identity.path) as node:
+        return info, NodeSettings.read(node, info)
+
+
+@cache
+def _graph_settings(graph: Graph) -> GraphSettings:
+    return GraphSettings.read(graph)
+
+
+def _neighbours(info: NodeInfo, entry: DeviceEntry) -> Iterator[NodeSettings]:
+    for other in entry.pipeline.nodes:
+        entity = info.graph.entity(other.entity) if info.graph else None
+        if entity and entity.path and entity.path != info.path:
+            yield _examine(_identify(entity.path))[1]
+
+
+def _study(assignment: Assignment, loop: Identity | None) -> Device:
+    entry, path = assignment.entry, assignment.identity.path
+    info, settings = _examine(assignment.identity)
+    if entry.feeder:
+        # A loopback device may show its capture side only when fed, and its output only when not.
+        with feeding(path, entry.feeder):
+            fed = examine(_identify(path))
+        queues = [q for q in fed.queues if not q.is_output] + [
+            q for q in info.queues if q.is_output
+        ]
+        info = replace(info, queues=tuple(queues))
+    found: list[GraphSettings | NodeSettings] = [_graph_settings(info.graph)] if info.graph else []
+    found += [settings, *_neighbours(info, entry), *([_examine(loop)[1]] if loop else [])]
+    return Device(
+        assignment.name,
+        info,
+        entry,
+        assignment.profile,
+        assignment.known,
+        found=tuple(found),
+        loop=_examine(loop)[0] if loop else None,
+    )
+
+
+def _bundled_for(node: Identity) -> Iterator[Profile]:
+    """Loading a profile is slow on a small board, so only those that name the driver are."""
+    for name in loader.bundled():
+        if node.driver and node.driver in (PROFILES / f"{name}.yaml").read_text(encoding="utf-8"):
+            yield _load_bundled(name)
+
+
+@cache
+def _load_bundled(name: str) -> Profile:
+    return loader.load(str(PROFILES / f"{name}.yaml"))
+
+
+def _with_hardware(devices: Sequence[Device]) -> list[Device]:
+    """Nodes are one piece of hardware if a bus address, a media device or a loop joins them."""
+
+    def ties(device: Device) -> set[str]:
+        nodes = [info.identity for info in (device.info, device.loop) if info]
+        return {tie for n in nodes for tie in (n.bus_info, n.media, n.path) if tie}
+
+    groups: list[set[str]] = []
+    for own in map(ties, devices):
+        joined = own.union(*(group for group in groups if group & own))
+        groups = [*(group for group in groups if not group & own), joined]
+    return [replace(d, hardware=max(next(g for g in groups if d.path in g))) for d in devices]
+
+
+class _Surveyor:
+    def __init__(self, sandbox: Sandbox) -> None:
+        self._sandbox = sandbox
+        self.survey = Survey()
+
+    def call(self, name: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        """None if the driver did not answer."""
+        try:
+            return self._sandbox.ask((function, arguments), _DEADLINE)
+        except Lost as lost:
+            status = Status.ERROR if lost.ours else Status.FAIL
+            casualty = Result("kernel.answers_probing", name, status, (spec.RETURNS,), str(lost))
+            self.survey.casualties.append(
+                replace(casualty, calls=lost.evidence.calls, stack=lost.stack)
+            )
+            return None
+
+    def identify(self, paths: Sequence[str], *, required: bool) -> list[Identity]:
+        found = []
+        for path in dict.fromkeys(paths):
+            try:
+                found.append(self.call(slug(discovery.entity_name(path)), _identify, path))
+            except SetupError as error:
+                if required:
+                    raise
+                self.survey.notices.append(f"Not matched against the profile: {error}")
+        return [identity for identity in found if identity]
+
+    def asked(self, job: Job) -> list[Identity]:
+        paths = [discovery.canonical(path) for path in job.devices]
+        if job.all and not (paths := paths + discovery.find_nodes()):
+            raise SetupError("This machine has no V4L2 node. Connect a device or load its driver.")
+        nodes = self.identify(paths, required=True)
+        for media in [node for node in nodes if node.role == "media"]:
+            members = self.call(slug(media.driver), _members, media.path) or []
+            nodes += self.identify([path for path in members if path not in paths], required=True)
+        return nodes
+
+
+def survey(job: Job, profiles: Sequence[Profile]) -> Survey:
+    """Raises SetupError if a device is missing, forbidden or in use."""
+    with Sandbox(lambda request, _: request[0](*request[1])) as sandbox:
+        surveyor = _Surveyor(sandbox)
+        found = surveyor.survey
+        asked = nodes = surveyor.asked(job)
+        if profiles and not job.all:
+            others = [p for p in discovery.find_nodes() if p not in {n.path for n in asked}]
+            wanted = not job.devices or any(e.loop for p in profiles for e in p.devices)
+            nodes = asked + surveyor.identify(others if wanted else [], required=False)
+        if (job.devices or job.all) and not asked:
+            return found
+        try:
+            assignments = assign(nodes, asked, profiles, _bundled_for)
+        except SetupError as error:
+            raise SetupError(" ".join([str(error), *found.notices[:1]])) from None
+        refuse_if_used([a.identity.path for a in assignments if a.identity.role != "media"])
+        for assignment in assignments:
+            loop = assignment.entry.loop
+            partner = next((n for n in nodes if loop and matches(loop.match, n)), None)
+            if device := surveyor.call(assignment.name, _study, assignment, partner):
+                found.devices.append(device)
+    found.devices = _with_hardware(found.devices)
+    found.notices += [
+        f"The bundled profile {name} supplies its set-up, levers and feeder, but not its known "
+        f"failures. Add --profile {name} for those."
+        for name in dict.fromkeys(a.profile for a in assignments if a.borrowed)
+    ]
+    return found

@@ -1,0 +1,1 @@
+"""Starts pytest where the devices are, watches it, and resumes it."""

@@ -1,0 +1,85 @@
+"""Runs in a guest, and boots it again after a panic or a lock-up."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from v4l2probe import shipped, vm
+from v4l2probe.profile.model import Profile
+from v4l2probe.runner.modules import wanted_modules
+from v4l2probe.runner.watch import Watch
+
+_FRUITLESS_BOOTS = 2
+_TAIL = 1500
+
+
+def prepare(
+    kernel: str, modules: Sequence[str], profiles: Sequence[Profile], say: Callable[[str], None]
+) -> tuple[vm.Image, tuple[str, ...]]:
+    """The image, and the names under which `modules` are loaded in it."""
+    names = vm.prepare(kernel, modules, say).module_names if modules else ()
+    own = {name.replace("-", "_") for name in names}
+    others = [m.name for m in wanted_modules((), profiles) if m.name.replace("-", "_") not in own]
+    return vm.prepare(kernel, [*modules, *others], say), names
+
+
+def environment() -> dict[str, str]:
+    """What a guest's Python needs in order to import what ours does."""
+    paths = [str(shipped.PACKAGE.parent), *(str(Path(entry).absolute()) for entry in sys.path)]
+    return {"PYTHONPATH": os.pathsep.join(dict.fromkeys(paths))}
+
+
+def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
+    """Returns how the kernel went down, if it did, and what the console showed."""
+    console = watch.out / "console.log"
+    before = console.stat().st_size if console.exists() else 0
+    command = [sys.executable, "-m", "v4l2probe.runner.agent", vm.Guest.OUT]
+    command += ["--serial"] if serial else []
+    cpus = max(2, min(watch.job.workers, len(os.sched_getaffinity(0))))
+    guest = vm.Guest(image, command, out=watch.out, console=console, env=environment(), cpus=cpus)
+    with guest:
+        responsive = watch.follow(guest.poll)
+    with console.open("rb") as file:
+        file.seek(before)
+        text = file.read().decode(errors="replace").replace("\r\n", "\n")
+    if not responsive:
+        return "the kernel locked up", text
+    return ("the kernel crashed" if guest.started and guest.exit_code is None else ""), text
+
+
+def run(watch: Watch, image: vm.Image) -> None:
+    vm.byte_compile([shipped.SUITES, *watch.job.suites])
+    fruitless, serial = 0, False
+    while True:
+        done = len(watch.reader.done)
+        downfall, console = _boot(watch, image, serial)
+        if watch.reader.finished:
+            return
+        if downfall:
+            with (watch.out / "kernel.log").open("a", encoding="utf-8") as log:
+                log.write(f"--- {downfall}; its console follows ---\n{console}")
+            # Reports from before the running check have been dealt with.
+            serial |= watch.blame(downfall, _unreported(watch, console))
+        else:
+            watch.abandon()
+        fruitless = 0 if len(watch.reader.done) > done else fruitless + 1
+        if fruitless > _FRUITLESS_BOOTS:
+            watch.abandon(
+                f"The guest was booted {fruitless} times without finishing a check. "
+                f"console.log has the cause, and ends:\n{console[-_TAIL:]}"
+            )
+            return
+
+
+def _unreported(watch: Watch, console: str) -> str:
+    """The console from where the last report that a result holds ends."""
+    start = 0
+    for result in watch.reader.run().results:
+        for line in reversed(result.kernel_log.splitlines()):
+            if (at := console.rfind(line)) >= 0 and line.startswith("["):
+                start = max(start, at + len(line))
+                break
+    return console[start:]
