@@ -8,8 +8,8 @@ import re
 from v4l2probe.results.ledger import is_unattributed
 from v4l2probe.results.model import Run, Status
 
-# What may differ the next time that the same bug shows: times, addresses, sizes and node numbers.
-_UNSTEADY = re.compile(r"\d+\.\d+|0x[0-9a-fA-F]+|\d{2,}|/dev/\S+|[^ -~]")
+# What may differ when the same bug shows again: times, addresses, sizes, nodes and which buffers.
+_UNSTEADY = re.compile(r"\d+\.\d+|0x[0-9a-fA-F]+|\d{2,}|/dev/\S+|\[[\d, ]+\]|[^ -~]")
 
 
 def render(run: Run) -> str:
@@ -22,7 +22,7 @@ def render(run: Run) -> str:
     for result in checks:
         lines.append(f"  - check: {_glob(result.id)}")
         lines.append(f"    device: {_glob(result.device)}")
-        if seen := max(_UNSTEADY.split(result.message), key=len)[:200].strip():
+        if seen := max(_UNSTEADY.split(result.message), key=len)[:200].lstrip("),;: ").rstrip():
             lines.append(f"    seen: {json.dumps(seen)}")
         lines.append('    reason: "Not traced to its cause."')
     return "\n".join(lines) + "\n"

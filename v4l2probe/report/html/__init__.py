@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import base64
 import hashlib
+import re
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from v4l2probe.report import evidence, inert, verdict
 from v4l2probe.report.html import intervals, matrix, timeline
@@ -85,6 +86,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.tests["web"] = lambda url: url.startswith(("https://", "http://"))
+    environment.filters["prose"] = _prose
     environment.globals.update(
         Status=Status,
         marks=_MARKS,
@@ -106,6 +108,11 @@ def _findings(run: Run) -> list[Finding]:
 
 def _asset(name: str) -> str:
     return files(__name__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _prose(text: str) -> Markup:
+    """Sets what is in backticks as code."""
+    return Markup(re.sub(r"`([\w.-]+)`", r"<code>\1</code>", str(escape(inert.block(text)))))
 
 
 def _inert(value: object) -> object:
