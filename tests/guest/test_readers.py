@@ -73,6 +73,16 @@ def kunit():
     return read
 
 
+@pytest.fixture(scope="module")
+def loopback_run(tmp_path_factory):
+    out = tmp_path_factory.mktemp("loopback")
+    arguments = ["vm", "--kernel", "6.1", "--profile", "v4l2loopback", "--clause", "streamoff.*"]
+    command = [sys.executable, "-m", "v4l2probe", *arguments, "--out", out]
+    ran = subprocess.run(command, cwd=EXAMPLES.parent, capture_output=True, text=True, timeout=900)
+    assert ran.returncode == 1, ran.stdout + ran.stderr
+    return out
+
+
 @pytest.mark.parametrize(
     "run",
     [
