@@ -8,12 +8,12 @@ modules:
     options:
       n_devs: 5
       multiplanar: [1, 2, 1, 1, 1]
-      # Video and metadata; video; VBI capture; VBI output, SDR and radio; touch.
-      node_types: ["0x60101", "0x101", "0xc", "0x1c30", "0x80000"]
+      # Beside video: metadata; nothing; VBI capture; VBI output, SDR and radio; touch.
+      node_types: ["0x60101", "0x101", "0xd", "0x1d31", "0x80001"]
 
 devices:
   - name: vivid-webcam
-    match: {driver: vivid, role: video-capture, bus_info: "platform:vivid-0?[!1]"}
+    match: {driver: vivid, role: video-capture, bus_info: "platform:vivid-000"}
     expect: [streaming, read, mmap, userptr, dmabuf, media]
     virtual: true
     input: 0
@@ -33,7 +33,7 @@ devices:
         - {control: Horizontal Movement, value: 4}
 
   - name: vivid-output
-    match: {driver: vivid, role: video-output, bus_info: "platform:vivid-0?[!1]"}
+    match: {driver: vivid, role: video-output, bus_info: "platform:vivid-000"}
     expect: [streaming, write, mmap, userptr, dmabuf]
     virtual: true
     output: 1 # HDMI, which runs at 60 frames a second

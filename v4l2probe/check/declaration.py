@@ -31,6 +31,8 @@ class Check:
     only: Only = Only.ALWAYS
     alone: bool = False
     proves_flow: bool = False
+    device: str = ""
+    """If set, no other device gets a result, not even a skip. No bundled check sets it."""
 
     def attach(self, body: Body) -> Body:
         setattr(body, _ATTRIBUTE, self)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 from typing import Any
 
 from v4l2probe.device.node import Node
@@ -74,4 +75,6 @@ def set_rate(node: Node, buffer_type: int, fps: float) -> None:
     if parm is not None and stream_parameters(parm).capability & ParmCap.TIMEPERFRAME:
         period = stream_parameters(parm).timeperframe
         period.numerator, period.denominator = 1000, round(fps * 1000)
-        node.call(ioctls.S_PARM, parm)
+        answer = node.attempt(ioctls.S_PARM, parm)
+        if answer.errno != errno.ENOTTY:
+            answer.required()

@@ -86,7 +86,8 @@ class Plan:
         self._ids.add(check.id)
         if not self._selection.covers(check.clauses):
             return []
-        cases = [case for device in self._campaign.devices for case in self._on(check, device)]
+        devices = [d for d in self._campaign.devices if check.device in ("", d.name)]
+        cases = [case for device in devices for case in self._on(check, device)]
         if len({case.key for case in cases}) < len(cases):
             raise SetupError(f"Two variants of {check.id} have one name. Name them apart.")
         rounds = (replace(c, round=n) if n else c for n in range(self._job.repeat) for c in cases)

@@ -15,9 +15,9 @@ _DEADLINE = 120
 
 
 def wanted_modules(names: Sequence[str], profiles: Sequence[Profile]) -> list[Module]:
-    """Each once, with the options of every profile that names it."""
+    """Each once, `names` first, with the options of every profile that names it."""
     modules: dict[str, Module] = {}
-    for module in [*(m for p in profiles for m in p.modules), *map(Module, names)]:
+    for module in [*map(Module, names), *(m for p in profiles for m in p.modules)]:
         key = module.name.replace("-", "_")
         options = dict(modules[key].options) if key in modules else {}
         for option, value in module.options.items():

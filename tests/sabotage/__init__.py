@@ -1,0 +1,1 @@
+"""Proves that each check can fail, by tampering with a real driver's answers."""

@@ -1,0 +1,22 @@
+"""Tries some saboteurs: `python -m tests.sabotage WORD [--profile NAME]… [vm's options]`.
+
+WORD is a -k expression over `<subject>-<check>.<saboteur>`.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.sabotage.trial import complaint, pair_id, trial
+from v4l2probe.plugin.selection import Selection
+
+from .saboteur import saboteurs
+
+word, *options = sys.argv[1:]
+with tempfile.TemporaryDirectory() as folder:
+    run = trial(Path(folder), f"pair. and ({word})", *options)
+selection = Selection(word)
+bugs = [bug for bug in saboteurs() if selection.includes(bug.device, pair_id(bug, ""))]
+complaints = [f"{bug.check} {bug.name}: {text}" for bug in bugs if (text := complaint(run, bug))]
+print(*run.problems, *complaints, f"{len(bugs) - len(complaints)} of {len(bugs)} caught", sep="\n")
+sys.exit(bool(complaints or run.problems))

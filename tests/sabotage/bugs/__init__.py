@@ -1,0 +1,1 @@
+"""The saboteurs: a module for each module of checks."""
