@@ -18,7 +18,8 @@ CORE = {
     "streamon": """starts capture-idle output-idle output-queued m2m-needs-both
         failure-keeps-buffers repeat einval-type einval-no-buffers einval-output-empty epipe
         enolink timestamps""",
-    "streamoff": "stops-dma unlocks-userptr empties-queues restartable unstarted repeat einval-type",
+    "streamoff": """stops-dma unlocks-userptr empties-queues restartable unstarted repeat
+        einval-type""",
     "stream": "type-selects-queue generic-errors",
     "read": """within-count layout zero-count huge-count one-frame short blocks eagain poll
         whole-frames discard-policy buffer-count error-starts-new-frame ebadf ebusy efault eintr
@@ -69,5 +70,5 @@ def test_no_check_names_a_driver():
 
 @pytest.mark.parametrize("path", sorted((shipped.PACKAGE / "spec/pages").glob("*.yaml")), ids=str)
 def test_no_clause_is_lost_to_a_duplicate_key(path):
-    page = dict((k.value, v) for k, v in yaml.compose(path.read_text()).value)
+    page = {k.value: v for k, v in yaml.compose(path.read_text()).value}
     assert len(page["clauses"].value) == len(spec.load_page(path).clauses)

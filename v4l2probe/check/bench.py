@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any, TypeVar
 
@@ -43,6 +43,8 @@ class Bench:
         self.slowness = device.entry.slowness
         self.allow = allow
         """Adds seconds to the check's deadline."""
+        self.options: Mapping[str, Any] = {}
+        """Those of `explore`."""
         self.notes: list[str] = []
         self.intervals: list[float] = []
         """Between frames, for the report to plot."""

@@ -22,9 +22,11 @@ class Demand:
 class Failed(AssertionError):
     """The driver broke the clause. The message is what was seen."""
 
-    def __init__(self, seen: str, demand: Demand | None = None) -> None:
+    def __init__(self, seen: str, demand: Demand | None = None, clause: str = "") -> None:
         super().__init__(seen)
         self.demand = demand
+        self.clause = clause
+        """Which one was broken, for a check that covers many."""
 
 
 class Divergent(Failed):

@@ -35,7 +35,9 @@ class Campaign:
 
     def journal(self) -> journal.Writer:
         # What a guest writes is in the host's hands at once.
-        return journal.Writer(self.out / journal.NAME, durable=not self.job.kernel)
+        return journal.Writer(
+            self.out / journal.NAME, durable=not self.job.kernel, lock=self.scratch / "journal"
+        )
 
     @property
     def hardware(self) -> list[str]:
@@ -114,7 +116,10 @@ def mobilize(
         writer = stack.enter_context(campaign.journal())
         system = os.uname()
         writer.target(
-            kernel=system.release, machine=system.machine, devices=[*map(_record, devices)]
+            kernel=system.release,
+            machine=system.machine,
+            boot=boot_id(),
+            devices=[*map(_record, devices)],
         )
         for notice in filter(None, [*found.notices, log.source.obstacle]):
             writer.notice(notice)

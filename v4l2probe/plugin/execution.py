@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import threading
 import traceback
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pytest
 
@@ -38,12 +40,13 @@ class _Verdict:
     message: str = ""
     demand: Demand | None = None
     stack: str = ""
+    clause: str = ""
 
 
 def _judge_driver(error: BaseException) -> _Verdict | None:
     if isinstance(error, Failed):
         status = Status.DIVERGENT if isinstance(error, Divergent) else Status.FAIL
-        return _Verdict(status, str(error), error.demand)
+        return _Verdict(status, str(error), error.demand, clause=error.clause)
     if isinstance(error, Refused):
         seen = f"{describe.text(error.answer)}; expected success"
         return _Verdict(Status.FAIL, seen, Demand(error.answer))
@@ -105,8 +108,11 @@ def _clean_up(item: pytest.Item, bench: Bench) -> tuple[_Verdict | None, str]:
 _last_answers: list[Answer] = []
 
 
-def execute(item: pytest.Item, case: Case, allow: sandbox.Allow) -> Outcome:
+def execute(
+    item: pytest.Item, case: Case, allow: sandbox.Allow, options: Mapping[str, Any]
+) -> Outcome:
     bench = Bench(case.device, case.variant, allow=allow, proves_flow=case.check.proves_flow)
+    bench.options = options
     item.stash[BENCH] = bench
     verdict = _run(item)
     _last_answers[:] = trace.answers()
@@ -122,6 +128,7 @@ def execute(item: pytest.Item, case: Case, allow: sandbox.Allow) -> Outcome:
         notes=tuple(dict.fromkeys(bench.notes)),
         intervals=tuple(round(interval, 6) for interval in bench.intervals),
         stack=verdict.stack,
+        clauses=(verdict.clause,) if verdict.clause else case.check.clauses,
     )
     if verdict.status in _WITH_CALLS:
         result = with_calls(result, verdict.demand)

@@ -57,7 +57,7 @@ class Supervisor:
     def _handle(self, request: tuple[str, Any], allow: Allow) -> Any:
         kind, subject = request
         if kind == "check":
-            return execution.execute(*self._items[subject], allow)
+            return execution.execute(*self._items[subject], allow, self._campaign.job.explore)
         if kind == "calls":
             return execution.with_calls(subject)
         return execution.recover(next(d for d in self._campaign.devices if d.name == subject))

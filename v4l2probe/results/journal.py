@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import fcntl
 import json
 import os
 import stat
@@ -28,9 +29,14 @@ _dumps = json.JSONEncoder(separators=(",", ":"), default=codec.encode, check_cir
 
 
 class Writer:
-    """Appends records. Each is one write, so several processes can share a journal."""
+    """Appends records. Each is one write, so several processes can share a journal.
 
-    def __init__(self, path: Path, *, durable: bool) -> None:
+    On 9p and NFS, appends at the same moment overwrite each other. Processes that may do that
+    name one local file as `lock`.
+    """
+
+    def __init__(self, path: Path, *, durable: bool, lock: Path | None = None) -> None:
+        self._lock = lock.open("a") if lock else None
         self._path = path
         self._durable = durable
         try:
@@ -49,6 +55,8 @@ class Writer:
         if self._fd >= 0:
             os.close(self._fd)
             self._fd = -1
+        if self._lock:
+            self._lock.close()
 
     def begin(
         self,
@@ -72,9 +80,11 @@ class Writer:
             job=job,
         )
 
-    def target(self, *, kernel: str, machine: str, devices: Sequence[DeviceRecord]) -> None:
+    def target(
+        self, *, kernel: str, machine: str, devices: Sequence[DeviceRecord], boot: str = ""
+    ) -> None:
         """What is being tested. A device replaces an earlier one of the same name."""
-        self._record("target", kernel=kernel, machine=machine, devices=devices)
+        self._record("target", kernel=kernel, machine=machine, boot=boot, devices=devices)
 
     def plan(
         self,
@@ -131,6 +141,8 @@ class Writer:
 
     def _append(self, line: str) -> None:
         data = line.encode("ascii") + b"\n"
+        if self._lock:
+            fcntl.flock(self._lock, fcntl.LOCK_EX)
         try:
             # Asked each time, because another writer can die at any moment.
             if self._ends_torn():
@@ -139,6 +151,9 @@ class Writer:
                 data = data[os.write(self._fd, data) :]
         except OSError as error:
             raise self._unwritable(error) from None
+        finally:
+            if self._lock:
+                fcntl.flock(self._lock, fcntl.LOCK_UN)
 
     def _ends_torn(self) -> bool:
         size = os.lseek(self._fd, 0, os.SEEK_END) if self._regular else 0
@@ -203,6 +218,11 @@ class Reader:
     @property
     def job(self) -> Mapping[str, Any]:
         return self._state.job
+
+    @property
+    def boot(self) -> str:
+        """The kernel's boot id when checks were last started."""
+        return self._state.boot
 
     @property
     def running(self) -> dict[tuple[Key, int], float]:

@@ -39,6 +39,7 @@ class Ledger:
         self.begun = False
         self.finished = False
         self.job: dict[str, Any] = {}
+        self.boot = ""
         self.rounds = 1
         self.plan: dict[Key, Result] = {}
         self.running: dict[tuple[Key, int], float] = {}
@@ -68,6 +69,7 @@ class Ledger:
     def _on_target(self, record: dict[str, Any]) -> None:
         kernel, machine = field(record, "kernel", text), field(record, "machine", text)
         devices = field(record, "devices", many(one(DeviceRecord)))
+        self.boot = field(record, "boot", text, "")
         if self._head.kernel not in ("", kernel):
             self._notices[f"The kernel changed from {self._head.kernel} to {kernel}."] = None
         self._head = replace(self._head, kernel=kernel, machine=machine)

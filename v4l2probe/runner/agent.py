@@ -13,6 +13,7 @@ from v4l2probe.errors import SetupError
 from v4l2probe.plugin.campaign import Campaign, LogCopy, mobilize
 from v4l2probe.plugin.job import Job
 from v4l2probe.results import journal
+from v4l2probe.runner.emulation import emulating
 from v4l2probe.runner.modules import load_modules
 
 # Checks are judged by us, so pytest need not capture, rewrite, cache or log anything.
@@ -23,7 +24,8 @@ _UNUSED_PLUGINS = (
 
 
 def _pytest_arguments(campaign: Campaign) -> list[str]:
-    job, suites = campaign.job, str(shipped.SUITES)
+    job = campaign.job
+    suites = str(shipped.PACKAGE / "explore" if job.explore else shipped.SUITES)
     arguments = ["-c", os.devnull, f"--rootdir={suites}", f"--confcutdir={suites}", "-qq"]
     arguments += ["--assert=plain", "--tb=short", "-p", "v4l2probe.plugin"]
     arguments += [f"-pno:{name}" for name in _UNUSED_PLUGINS]
@@ -60,6 +62,8 @@ def conduct(out: Path, *, serial: bool = False) -> None:
             with ExitStack() as stack:
                 if job.load_modules or job.kernel:
                     load_modules(job.modules, job.load_profiles())
+                if job.kernel:
+                    stack.enter_context(emulating(job.load_profiles()))
                 campaign = stack.enter_context(mobilize(out, log, serial=serial))
                 if campaign.devices and not _run_checks(campaign, log):
                     return

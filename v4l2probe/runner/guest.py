@@ -9,6 +9,7 @@ from pathlib import Path
 
 from v4l2probe import shipped, vm
 from v4l2probe.profile.model import Profile
+from v4l2probe.runner.emulation import modules_for
 from v4l2probe.runner.modules import wanted_modules
 from v4l2probe.runner.watch import Watch
 
@@ -23,7 +24,7 @@ def prepare(
     names = vm.prepare(kernel, modules, say).module_names if modules else ()
     own = {name.replace("-", "_") for name in names}
     others = [m.name for m in wanted_modules((), profiles) if m.name.replace("-", "_") not in own]
-    return vm.prepare(kernel, [*modules, *others], say), names
+    return vm.prepare(kernel, [*modules, *others, *modules_for(profiles)], say), names
 
 
 def environment() -> dict[str, str]:
