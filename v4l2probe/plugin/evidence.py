@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import time
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +15,12 @@ from v4l2probe.uapi.trace import Answer, errno_name
 
 _MOST = 400
 _HEAD = 100
+
+# What another process does is in no trace. A command lever forks in this way too.
+_forks: deque[float] = deque(maxlen=64)
+os.register_at_fork(
+    after_in_parent=lambda: _forks.append(time.monotonic()), after_in_child=_forks.clear
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,8 @@ def gather(answers: Sequence[Answer], thread: int, demand: Demand | None = None)
     obstacle = ""
     if any(answer.thread != thread for answer in kept):
         obstacle = "the check uses threads or signals"
+    if kept and any(kept[0].started < moment < kept[-1].ended for moment in list(_forks)):
+        obstacle = "the check starts another process, or pulls a lever that is a command"
     if len(kept) > _MOST:
         kept = kept[:_HEAD] + kept[_HEAD - _MOST :]
         obstacle = f"only {_MOST} of the check's calls were kept"

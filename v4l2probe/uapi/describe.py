@@ -55,6 +55,8 @@ def _member_in_use(union: Any, owner: Any, memory: int) -> str:
         preferred = _FORMAT_MEMBER.get(owner.type, "")
     elif isinstance(owner, structs.v4l2_streamparm):
         preferred = "output" if "output" in type_name(owner.type) else "capture"
+    elif isinstance(owner, structs.v4l2_buffer) and _FORMAT_MEMBER.get(owner.type) == "pix_mp":
+        preferred = "planes"
     elif isinstance(owner, structs.v4l2_buffer | structs.v4l2_plane):
         preferred = _MEMORY_MEMBER.get(memory, "")
     used = len(bytes(union).rstrip(b"\0"))
@@ -111,7 +113,16 @@ def given(answer: Answer) -> Fields:
     if len(own) > 8 and own.count(0xFF) > len(own) // 2:
         filled = _decode(kind, (b"\xff" * len(own), b""))
         return {"fill": 0xFF, **{k: v for k, v in found.items() if filled.get(k) != v}}
-    return {key: value for key, value in found.items() if value}
+    # An array of zeros leaves no field either, so a missing array has to be said.
+    missing = {} if answer.before[1] else _null_array(kind, found)
+    return {**{key: value for key, value in found.items() if value}, **missing}
+
+
+def _null_array(kind: Any, found: Fields) -> Fields:
+    if kind is structs.v4l2_buffer and _FORMAT_MEMBER.get(int(found["type"])) == "pix_mp":
+        return {} if found["m.planes"] else {"m.planes": 0}
+    empty = kind is structs.v4l2_ext_controls and found["count"] and not found["controls"]
+    return {"controls": 0} if empty else {}
 
 
 def got(answer: Answer) -> Fields:
