@@ -85,10 +85,12 @@ devices:
     levers: *injections
 
   - name: vivid-meta-capture
-    match: {driver: vivid, role: meta-capture}
+    match: {driver: vivid, role: meta-capture, bus_info: "platform:vivid-000"}
     expect: [streaming, read]
     virtual: true
     input: 0
+    # Metadata comes at the rate of the video.
+    pipeline: {nodes: [{entity: vivid-000-vid-cap, format: *small}]}
     levers: *injections
 
   - name: vivid-meta-output

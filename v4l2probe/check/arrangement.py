@@ -13,7 +13,7 @@ from v4l2probe.device.probing import claimed_types
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import DeviceEntry, FormatChoice, Pipeline
 from v4l2probe.uapi import fourcc, ioctls, structs
-from v4l2probe.uapi.constants import BufType, Cap
+from v4l2probe.uapi.constants import BufType, Cap, Memory
 
 _RAW_VBI = (BufType.VBI_CAPTURE, BufType.VBI_OUTPUT)
 _SLICED_VBI = (BufType.SLICED_VBI_CAPTURE, BufType.SLICED_VBI_OUTPUT)
@@ -56,14 +56,18 @@ def _choose_vbi(node: Node, buffer_type: BufType) -> None:
     elif offered := node.ask(ioctls.G_SLICED_VBI_CAP, type=buffer_type):
         data_format.fmt.sliced.service_set = offered.service_set
     node.attempt(ioctls.S_FMT, data_format)
+    # Some drivers switch only when buffers are requested. No verdict may depend on the last check.
+    node.attempt(ioctls.REQBUFS, type=buffer_type, memory=Memory.MMAP)
 
 
 def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInfo | None) -> None:
     """`queue` is the one that the check is about, if any."""
-    if entry.input is not None:
-        node.call(ioctls.S_INPUT, value=entry.input)
-    if entry.output is not None:
-        node.call(ioctls.S_OUTPUT, value=entry.output)
+    for getter, setter, index in (
+        (ioctls.G_INPUT, ioctls.S_INPUT, entry.input),
+        (ioctls.G_OUTPUT, ioctls.S_OUTPUT, entry.output),
+    ):
+        if index is not None and getattr(node.ask(getter), "value", None) != index:
+            node.call(setter, value=index)
     set_controls(node, info, entry.controls)
     if entry.feeder:
         if queue and queue.is_output:

@@ -12,7 +12,7 @@ from typing import Any
 from v4l2probe import report, spec
 from v4l2probe.cli._progress import Progress
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import DEFAULT_OUT, Job
+from v4l2probe.plugin.job import DEFAULT_OUT, Job, load_profile
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
@@ -58,7 +58,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="report verdicts that vary in N rounds",
     )
-    add("-n", type=_count, default=0, metavar="WORKERS", help="devices to check at the same time")
+    add(
+        "-n",
+        type=_count,
+        default=0,
+        metavar="WORKERS",
+        help="use that many pytest-xdist workers; 1 is serial",
+    )
     add = parser.add_argument_group("exit code").add_argument
     add("--strict", action="store_true", help="known and divergent results fail too")
     add("--baseline", type=Path, metavar="DIR", help="fail only on what is worse than in this run")
@@ -67,7 +73,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def profile_names(given: list[str]) -> tuple[str, ...]:
     """Files get absolute paths, so that a guest or a resumed run finds them."""
-    sources = ((name, loader.load(name).source) for name in given)
+    sources = ((name, load_profile(name).source) for name in given)
     return tuple(
         name if name in loader.bundled() else str(path.absolute()) for name, path in sources
     )

@@ -46,7 +46,7 @@ class Progress:
                 self._print(terminal.failure(run, result, self._colour))
 
     def update(self, reader: Reader, fresh: list[Result]) -> None:
-        self._ended += len(fresh)
+        self._ended = (self._ended + len(fresh)) if self._run else len(reader.done)
         if not reader.planned or not (reader.running or self._run):
             status = "starting"
         else:

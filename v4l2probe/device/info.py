@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, is_dataclass
 from enum import Enum, Flag
 from typing import Any
 
@@ -124,13 +124,13 @@ class NodeInfo:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, int | str | float | None) and not isinstance(value, Enum):
-        return value
+    if type(value) is tuple:
+        return [_plain(item) for item in value]
     if isinstance(value, Flag):
         members = type(value).__members__.items() if value else ()
         return [name.lower() for name, bit in members if bit.value & value.value]
     if isinstance(value, Enum):
         return value.name.lower()
     if is_dataclass(value):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
-    return [_plain(item) for item in value]
+        return {k: v if type(v) in (int, str) else _plain(v) for k, v in vars(value).items()}
+    return value

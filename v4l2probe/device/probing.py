@@ -51,9 +51,11 @@ def examine(identity: Identity, *, sizes: bool = False, graph: Graph | None = No
     if identity.role == "media":
         return NodeInfo(identity, graph=graph)
     with open_node(identity.path) as node:
+        # Where types share a queue, asking selects one. The first is the default, so it goes last.
+        kinds = claimed_types(identity.capabilities)
         return NodeInfo(
             identity,
-            tuple(_queue(node, kind, sizes) for kind in claimed_types(identity.capabilities)),
+            tuple(_queue(node, kind, sizes) for kind in reversed(kinds))[::-1],
             _connectors(node, ioctls.ENUMINPUT),
             _connectors(node, ioctls.ENUMOUTPUT),
             list_controls(node),

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
+from contextlib import closing
 from typing import Any, Literal
 
 import pytest
 
 from v4l2probe.check.declaration import check_of
 from v4l2probe.errors import SetupError
+from v4l2probe.plugin import lanes
 from v4l2probe.plugin.campaign import Campaign
 from v4l2probe.plugin.planning import Case, Plan
 from v4l2probe.plugin.supervisor import Supervisor
 from v4l2probe.results.model import Result, Status
 
+_LANES_PER_PROCESSOR = 3
+"""A lane mostly waits for frames."""
 _OUTCOMES: dict[Status, Literal["passed", "failed", "skipped"]] = {
     Status.PASS: "passed",
     Status.FAIL: "failed",
@@ -43,8 +48,16 @@ def _report(item: pytest.Item, result: Result) -> pytest.TestReport:
 
 
 class Conductor:
-    def __init__(self, campaign: Campaign, worker: str = "", workers: int = 1) -> None:
-        self._campaign, self._parallel = campaign, workers > 1
+    """`idle` is called now and then while checks run."""
+
+    def __init__(
+        self,
+        campaign: Campaign,
+        idle: Callable[[], None] = lambda: None,
+        worker: str = "",
+        workers: int = 1,
+    ) -> None:
+        self._campaign, self._idle, self._parallel = campaign, idle, workers > 1
         self._leads = worker in ("", "gw0")
         self._plan = Plan(campaign)
         self._cases: dict[Callable[..., Any], list[Case]] = {}
@@ -105,14 +118,39 @@ class Conductor:
                 item.add_marker(pytest.mark.xdist_group(str(hardware.index(case.device.hardware))))
 
     @pytest.hookimpl(tryfirst=True)
-    def pytest_runtest_protocol(self, item: pytest.Item) -> bool:
-        where = {"nodeid": item.nodeid, "location": item.location}
+    def pytest_runtestloop(self, session: pytest.Session) -> bool | None:
+        """Unless the user chose the workers, each piece of hardware gets a lane."""
+        groups: dict[str, list[str]] = {}
+        for item in session.items:
+            groups.setdefault(self._items[item.nodeid][1].device.hardware, []).append(item.nodeid)
+        if self._campaign.plain or self._campaign.job.workers or len(groups) < 2:
+            return None
+        most = _LANES_PER_PROCESSOR * len(os.sched_getaffinity(0))
+        # The lanes watch the kernel's log themselves.
+        self._supervisor.close()
+        lanes.run(lanes.deal(list(groups.values()), most), self._run_lane, self._idle)
+        return True
+
+    def _run_lane(self, nodeids: list[str]) -> None:
+        nodeids.sort(key=lambda nodeid: self._plan.order(self._items[nodeid][1]))
+        with (
+            self._campaign.journal() as writer,
+            closing(Supervisor(self._campaign, self._items, writer, parallel=True)) as supervisor,
+        ):
+            for nodeid, following in zip(nodeids, [*nodeids[1:], ""], strict=True):
+                supervisor.run(nodeid, following)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_protocol(self, item: pytest.Item, nextitem: pytest.Item | None) -> bool:
         if self._campaign.plain:
-            item.ihook.pytest_runtest_logstart(**where)
-        result = self._supervisor.run(item.nodeid)
+            item.ihook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
+        result = self._supervisor.run(item.nodeid, nextitem.nodeid if nextitem else "")
         if self._campaign.plain:
             item.ihook.pytest_runtest_logreport(report=_report(item, result))
-        item.ihook.pytest_runtest_logfinish(**where)
+        if self._campaign.plain or self._parallel:
+            item.ihook.pytest_runtest_logfinish(nodeid=item.nodeid, location=item.location)
+        else:
+            self._idle()
         return True
 
     @pytest.hookimpl(tryfirst=True)

@@ -92,16 +92,19 @@ def _run(item: pytest.Item) -> _Verdict:
     return _Verdict(Status.PASS)
 
 
-def _clean_up(item: pytest.Item, bench: Bench) -> tuple[_Verdict | None, str]:
+def _clean_up(
+    item: pytest.Item, upcoming: pytest.Item | None, bench: Bench
+) -> tuple[_Verdict | None, str]:
     try:
         try:
-            item.ihook.pytest_runtest_teardown(item=item, nextitem=None)
+            item.ihook.pytest_runtest_teardown(item=item, nextitem=upcoming)
         finally:
             stuck = bench.close()
     except Exception as error:
         return _judge(error, "clean-up"), ""
     finally:
         del item.stash[BENCH]
+        bench.queues.clear()
     return None, stuck
 
 
@@ -109,14 +112,18 @@ _last_answers: list[Answer] = []
 
 
 def execute(
-    item: pytest.Item, case: Case, allow: sandbox.Allow, options: Mapping[str, Any]
+    item: pytest.Item,
+    case: Case,
+    upcoming: pytest.Item | None,
+    allow: sandbox.Allow,
+    options: Mapping[str, Any],
 ) -> Outcome:
     bench = Bench(case.device, case.variant, allow=allow, proves_flow=case.check.proves_flow)
     bench.options = options
     item.stash[BENCH] = bench
     verdict = _run(item)
     _last_answers[:] = trace.answers()
-    mishap, stuck = _clean_up(item, bench)
+    mishap, stuck = _clean_up(item, upcoming, bench)
     if (
         mishap
         and mishap.status is Status.ERROR

@@ -8,7 +8,6 @@ from typing import Any
 
 import pytest
 
-from v4l2probe import report
 from v4l2probe.check.declaration import check_of
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.campaign import Campaign, LogCopy, mobilize
@@ -59,6 +58,8 @@ class Reporter:
 
     @pytest.hookimpl(trylast=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
+        from v4l2probe import report
+
         with self._campaign.journal() as writer:
             self._log.update(writer)
             if exitstatus != pytest.ExitCode.INTERRUPTED:
@@ -105,18 +106,18 @@ def pytest_configure(config: pytest.Config) -> None:
             if "v4l2probe" not in given:
                 return
             campaign = pickle.loads(given["v4l2probe"])
-            conductor = Conductor(campaign, given["workerid"], given["workercount"])
+            conductor = Conductor(campaign, worker=given["workerid"], workers=given["workercount"])
             option.loadgroup = True
         else:
             leader = config.pluginmanager.get_plugin(_LEADER)
             if leader is None and not (option.device or option.profile):
                 return
-            campaign = (leader or _begin_plain_run(config)).campaign
+            leader = leader or _begin_plain_run(config)
             if getattr(option, "tx", None) and not option.collectonly:
                 # With any other mode, two checks could meet on one device, or one run twice.
                 option.dist, option.maxworkerrestart = "loadgroup", "0"
                 return
-            conductor = Conductor(campaign)
+            conductor = Conductor(leader.campaign, leader.pytest_runtest_logfinish)
     except SetupError as error:
         pytest.exit(str(error), returncode=2)
     # The plan has applied -k already, to ids that pytest does not know.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,8 @@ from v4l2probe.results import journal, store
 from v4l2probe.version import __version__
 
 DEFAULT_OUT = Path("reports/latest")
+load_profile = cache(loader.load)
+"""A run reads each profile once, however often it needs it."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Job:
     thorough: bool = False
     repeat: int = 1
     workers: int = 0
-    """0 is one for each piece of hardware, as far as there are processors."""
+    """Of pytest-xdist. With 0, each piece of hardware gets a lane instead."""
     load_modules: bool = False
     kernel: str = ""
     """The guest's, if the run is in one."""
@@ -56,7 +59,7 @@ class Job:
         return Selection(self.keyword, self.clauses, self.shard)
 
     def load_profiles(self) -> list[Profile]:
-        loaded = (loader.load(name) for name in self.profiles)
+        loaded = map(load_profile, self.profiles)
         return list({profile.source: profile for profile in loaded}.values())
 
     def begin(self, out: Path, again: tuple[str, ...]) -> None:

@@ -13,7 +13,7 @@ from v4l2probe.errors import SetupError
 from v4l2probe.plugin.campaign import Campaign
 from v4l2probe.profile import known
 from v4l2probe.results.journal import PlannedKnown, Writer
-from v4l2probe.results.model import Key, Result, Status
+from v4l2probe.results.model import Key, Result, Settled, Status
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,8 @@ class Plan:
         self._selection = campaign.job.selection
         self._catalogue = spec.catalogue(campaign.job.suites)
         self._ids: set[str] = set()
-        self._settled: list[Result] = []
+        self._settled: dict[tuple[str, tuple[str, ...], Status, str], list[str]] = {}
+        self._places = {device.name: n for n, device in enumerate(campaign.devices)}
         self.selected = 0
 
     def _allowed(self, only: Only, device: Device) -> bool:
@@ -56,22 +57,24 @@ class Plan:
             Only.VIRTUAL: self._job.destructive or device.entry.virtual,
         }[only]
 
-    def _on(self, check: Check, device: Device) -> Iterator[Case]:
+    def _settle(self, check: Check, device: Device, status: Status, message: str) -> list[Case]:
+        if self._selection.includes(device.name, check.id):
+            self.selected += 1
+            key = check.id, check.clauses, status, message
+            self._settled.setdefault(key, []).append(device.name)
+        return []
+
+    def _on(self, check: Check, device: Device) -> list[Case]:
         try:
             variants = check.scope.variants(device)
-            verdict = (
-                None if self._allowed(check.only, device) else (Status.UNTESTED, check.only.value)
-            )
         except NotApplicable as lack:
-            verdict = Status.SKIP, str(lack)
-        for variant in [Variant()] if verdict else variants:
-            case = Case(check, device, variant)
-            if self._selection.includes(*case.key):
-                self.selected += 1
-                if verdict:
-                    self._settled.append(case.result(*verdict))
-                else:
-                    yield case
+            return self._settle(check, device, Status.SKIP, str(lack))
+        if not self._allowed(check.only, device):
+            return self._settle(check, device, Status.UNTESTED, check.only.value)
+        cases = (Case(check, device, variant) for variant in variants)
+        chosen = [case for case in cases if self._selection.includes(*case.key)]
+        self.selected += len(chosen)
+        return chosen
 
     def add(self, check: Check) -> list[Case]:
         """Returns the cases that have yet to be run."""
@@ -95,8 +98,7 @@ class Plan:
 
     def order(self, case: Case) -> tuple[bool, int, int]:
         """A check that takes the device away goes last."""
-        place = next(n for n, device in enumerate(self._campaign.devices) if device is case.device)
-        return case.check.only is Only.DESTRUCTIVE, case.round, place
+        return case.check.only is Only.DESTRUCTIVE, case.round, self._places[case.device.name]
 
     def _known(self, results: list[Result]) -> Iterator[PlannedKnown]:
         release = os.uname().release
@@ -109,12 +111,14 @@ class Plan:
 
     def write(self, writer: Writer, cases: list[Case]) -> None:
         results = list({case.key: case.result(Status.NOTRUN) for case in cases}.values())
-        settled = [replace(result, status=Status.NOTRUN, message="") for result in self._settled]
-        cited = {*spec.SUPERVISED, *(c for result in results + settled for c in result.clauses)}
-        clauses = [clause for name, clause in self._catalogue.items() if name in cited]
+        settled = [
+            Settled(name, status, clauses, message, tuple(devices))
+            for (name, clauses, status, message), devices in self._settled.items()
+        ]
+        cited = {*spec.SUPERVISED}.union(
+            *(r.clauses for r in results), *(s.clauses for s in settled)
+        )
+        # A search may fail on any clause.
+        clauses = [c for name, c in self._catalogue.items() if name in cited or self._job.explore]
         entries = list(self._known(results))
-        writer.plan(results + settled, clauses, rounds=self._job.repeat, known=entries)
-        for number in range(self._job.repeat):
-            for result in self._settled:
-                if (result.key, number) not in self._campaign.done:
-                    writer.end(result, round=number)
+        writer.plan(results, clauses, rounds=self._job.repeat, known=entries, settled=settled)

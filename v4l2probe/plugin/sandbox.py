@@ -7,6 +7,7 @@ oops. The witness also ends the process when its parent is gone.
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import select
@@ -104,6 +105,8 @@ def _serve(handler: Handler, channel: socket.socket, witness: socket.socket) -> 
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: None)
         signal.signal(signal.SIGUSR2, _break_off)
+        gc.freeze()
+        gc.enable()
         _let_go_of_pipes({channel.fileno(), witness.fileno()})
         threading.Thread(target=_witness, args=(witness, threading.get_ident())).start()
         while True:

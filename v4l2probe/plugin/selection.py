@@ -60,6 +60,8 @@ class Selection:
         return not self._clauses or any(fnmatchcase(c, g) for c in clauses for g in self._clauses)
 
     def includes(self, device: str, result_id: str) -> bool:
+        if self._tree is None and self._shards == 1:
+            return True
         subject = f"{result_id} {device}".casefold()
         mine = zlib.crc32(subject.encode()) % self._shards == self._shard
         return mine and (self._tree is None or self._holds(self._tree, subject))

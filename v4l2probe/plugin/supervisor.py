@@ -49,15 +49,22 @@ class Supervisor:
         self._campaign, self._items, self._writer = campaign, items, writer
         self._sandbox = Sandbox(self._handle)
         self._log = KernelLog()
+        self._watching = True
         self._parallel = parallel
+        self._locks = [(campaign.scratch / name).open("a") for name in ("gate", "floor")]
         self._doubtful: dict[str, str] = {}
         """Devices to look at before their next check, with the mishap that gives cause."""
         self._gone: dict[str, str] = {}
+        self._following = ""
+        self._awaited: str | None = None
 
     def _handle(self, request: tuple[str, Any], allow: Allow) -> Any:
         kind, subject = request
         if kind == "check":
-            return execution.execute(*self._items[subject], allow, self._campaign.job.explore)
+            nodeid, following = subject
+            upcoming = self._items[following][0] if following else None
+            options = self._campaign.job.explore
+            return execution.execute(*self._items[nodeid], upcoming, allow, options)
         if kind == "calls":
             return execution.with_calls(subject)
         return execution.recover(next(d for d in self._campaign.devices if d.name == subject))
@@ -68,17 +75,19 @@ class Supervisor:
         if not self._parallel:
             yield
             return
-        with (self._campaign.scratch / "floor").open("a") as floor:
-            with (self._campaign.scratch / "gate").open("a") as gate, _locked(gate, fcntl.LOCK_EX):
-                fcntl.flock(floor, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
-            try:
-                yield
-            finally:
-                # The sandbox may have inherited the descriptor, so closing it is not enough.
-                fcntl.flock(floor, fcntl.LOCK_UN)
+        gate, floor = self._locks
+        try:
+            fcntl.flock(gate, fcntl.LOCK_EX)
+            fcntl.flock(floor, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
+            fcntl.flock(gate, fcntl.LOCK_UN)
+            yield
+        finally:
+            for lock in self._locks:
+                fcntl.flock(lock, fcntl.LOCK_UN)
 
-    def run(self, nodeid: str) -> Result:
-        case = self._items[nodeid][1]
+    def run(self, nodeid: str, following: str) -> Result:
+        """`following` is the item that is to run next, if any."""
+        case, self._following = self._items[nodeid][1], following
         try:
             result = self._obstacle(case) or self._verdict(nodeid, case)
         except BaseException:
@@ -151,8 +160,12 @@ class Supervisor:
 
     def _execute(self, nodeid: str, case: Case, allowed: float, extended: Allow) -> Result:
         result = case.result(Status.PASS)
+        if self._awaited not in (None, nodeid):
+            # pytest keeps set up what the next item needs, and can run an item only once.
+            self._sandbox.close()
+        self._awaited = self._following
         try:
-            outcome = self._sandbox.ask(("check", nodeid), allowed, extended)
+            outcome = self._sandbox.ask(("check", (nodeid, self._following)), allowed, extended)
             if not outcome.stuck:
                 return outcome.result  # type: ignore[no-any-return]
             result = outcome.result
@@ -178,14 +191,9 @@ class Supervisor:
 
     def close(self) -> None:
         self._sandbox.close()
-        self._file_strays()
+        if self._watching:
+            self._file_strays()
+        self._watching = False
         self._log.close()
-
-
-@contextmanager
-def _locked(file: Any, mode: int) -> Iterator[None]:
-    fcntl.flock(file, mode)
-    try:
-        yield
-    finally:
-        fcntl.flock(file, fcntl.LOCK_UN)
+        for lock in self._locks:
+            lock.close()

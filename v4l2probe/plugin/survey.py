@@ -16,7 +16,7 @@ from v4l2probe.device.info import Identity, NodeInfo
 from v4l2probe.device.probing import examine, refuse_if_used
 from v4l2probe.device.settings import GraphSettings, NodeSettings
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job
+from v4l2probe.plugin.job import Job, load_profile
 from v4l2probe.plugin.sandbox import Lost, Sandbox
 from v4l2probe.profile import loader
 from v4l2probe.profile.matching import Assignment, assign, matches, slug
@@ -94,12 +94,7 @@ def _bundled_for(node: Identity) -> Iterator[Profile]:
     """Loading a profile is slow on a small board, so only those that name the driver are."""
     for name in loader.bundled():
         if node.driver and node.driver in (PROFILES / f"{name}.yaml").read_text(encoding="utf-8"):
-            yield _load_bundled(name)
-
-
-@cache
-def _load_bundled(name: str) -> Profile:
-    return loader.load(str(PROFILES / f"{name}.yaml"))
+            yield load_profile(name)
 
 
 def _with_hardware(devices: Sequence[Device]) -> list[Device]:

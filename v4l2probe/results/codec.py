@@ -18,6 +18,7 @@ from v4l2probe.results.model import (
     PlannedKnown,
     Result,
     Run,
+    Settled,
     Stale,
     Status,
     Wanted,
@@ -204,6 +205,11 @@ _FIELDS: dict[type, dict[str, Decoder[Any]]] = {
     },
     Stale: _texts("check", "profile", "reason"),
     PlannedKnown: {**_texts("check", "profile", "reason"), "keys": many(key)},
+    Settled: {
+        **_texts("id", "message"),
+        **dict.fromkeys(("clauses", "devices"), many(text)),
+        "status": _status,
+    },
     Run: {
         **_texts("version", "started", "kernel", "machine"),
         **dict.fromkeys(("profiles", "again", "notices", "problems"), many(text)),

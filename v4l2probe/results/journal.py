@@ -13,7 +13,16 @@ from typing import Any
 from v4l2probe.errors import SetupError
 from v4l2probe.results import codec
 from v4l2probe.results.ledger import Ledger
-from v4l2probe.results.model import Clause, DeviceRecord, Key, PlannedKnown, Result, Run, Status
+from v4l2probe.results.model import (
+    Clause,
+    DeviceRecord,
+    Key,
+    PlannedKnown,
+    Result,
+    Run,
+    Settled,
+    Status,
+)
 
 __all__ = ["NAME", "OPENING", "PlannedKnown", "Reader", "Writer"]
 
@@ -37,6 +46,7 @@ class Writer:
 
     def __init__(self, path: Path, *, durable: bool, lock: Path | None = None) -> None:
         self._lock = lock.open("a") if lock else None
+        self._at_line_start = False
         self._path = path
         self._durable = durable
         try:
@@ -93,14 +103,21 @@ class Writer:
         *,
         rounds: int = 1,
         known: Sequence[PlannedKnown] = (),
+        settled: Sequence[Settled] = (),
     ) -> None:
-        """Adds to what is planned."""
+        """Adds to what is planned. What is `settled` has its verdict already, for every round."""
         pieces = [
             PlannedKnown(e.check, e.profile, e.reason, e.keys[at : at + _KEYS_PER_ENTRY])
             for e in known
             for at in range(0, len(e.keys), _KEYS_PER_ENTRY)
         ]
-        for name, items in (("checks", checks), ("clauses", clauses), ("known", pieces)):
+        parts: dict[str, Iterable[object]] = {
+            "checks": checks,
+            "clauses": clauses,
+            "known": pieces,
+            "settled": settled,
+        }
+        for name, items in parts.items():
             for batch in _batches(items):
                 self._append(f'{{"record":"plan","rounds":{rounds:d},"{name}":[{batch}]}}')
         self._sync()
@@ -144,11 +161,14 @@ class Writer:
         if self._lock:
             fcntl.flock(self._lock, fcntl.LOCK_EX)
         try:
-            # Asked each time, because another writer can die at any moment.
-            if self._ends_torn():
+            # Another writer can die at any moment, so this is asked each time. But not in a guest,
+            # where looking costs more than writing and only a panic tears a line.
+            if not self._at_line_start and self._ends_torn():
                 data = b"\n" + _MENDED + data
+            self._at_line_start = False
             while data:
                 data = data[os.write(self._fd, data) :]
+            self._at_line_start = self._lock is not None and not self._durable
         except OSError as error:
             raise self._unwritable(error) from None
         finally:

@@ -16,6 +16,7 @@ from v4l2probe.results.model import (
     PlannedKnown,
     Result,
     Run,
+    Settled,
     Stale,
     Status,
     concern,
@@ -45,6 +46,7 @@ class Ledger:
         self.running: dict[tuple[Key, int], float] = {}
         self.ended: dict[Key, dict[int, Result]] = {}
         self._head = Run()
+        self._settled: dict[Key, Result] = {}
         self._devices: dict[str, DeviceRecord] = {}
         self._clauses: dict[str, Clause] = {}
         self._known: dict[Stale, set[Key]] = {}
@@ -79,6 +81,10 @@ class Ledger:
         self.rounds = max(self.rounds, field(record, "rounds", integer, 1))
         for check in field(record, "checks", many(one(Result)), []):
             self.plan.setdefault(check.key, check)
+        for group in field(record, "settled", many(one(Settled)), []):
+            for device in group.devices:
+                result = Result(group.id, device, group.status, group.clauses, group.message)
+                self._settled[result.key] = result
         for clause in field(record, "clauses", many(one(Clause)), []):
             self._clauses[clause.id] = clause
         for entry in field(record, "known", many(one(PlannedKnown)), []):
@@ -120,6 +126,7 @@ class Ledger:
         running = dict.fromkeys(key for key, _ in self.running)
         keys = {**self.plan, **self.ended, **running}
         results = {key: self._verdict(key, key in running) for key in keys}
+        results.update((key, r) for key, r in self._settled.items() if key not in results)
         clauses = dict(self._clauses)
         for stray in self._unattributed(set(results)):
             results[stray.key] = stray

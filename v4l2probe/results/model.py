@@ -158,6 +158,17 @@ class Stale:
 
 
 @dataclass(frozen=True)
+class Settled:
+    """A verdict that needs no call, such as most skips, and the devices that get it."""
+
+    id: str
+    status: Status
+    clauses: tuple[str, ...]
+    message: str
+    devices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Run:
     """Everything that is known about a run, finished or not."""
 

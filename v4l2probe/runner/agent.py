@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import traceback
@@ -27,12 +28,7 @@ def _pytest_arguments(campaign: Campaign) -> list[str]:
     job = campaign.job
     suites = str(shipped.PACKAGE / "explore" if job.explore else shipped.SUITES)
     arguments = ["-c", os.devnull, f"--rootdir={suites}", f"--confcutdir={suites}", "-qq"]
-    arguments += ["--assert=plain", "--tb=short", "-p", "v4l2probe.plugin"]
-    arguments += [f"-pno:{name}" for name in _UNUSED_PLUGINS]
-    # A worker mostly waits for frames, so a processor can carry two.
-    workers = min(job.workers or 2 * len(os.sched_getaffinity(0)), len(campaign.hardware))
-    if workers > 1:
-        arguments += ["-p", "xdist.plugin", f"-n{workers}"]
+    arguments += ["--assert=plain", "--tb=short", *(f"-pno:{name}" for name in _UNUSED_PLUGINS)]
     return [*arguments, suites, *job.suites]
 
 
@@ -40,6 +36,7 @@ def _run_checks(campaign: Campaign, log: LogCopy) -> bool:
     """False if it was interrupted."""
     import pytest
 
+    from v4l2probe import plugin
     from v4l2probe.plugin.hooks import Leader
 
     # What is set up for the user's own tests has no say in a verdict.
@@ -47,7 +44,14 @@ def _run_checks(campaign: Campaign, log: LogCopy) -> bool:
     for name in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS", "PYTEST_XDIST_WORKER"):
         os.environ.pop(name, None)
     leader = Leader(campaign, log)
-    status = pytest.main(_pytest_arguments(campaign), plugins=[leader])
+    arguments = _pytest_arguments(campaign)
+    plugins: list[object] = [leader]
+    if (workers := min(campaign.job.workers, len(campaign.hardware))) > 1:
+        arguments += ["-p", plugin.__name__, "-p", "xdist.plugin", f"-n{workers}"]
+    else:
+        # With -p, pytest would first read the metadata of every installed package.
+        plugins.append(plugin)
+    status = pytest.main(arguments, plugins=plugins)
     if status in (pytest.ExitCode.INTERNAL_ERROR, pytest.ExitCode.USAGE_ERROR):
         raise SetupError("pytest could not run the suites. Its log has the cause.")
     return not leader.interrupted
@@ -55,6 +59,8 @@ def _run_checks(campaign: Campaign, log: LogCopy) -> bool:
 
 def conduct(out: Path, *, serial: bool = False) -> None:
     """Runs whatever the journal in `out` lacks. Every outcome goes to that journal."""
+    # This process builds its objects once and keeps them. The sandbox collects its own garbage.
+    gc.disable()
     job = Job.from_json(journal.Reader(out / journal.NAME).job)
     with journal.Writer(out / journal.NAME, durable=not job.kernel) as writer:
         log = LogCopy(out)
@@ -77,3 +83,5 @@ def conduct(out: Path, *, serial: bool = False) -> None:
 
 if __name__ == "__main__":
     conduct(Path(sys.argv[1]), serial="--serial" in sys.argv[2:])
+    # The guest is about to be switched off, and Python's own shutdown takes seconds there.
+    os._exit(0)

@@ -98,6 +98,10 @@ class Kernel:
     def epoll(self, fd: int, poller: _select.epoll, timeout: int) -> int:
         return sum(revents for _, revents in poller.poll(timeout / 1000))
 
+    def sleep(self, seconds: float) -> int:
+        time.sleep(seconds)
+        return 0
+
 
 kernel = Kernel()
 """Replaced by tests that tamper with a driver's answers."""
@@ -174,5 +178,4 @@ def epoll(fd: int, poller: _select.epoll, events: int, seconds: float) -> Answer
 def sleep(seconds: float) -> None:
     """A wait that is part of the story, so that a reproducer waits too."""
     answer = trace.begin("sleep", -1, {"timeout": _milliseconds(seconds)})
-    time.sleep(seconds)
-    answer.end(0)
+    answer.end(kernel.sleep(seconds))

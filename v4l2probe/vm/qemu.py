@@ -23,8 +23,6 @@ _KERNEL_OPTIONS = (
     # randomization each new Python process reuses the work done for the last.
     "norandmaps",
     "nokaslr",
-    # QEMU keeps translated code by its address, so every Python should be at the same one.
-    "norandmaps",
     "mitigations=off",
     "cryptomgr.notests",
     "audit=0",
