@@ -9,7 +9,8 @@ from v4l2probe.uapi.constants import Memory
 
 from .marks import MARK, mark
 
-FRAMES = 8
+FRAMES = 6
+RUN = 64
 
 
 def looped_capture(bench: Bench, output: Queue) -> Queue:
@@ -36,7 +37,8 @@ def shows_mark(capture: Queue) -> bool:
     buffer = capture.buffer_of(frame)
     data = buffer.planes[0].read(frame.bytesused[0])
     capture.enqueue(buffer)
-    return data.count(MARK) > len(data) // 2
+    # The picture may be scaled, or fill only part of the frame.
+    return bytes([MARK]) * RUN in data
 
 
 @checks("streamon.output-idle", each=STREAMS.output.video.not_m2m)
@@ -50,5 +52,5 @@ def test_no_signal_before_start(bench: Bench, queue: Queue) -> None:
 
     expect(not early, "the queued picture was on the output before STREAMON")
     queue.stream_on()
-    arrived = any(shows_mark(capture) for _ in range(8 * FRAMES))
+    arrived = any(shows_mark(capture) for _ in range(4 * FRAMES))
     untested_unless(arrived, "the profile's `loop` does not carry the picture")

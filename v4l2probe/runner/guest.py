@@ -22,8 +22,7 @@ def prepare(
 ) -> tuple[vm.Image, tuple[str, ...]]:
     """The image, and the names under which `modules` are loaded in it."""
     names = vm.prepare(kernel, modules, say).module_names if modules else ()
-    own = {name.replace("-", "_") for name in names}
-    others = [m.name for m in wanted_modules((), profiles) if m.name.replace("-", "_") not in own]
+    others = [module.name for module in wanted_modules(names, profiles)[len(names) :]]
     return vm.prepare(kernel, [*modules, *others, *modules_for(profiles)], say), names
 
 

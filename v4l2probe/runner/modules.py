@@ -12,6 +12,8 @@ from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import Module, Profile
 
 _DEADLINE = 120
+_VARIANTS = {"vimc_must_connect": "vimc"}
+"""Modules that a guest can build, and the module whose place each takes."""
 
 
 def wanted_modules(names: Sequence[str], profiles: Sequence[Profile]) -> list[Module]:
@@ -19,6 +21,7 @@ def wanted_modules(names: Sequence[str], profiles: Sequence[Profile]) -> list[Mo
     modules: dict[str, Module] = {}
     for module in [*map(Module, names), *(m for p in profiles for m in p.modules)]:
         key = module.name.replace("-", "_")
+        key = _VARIANTS.get(key, key)
         options = dict(modules[key].options) if key in modules else {}
         for option, value in module.options.items():
             if options.setdefault(option, value) != value:
@@ -26,7 +29,7 @@ def wanted_modules(names: Sequence[str], profiles: Sequence[Profile]) -> list[Mo
                     f"Two profiles load {module.name} with different values of {option}. "
                     "Run them one after the other."
                 )
-        modules[key] = Module(module.name, options)
+        modules[key] = Module(modules.get(key, module).name, options)
     return list(modules.values())
 
 
