@@ -16,6 +16,11 @@ Value = int | bytes
 
 _NEXT = int(CtrlFlag.NEXT_CTRL | CtrlFlag.NEXT_COMPOUND)
 _PAYLOAD = int(CtrlFlag.HAS_PAYLOAD)
+_DISABLED, _INACTIVE = int(CtrlFlag.DISABLED), int(CtrlFlag.INACTIVE)
+_READ_ONLY, _WRITE_ONLY = int(CtrlFlag.READ_ONLY), int(CtrlFlag.WRITE_ONLY)
+_VALUELESS = (CtrlType.BUTTON, CtrlType.CTRL_CLASS)
+_MENUS = (CtrlType.MENU, CtrlType.INTEGER_MENU)
+_FIRST_COMPOUND_TYPE = 0x100
 _NO_SETTING = int(
     CtrlFlag.DISABLED | CtrlFlag.READ_ONLY | CtrlFlag.WRITE_ONLY | CtrlFlag.EXECUTE_ON_WRITE
 )
@@ -40,10 +45,46 @@ class Control:
         return bool(self.flags & _PAYLOAD)
 
     @property
+    def control_class(self) -> int:
+        return self.id & 0x0FFF0000
+
+    @property
+    def is_private(self) -> bool:
+        """Whether its meaning is the driver's own."""
+        return self.id & 0xFFFF >= 0x1000 or self.id >= 0x8000000
+
+    @property
+    def is_compound(self) -> bool:
+        return self.type >= _FIRST_COMPOUND_TYPE or bool(self.dimensions)
+
+    @property
+    def is_menu(self) -> bool:
+        return self.type in _MENUS
+
+    @property
+    def is_disabled(self) -> bool:
+        return bool(self.flags & _DISABLED)
+
+    @property
+    def is_inactive(self) -> bool:
+        return bool(self.flags & _INACTIVE)
+
+    @property
+    def is_read_only(self) -> bool:
+        return bool(self.flags & _READ_ONLY)
+
+    @property
+    def is_write_only(self) -> bool:
+        return bool(self.flags & _WRITE_ONLY)
+
+    @property
+    def is_readable(self) -> bool:
+        return self.type not in _VALUELESS and not self.flags & (_DISABLED | _WRITE_ONLY)
+
+    @property
     def is_setting(self) -> bool:
         """Whether it holds a value that can be read and put back."""
-        valueless = self.type in (CtrlType.BUTTON, CtrlType.CTRL_CLASS)
-        return not valueless and not self.flags & _NO_SETTING
+        return self.type not in _VALUELESS and not self.flags & _NO_SETTING
 
 
 def control_from(query: Any) -> Control:
@@ -71,6 +112,12 @@ def list_controls(node: Node) -> tuple[Control, ...]:
     return ()
 
 
+def query_control(node: Node, number: int) -> Control:
+    """How the control with this id is described now. Raises Refused."""
+    query = node.ask(ioctls.QUERY_EXT_CTRL, id=number)
+    return control_from(node.call(ioctls.QUERYCTRL, id=number) if query is None else query)
+
+
 def find_control(controls: Iterable[Control], key: str | int) -> Control | None:
     """By id, or by name in any letter case."""
     name = key.casefold() if isinstance(key, str) else None
@@ -80,11 +127,13 @@ def find_control(controls: Iterable[Control], key: str | int) -> Control | None:
 class Batch:
     """The argument of G_, S_ and TRY_EXT_CTRLS, with the memory that it points to."""
 
-    def __init__(self, controls: Sequence[Control], values: Sequence[Value] = ()) -> None:
+    def __init__(
+        self, controls: Sequence[Control], values: Sequence[Value] = (), which: int = 0
+    ) -> None:
         self.controls = controls
         self.entries = (structs.v4l2_ext_control * len(controls))()
         self.argument = structs.v4l2_ext_controls(
-            count=len(controls), controls=ctypes.addressof(self.entries)
+            which=which, count=len(controls), controls=ctypes.addressof(self.entries)
         )
         self._payloads = {}
         for index, (entry, control) in enumerate(zip(self.entries, controls, strict=True)):

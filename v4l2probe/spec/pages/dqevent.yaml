@@ -1,0 +1,15 @@
+title: VIDIOC_DQEVENT
+page: v4l/vidioc-dqevent
+clauses:
+  event.bookkeeping: >-
+    An event has the next sequence number, the number of others pending, a timestamp from
+    CLOCK_MONOTONIC and zeroed reserved members.
+  event.value-change: When a control's value changes, its subscribers get CH_VALUE and the new value.
+  event.flags-change: When a control's flags change, its subscribers get CH_FLAGS and the new flags.
+untestable:
+  - text: VSYNC and FRAME_SYNC come at the vertical sync and at the start of a frame.
+    why: Nothing else tells an application when those are.
+  - text: MOTION_DET comes when the motion in a region changes.
+    why: It takes a scene that moves on request.
+  - text: Pressing a button gives a control event.
+    why: Nothing says what a button does, so none is pressed.
