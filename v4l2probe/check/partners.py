@@ -2,23 +2,146 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from v4l2probe.device.queue import Queue
+from v4l2probe.check.bitstream import Clip
+from v4l2probe.check.clips import Feed, clip_for
+from v4l2probe.check.context import Context, buffers_for, size_of
+from v4l2probe.check.requests import RequestQueue, StatelessFeed
+from v4l2probe.check.verdicts import Failed, NotApplicable, Untested
+from v4l2probe.device.controls import find_control
+from v4l2probe.device.formats import get_format, is_multiplanar, picture, set_format
+from v4l2probe.device.info import NodeInfo, QueueInfo
+from v4l2probe.device.node import Node
+from v4l2probe.device.queue import Queue, Stalled
+from v4l2probe.uapi import fourcc, ioctls, trace
+from v4l2probe.uapi.constants import Cid, EventType, FmtFlag, Memory
 
 if TYPE_CHECKING:
     from v4l2probe.check.bench import Bench
 
+_STATELESS_FWHT = "SFWH"
+
+
+def side(info: NodeInfo, *, output: bool) -> QueueInfo:
+    return next(queue for queue in info.queues if queue.is_output == output)
+
+
+def new_queue(bench: Bench, node: Node, *, output: bool) -> Queue:
+    """One side of a handle, with no buffers."""
+    info = side(bench.info, output=output)
+    memory = next(iter(info.memories), Memory.MMAP)
+    if output and bench.info.role == "stateless-decoder":
+        return RequestQueue(bench, node, info.type, memory)
+    return bench.queue(info.type, memory, node)
+
+
+def coded_formats(info: NodeInfo) -> list[str]:
+    """Those that a decoder takes."""
+    return [entry.fourcc for entry in side(info, output=True).formats]
+
+
+def follows_stream(info: NodeInfo, clip: Clip) -> bool:
+    """Whether the decoder says that it finds the resolution in such a stream."""
+    formats = side(info, output=True).formats
+    return any(f.fourcc == clip.pixelformat and f.flags & FmtFlag.DYN_RESOLUTION for f in formats)
+
+
+def load(output: Queue, clip: Clip, size: tuple[int, int] | None = None) -> Feed:
+    """Gives a decoder's output queue the clip's format, buffers that suit it, and its data."""
+    wanted = get_format(output.node, output.type)
+    before, coded = bytes(wanted), picture(wanted)
+    coded.pixelformat = fourcc.encode(clip.pixelformat)
+    if size or clip.width:
+        coded.width, coded.height = size or (clip.width, clip.height)
+    plane = coded.plane_fmt[0] if is_multiplanar(output.type) else coded
+    plane.sizeimage = max(plane.sizeimage, *map(len, clip.chunks))
+    count = len(output.buffers)
+    if not count or bytes(wanted) != before:
+        if count:
+            output.free()
+        output.node.call(ioctls.S_FMT, wanted)
+        output.allocate(count or buffers_for(output))
+    feed = output.source = Feed(clip)
+    return feed
+
+
+def load_stateless(bench: Bench, output: RequestQueue, *, references: bool = False) -> None:
+    """As `load`. Without `references` every frame is the key frame, so any may be dropped."""
+    control = find_control(bench.info.controls, Cid.STATELESS_FWHT_PARAMS)
+    if control is None or _STATELESS_FWHT not in coded_formats(bench.info):
+        raise Untested("a stateless decoder needs its stream parsed, which is done only for FWHT")
+    clip = clip_for(bench, ["FWHT"])
+    chunks = clip.chunks if references else clip.chunks[:1]
+    clip = replace(clip, pixelformat=_STATELESS_FWHT, chunks=chunks)
+    load(output, clip)
+    set_format(output.node, side(bench.info, output=False).type, clip.width, clip.height)
+    output.source = output.feed = StatelessFeed(clip, control)
+
+
+def parse_headers(context: Context, clip: Clip) -> None:
+    """Starts a decoder's output queue, and goes on until the capture format is the stream's."""
+    if context.subscribe(EventType.SOURCE_CHANGE) and follows_stream(context.bench.info, clip):
+        context.parse()
+        return
+    # Such a decoder goes by the size that it is given.
+    set_format(context.node, context.capture.type, *size_of(context.output.format))
+    context.output.stream_on()
+
+
+def _prepare_decoder(bench: Bench, output: Queue, capture: Queue, *, leave_running: bool) -> None:
+    clip, count = clip_for(bench, coded_formats(bench.info)), len(capture.buffers)
+    if count:
+        capture.free()
+    feed = load(output, clip)
+    context = Context(bench, output, capture)
+    try:
+        parse_headers(context, clip)
+    except Failed as silence:
+        raise Stalled(str(silence), trace.last()) from None
+    output.source = feed
+    output.node.attempt(ioctls.UNSUBSCRIBE_EVENT, type=EventType.SOURCE_CHANGE)
+    capture.allocate(buffers_for(capture, count or 4))
+    if leave_running:
+        output.enqueue_all(context.free)
+        return
+    # The way to a decoder that knows its stream and has no input is to finish setting up, and seek.
+    capture.stream_on()
+    output.stream_off()
+    capture.stream_off()
+    feed.play(clip)
+
+
+def _pair(bench: Bench, queue: Queue, *, running: bool) -> Queue:
+    role = bench.info.role
+    if role == "stateless-decoder" and queue.is_output and not isinstance(queue, RequestQueue):
+        raise NotApplicable("the queue takes buffers only in requests")
+    partner = new_queue(bench, queue.node, output=not queue.is_output)
+    if role == "decoder":
+        output, capture = (queue, partner) if queue.is_output else (partner, queue)
+        _prepare_decoder(bench, output, capture, leave_running=running and partner is output)
+        running &= partner is capture
+    elif isinstance(partner, RequestQueue):
+        count = len(queue.buffers)
+        queue.free()
+        load_stateless(bench, partner)
+        queue.allocate(count or 4)
+    else:
+        partner.allocate(buffers_for(partner) if role == "encoder" else 4)
+    if running:
+        partner.start()
+    return partner
+
 
 def other_side(bench: Bench, queue: Queue) -> Queue:
-    """The other queue on the same handle, with buffers, stopped."""
-    other = next(info for info in bench.info.queues if info.is_output != queue.is_output)
-    partner = bench.queue(other.type, next(iter(other.memories), None), queue.node)
-    partner.allocate()
-    return partner
+    """The other queue on the same handle, with buffers, stopped.
+
+    A decoder is given a stream, for which `queue` may get new buffers.
+    """
+    return _pair(bench, queue, running=False)
 
 
 def start_partner(bench: Bench, queue: Queue) -> None:
     """Makes an allocated queue behave like that of a plain capture or output node."""
-    queue.partner = other_side(bench, queue)
-    queue.partner.start()
+    queue.partner = _pair(bench, queue, running=True)
