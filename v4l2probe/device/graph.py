@@ -11,13 +11,13 @@ from v4l2probe.device.node import Node, text
 from v4l2probe.uapi import ioctls, structs
 from v4l2probe.uapi.constants import LinkFlag, PadFlag, SubdevWhich
 
-_PARTS = {
+PARTS = {
     "entities": structs.media_v2_entity,
     "interfaces": structs.media_v2_interface,
     "pads": structs.media_v2_pad,
     "links": structs.media_v2_link,
 }
-_LINK_KIND = 0xF << 28
+LINK_KIND = 0xF << 28
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def node_path(major: int, minor: int) -> str:
 def read_topology(media: Node) -> dict[str, Any]:
     """G_TOPOLOGY's four arrays, by name."""
     topology = media.call(ioctls.MEDIA_IOC_G_TOPOLOGY)
-    arrays = {name: (kind * getattr(topology, f"num_{name}"))() for name, kind in _PARTS.items()}
+    arrays = {name: (kind * getattr(topology, f"num_{name}"))() for name, kind in PARTS.items()}
     for name, array in arrays.items():
         setattr(topology, f"ptr_{name}", ctypes.addressof(array))
     media.call(ioctls.MEDIA_IOC_G_TOPOLOGY, topology)
@@ -107,7 +107,7 @@ def read_graph(media: Node) -> Graph:
     pads = {pad.id: Pad(pad.entity_id, pad.index, pad.flags) for pad in parts["pads"]}
     nodes = {i.id: node_path(i.devnode.major, i.devnode.minor) for i in parts["interfaces"]}
     paths = {link.sink_id: nodes.get(link.source_id, "") for link in parts["links"]
-             if link.flags & _LINK_KIND == LinkFlag.INTERFACE_LINK}  # fmt: skip
+             if link.flags & LINK_KIND == LinkFlag.INTERFACE_LINK}  # fmt: skip
     entities = tuple(
         Entity(
             entity.id,

@@ -1,0 +1,1 @@
+"""Inputs and outputs, and what belongs to them: audio, tuners, standards, timings and EDIDs."""

@@ -1,0 +1,1 @@
+"""The media controller, and sub-devices."""

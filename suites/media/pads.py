@@ -1,0 +1,52 @@
+"""The pads of a sub-device, and the two configurations that each has."""
+
+from __future__ import annotations
+
+from errno import EINVAL, ENOTTY
+
+from v4l2probe.check import EVERY_NODE, Bench, Device, expect_errno, skip_unless
+from v4l2probe.device.graph import Pad
+from v4l2probe.uapi import ioctls
+from v4l2probe.uapi.constants import SubdevWhich
+from v4l2probe.uapi.graph import SubdevCap
+from v4l2probe.uapi.ioctls import Ioctl
+
+TRY, ACTIVE = SubdevWhich.TRY.value, SubdevWhich.ACTIVE.value
+Place = dict[str, int]
+"""`pad` and `which`, and any other members that say what a call is about."""
+
+
+def pads_of(device: Device) -> tuple[Pad, ...]:
+    entity = device.info.graph.entity(device.path) if device.info.graph else None
+    return entity.pads if entity else ()
+
+
+SUBDEVS = EVERY_NODE.in_role("subdev")
+PADDED = SUBDEVS.where(lambda device, _: pads_of(device), "no pads")
+
+
+def places(bench: Bench, request: Ioctl, **members: int) -> list[Place]:
+    """Where a harmless request is answered, sinks first. A pad need not support it."""
+    found = []
+    for pad in sorted(pads_of(bench.device), key=lambda pad: not pad.is_sink):
+        for which in (TRY, ACTIVE):
+            place = {"pad": pad.index, "which": which, **members}
+            answer = bench.node.attempt(request, **place)
+            expect_errno(answer, 0, EINVAL, ENOTTY)
+            found += [place] if answer.ok else []
+    return found
+
+
+def needed(bench: Bench, request: Ioctl, **members: int) -> list[Place]:
+    found = places(bench, request, **members)
+    skip_unless(found, f"no pad answers {request.name.removeprefix('VIDIOC_')}")
+    return found
+
+
+def writable(bench: Bench, found: list[Place]) -> list[Place]:
+    """A read-only node lets only its trial configuration be changed."""
+    capability = bench.node.ask(ioctls.SUBDEV_QUERYCAP)
+    if capability is not None and capability.capabilities & SubdevCap.RO_SUBDEV:
+        found = [place for place in found if place["which"] == TRY]
+    skip_unless(found, "nothing can be set")
+    return found

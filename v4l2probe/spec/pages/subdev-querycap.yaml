@@ -1,0 +1,6 @@
+title: VIDIOC_SUBDEV_QUERYCAP
+page: v4l/vidioc-subdev-querycap
+clauses:
+  subdev.querycap: >-
+    Every sub-device gives a kernel version and only defined capabilities, and zeroes the reserved
+    members.
