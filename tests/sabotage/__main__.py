@@ -18,5 +18,7 @@ with tempfile.TemporaryDirectory() as folder:
 selection = Selection(word)
 bugs = [bug for bug in saboteurs() if selection.includes(bug.device, pair_id(bug, ""))]
 complaints = [f"{bug.check} {bug.name}: {text}" for bug in bugs if (text := complaint(run, bug))]
-print(*(run.problems or complaints), f"{len(bugs) - len(complaints)} of {len(bugs)} caught", sep="\n")
+print(
+    *(run.problems or complaints), f"{len(bugs) - len(complaints)} of {len(bugs)} caught", sep="\n"
+)
 sys.exit(bool(complaints or run.problems))

@@ -1,0 +1,20 @@
+"""Each saboteur is caught by the check that it is aimed at, which passes without it."""
+
+import pytest
+
+from tests.sabotage.saboteur import saboteurs
+from tests.sabotage.trial import complaint, trial
+
+pytestmark = pytest.mark.guest
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    run = trial(tmp_path_factory.mktemp("sabotage"), "pair.")
+    assert run.problems == ()
+    return run
+
+
+@pytest.mark.parametrize("bug", saboteurs(), ids=lambda bug: f"{bug.check}-{bug.name}")
+def test_it_is_caught(run, bug):
+    assert complaint(run, bug) == ""

@@ -1,0 +1,45 @@
+import pytest
+
+from v4l2probe.plugin.kernel_log import find_troubles
+
+
+@pytest.mark.parametrize(
+    ("line", "signature"),
+    [
+        ("WARNING: CPU: 1 PID: 93 at a/b.c:12 f+0x1/0x9 [m]", "at a/b.c:12 f+0x1/0x9 [m]"),
+        ("WARNING: a/b.c:12 at f+0x1/0x9, CPU#1: python/93", "WARNING: a/b.c:12 at f+0x1/0x9"),
+        ("WARNING: possible circular locking dependency detected", None),
+        ("BUG: KASAN: slab-use-after-free in f+0x1/0x9", None),
+        ("BUG: kernel NULL pointer dereference, address: 0000000000000000", None),
+        ("kernel BUG at mm/slub.c:1!", None),
+        ("Internal error: Oops: 96000004 [#1] SMP", "Internal error: Oops: 96000004"),
+        (
+            "watchdog: BUG: soft lockup - CPU#0 stuck for 22s!",
+            "BUG: soft lockup - CPU#0 stuck for 22s!",
+        ),
+        ("UBSAN: shift-out-of-bounds in a/b.c:1:2", None),
+        ("Kernel panic - not syncing: why", None),
+    ],
+)
+def test_the_kernels_reports_are_found(line, signature):
+    (trouble,) = find_troubles(f"[    1.000000] before\n[   12.345678] {line}\n[   13.0] after\n")
+    assert trouble.signature == (signature or line)
+    assert trouble.text == f"[   12.345678] {line}\n[   13.0] after\n"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "WARNING: You are using an experimental version of the media stack.",
+        "acme 1-1: DEBUG: frame done",
+        "acme 1-1: WARNING: CPU: hot",
+        "INFO: task python:93 blocked for more than 120 seconds.",
+    ],
+)
+def test_a_drivers_chatter_is_no_report(line):
+    assert find_troubles(f"[    1.000000] {line}\n") == []
+
+
+def test_a_report_names_the_task_it_happened_in():
+    log = "[ 1.0] BUG: unable to handle page fault\n[ 1.1] CPU: 0 UID: 0 PID: 417 Comm: python\n"
+    assert find_troubles(log)[0].pid == 417
