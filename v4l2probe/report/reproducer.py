@@ -167,7 +167,11 @@ def _statements(step: Step, form: str, uses: Counter[str]) -> Iterator[str]:
     elif step.name and named:
         call = f"char *{step.name} = (char *){call}" if "*" in step.kind else call
         call = f"int {step.name} = {call}" if step.kind == "int" else call
-    yield call.replace("@", f"&{step.name}", 1) if step.assignments or named else call
+    yield (
+        call.replace("@", f"&{step.name}", 1)
+        if step.assignments or (step.value and named)
+        else call
+    )
 
 
 def _earlier(move: _Move, translator: Translator) -> tuple[Step, str]:

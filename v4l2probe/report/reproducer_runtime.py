@@ -122,7 +122,7 @@ static int kernel_complained(int log)
 
 	while ((size = read(log, line, sizeof(line) - 1)) > 0 || errno == EPIPE) {
 		line[size > 0 ? size : 0] = 0;
-		if (strstr(line, "WARNING:") || strstr(line, "BUG") || strstr(line, "Call Trace:"))
+		if (strstr(line, ";WARNING: ") || strstr(line, ";BUG: ") || strstr(line, ";UBSAN: "))
 			return 1;
 	}
 	return 0;

@@ -159,7 +159,8 @@ class Translator:
         inner = [path for path in members if path.startswith(f"{array}[")]
         elements = {path.removeprefix(array): members.pop(path) for path in inner}
         length = length if array == "m.planes" else c.number(length)
-        members.setdefault(array, f"({_ARRAYS[array]}[{length}]){c.braces(elements)}")
+        value = c.braces(elements) if elements else "{ { 0 } }"
+        members.setdefault(array, f"({_ARRAYS[array]}[{length}]){value}")
         return members
 
     def _member(self, request: Ioctl, call: Call, path: str) -> str:
