@@ -28,3 +28,31 @@ devices:
   - name: vicodec-media
     match: {driver: vicodec, role: media}
     virtual: true
+
+known:
+  - check: "??coder.waits_after_a_drain.start-command"
+    device: vicodec-*
+    seen: EPIPE
+    reason: >-
+      vicodec_encoder_cmd() and vicodec_decoder_cmd() clear the last-buffer state only if the context
+      has stopped, and ask that after the core has already marked it as running.
+  - check: "??coder.waits_after_a_drain.output-restart"
+    device: vicodec-*
+    seen: EPIPE
+    reason: >-
+      v4l2_m2m_update_stop_streaming_state() and its counterpart for starting leave the stopped state
+      only when the capture queue is restarted, and vicodec adds nothing for the output queue.
+  - check: decoder.no_frame_is_lost_at_a_change.smaller-same-buffers
+    device: vicodec-decoder
+    seen: EPIPE
+    reason: >-
+      vicodec_decoder_cmd() clears neither source_changed nor the last-buffer state, so only a restart
+      of the capture queue resumes decoding.
+  - check: decoder.buffers_lock_the_coded_format.capture*
+    device: vicodec-decoder
+    seen: succeeded; expected EBUSY
+    reason: vidioc_s_fmt() looks for buffers only on the queue whose format is set.
+  - check: m2m.capture_size_follows_output
+    device: vicodec-decoder
+    seen: the capture format stayed
+    reason: vidioc_s_fmt_vid_out() passes the size on to the capture queue only in the encoder.

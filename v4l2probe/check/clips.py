@@ -100,8 +100,10 @@ def _encode(bench: Bench, node: Node, formats: Sequence[str], size: tuple[int, i
     encoder.set_up_capture()
     output.stream_on()
     encoder.send(_FRAMES)
-    node.call(ioctls.ENCODER_CMD, cmd=STOP)
-    encoder.finish()
+    if node.attempt(ioctls.ENCODER_CMD, cmd=STOP).ok:
+        encoder.finish()
+    else:
+        encoder.until(lambda: not encoder.missing, "not every frame came")
     if not encoder.products or any(product.frame.is_error for product in encoder.products):
         raise Failed("its buffers were empty, or flagged as errors")
     # Headers and slices may each have a buffer. An Annex B stream shows where frames begin.

@@ -82,7 +82,8 @@ def load_stateless(bench: Bench, output: RequestQueue, *, references: bool = Fal
 
 def parse_headers(context: Context, clip: Clip) -> None:
     """Starts a decoder's output queue, and goes on until the capture format is the stream's."""
-    if context.subscribe(EventType.SOURCE_CHANGE) and follows_stream(context.bench.info, clip):
+    must_parse = follows_stream(context.bench.info, clip) or not clip.width
+    if context.subscribe(EventType.SOURCE_CHANGE) and must_parse:
         context.parse()
         return
     # Such a decoder goes by the size that it is given.

@@ -1,0 +1,1 @@
+"""Memory-to-memory devices, codecs and requests."""

@@ -1,0 +1,14 @@
+title: Stateless decoders
+page: v4l/dev-stateless-decoder
+clauses:
+  stateless.needs-requests: Each output buffer is part of a request. Without one, QBUF gives EBADR.
+  stateless.needs-controls: A request that lacks a required control is refused with ENOENT.
+  stateless.one-buffer: A request with more than one output buffer is refused with EINVAL.
+  stateless.decodes: >-
+    Frames are decoded in the order of their requests and keep their timestamps, by which later
+    frames refer to them.
+untestable:
+  - text: A capture buffer can be held for the further slices of its frame.
+    why: It takes a parser for a format with slices, and only FWHT is parsed here.
+  - text: A frame whose reference had an error is flagged as an error too.
+    why: A decoder may conceal any damage that an application can do to a stream.
