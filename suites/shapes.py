@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from errno import EINVAL
 from typing import Any
 
@@ -121,3 +122,13 @@ def expect_round_trip(
             f"{describe.text(answer)}"
         )
     return before
+
+
+@contextmanager
+def under(clause: str) -> Iterator[None]:
+    """In a check of several clauses, what fails in this block breaks this one alone."""
+    try:
+        yield
+    except Failed as failure:
+        failure.clause = failure.clause or clause
+        raise

@@ -12,6 +12,15 @@ from v4l2probe.uapi.constants import BufType, ParmCap
 _OUTPUTS = frozenset(kind for kind in BufType if "OUTPUT" in kind.name)
 _MULTIPLANAR = (BufType.VIDEO_CAPTURE_MPLANE, BufType.VIDEO_OUTPUT_MPLANE)
 _SINGLE_PLANAR = (BufType.VIDEO_CAPTURE, BufType.VIDEO_OUTPUT)
+_MEMBERS: dict[int, str] = {
+    kind: name
+    for part, name in (
+        ("VIDEO", "pix"), ("MPLANE", "pix_mp"), ("OVERLAY", "win"), ("VBI", "vbi"),
+        ("SLICED", "sliced"), ("SDR", "sdr"), ("META", "meta"),
+    )
+    for kind in BufType
+    if part in kind.name
+}  # fmt: skip
 
 
 def is_output(buffer_type: int) -> bool:
@@ -24,6 +33,11 @@ def is_multiplanar(buffer_type: int) -> bool:
 
 def is_video(buffer_type: int) -> bool:
     return buffer_type in _SINGLE_PLANAR or buffer_type in _MULTIPLANAR
+
+
+def member_name(buffer_type: int) -> str:
+    """The arm of a format's union that this type uses."""
+    return _MEMBERS[buffer_type]
 
 
 def picture(data_format: structs.v4l2_format) -> Any:

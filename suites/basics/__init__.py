@@ -1,0 +1,1 @@
+"""What every node does: identity, priority, status, and calls that it does not know."""

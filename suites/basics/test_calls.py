@@ -1,0 +1,77 @@
+"""Unknown ioctls, bad pointers, and LOG_STATUS."""
+
+import os
+import select
+from errno import EFAULT, ENOTTY
+
+from v4l2probe.check import (
+    EVERY_NODE,
+    Bench,
+    Untested,
+    checks,
+    expect,
+    expect_errno,
+    skip_unless,
+)
+from v4l2probe.device.node import Node
+from v4l2probe.uapi import ioctls, structs
+from v4l2probe.uapi.abi import ioctl_number
+from v4l2probe.uapi.ioctls import Ioctl
+from v4l2probe.uapi.syscalls import INACCESSIBLE
+
+QUERIES = (ioctls.G_PRIORITY, ioctls.ENUM_FMT, ioctls.G_FMT, ioctls.ENUMINPUT, ioctls.QUERYCTRL)
+
+
+def unknown(group: str, index: int, size: int) -> Ioctl:
+    """Named as C would spell it, and given an argument that is larger than `size`."""
+    name = f"_IOC(_IOC_READ, '{group}', {index}, {size})"
+    number = ioctl_number(True, False, group, index, size)
+    return Ioctl(name, number, structs.v4l2_format, reads=True, writes=False)
+
+
+# From 192 on, numbers are the driver's own and could do anything.
+UNKNOWN = (
+    unknown("V", 1, 4),
+    unknown("V", 191, 4),
+    unknown("V", 0, 100),  # QUERYCAP, but for its size
+    unknown("Y", 0, 104),  # QUERYCAP, but for its group
+)
+
+
+@checks("ioctl.enotty", each=EVERY_NODE)
+def test_unknown_request_is_refused(node: Node) -> None:
+    """Catches a default case that gives EINVAL, and a driver that looks only at the number."""
+    for request in UNKNOWN:
+        expect_errno(node.attempt(request), ENOTTY)
+
+
+@checks("ioctl.efault")
+def test_bad_pointer_is_refused(node: Node) -> None:
+    """Catches a driver that copies its answer out and ignores the outcome."""
+    for request in (ioctls.QUERYCAP, *(query for query in QUERIES if node.has(query))):
+        for address in (INACCESSIBLE, 0):
+            expect_errno(node.attempt(request, address), EFAULT)
+
+
+def follow_kernel_log(bench: Bench) -> int | None:
+    try:
+        log = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
+    except OSError:
+        return None
+    bench.defer(os.close, log)
+    os.lseek(log, 0, os.SEEK_END)
+    return log
+
+
+@checks("log-status.logs")
+def test_status_is_logged(bench: Bench, node: Node) -> None:
+    """Catches a driver that passes on the error of a sub-device with nothing to say."""
+    log = follow_kernel_log(bench)
+
+    answer = node.attempt(ioctls.LOG_STATUS)
+
+    skip_unless(answer.errno != ENOTTY, "no LOG_STATUS")
+    expect_errno(answer, 0)
+    if log is None:
+        raise Untested("LOG_STATUS succeeds, but the kernel log cannot be read: run as root")
+    expect(select.select([log], [], [], 0)[0], "LOG_STATUS wrote nothing to the kernel log")

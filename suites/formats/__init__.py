@@ -1,0 +1,1 @@
+"""Data formats, frame sizes and rates, and selections."""

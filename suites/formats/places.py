@@ -1,0 +1,78 @@
+"""Where a check looks: at which queues, on which inputs or outputs, and in which formats."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from v4l2probe.check import TYPES, Bench, Scope
+from v4l2probe.device.formats import get_format, is_video
+from v4l2probe.device.info import QueueInfo
+from v4l2probe.uapi import ioctls, trace
+
+T = TypeVar("T")
+
+
+def types_named(*prefixes: str, lack: str) -> Scope:
+    return TYPES.where(lambda _, v: v.queue and v.queue.type.name.startswith(prefixes), lack)
+
+
+VIDEO = TYPES.video
+LISTING = types_named("VIDEO", "SDR", "META", lack="no queue with a list of formats")
+
+
+def queue_of(bench: Bench) -> QueueInfo:
+    assert bench.variant.queue is not None
+    return bench.variant.queue
+
+
+def connectors(bench: Bench, *, every: bool = False) -> Iterator[str]:
+    """Names the queue's present input or output, and then selects and names the others.
+
+    Unless `every` is set, one of each type and set of capabilities stands for the rest.
+    """
+    if queue_of(bench).is_output:
+        word, offered, requests = "output", bench.info.outputs, (ioctls.G_OUTPUT, ioctls.S_OUTPUT)
+    else:
+        word, offered, requests = "input", bench.info.inputs, (ioctls.G_INPUT, ioctls.S_INPUT)
+    current = bench.node.ask(requests[0]) if len(offered) > 1 else None
+    if current is None:
+        yield f"the {word}"
+        return
+    seen: set[object] = set()
+    for connector in sorted(offered, key=lambda each: each.index != current.value):
+        kind = connector.index if every else (connector.type, connector.capabilities)
+        if kind in seen:
+            continue
+        if seen:
+            bench.node.call(requests[1], value=connector.index)
+            bench.preserve()
+        seen.add(kind)
+        yield f"{word} {connector.index} ({connector.name})"
+
+
+def find_connector(bench: Bench, suits: Callable[[], Any]) -> bool:
+    """Stays on the first input or output that suits. Returns whether any does."""
+    return any(suits() for _ in connectors(bench))
+
+
+def present_format(bench: Bench) -> Any:
+    """G_FMT, on an input or output that has the queue's kind of data: not each one carries VBI."""
+    node, kind = bench.node, queue_of(bench).type
+    if not is_video(kind):
+        find_connector(bench, lambda: node.ask(ioctls.G_FMT, type=kind))
+    return get_format(node, kind)
+
+
+def listed_formats(bench: Bench) -> dict[int, int]:
+    """The flags of each format that ENUM_FMT lists now, by its code."""
+    with trace.aside():
+        entries = bench.node.enumerate(ioctls.ENUM_FMT, type=queue_of(bench).type)
+    return {entry.pixelformat: entry.flags for entry in entries}
+
+
+def sample(items: Sequence[T], count: int) -> list[T]:
+    """At most `count`, evenly spread, with the first and the last among them."""
+    if len(items) <= count:
+        return list(items)
+    return [items[n * (len(items) - 1) // (count - 1)] for n in range(count)]

@@ -1,0 +1,80 @@
+"""Who decides a format's colorimetry."""
+
+from typing import Any
+
+from v4l2probe.check import Bench, checks, expect_member, skip_unless
+from v4l2probe.device.formats import get_format, member_name, picture
+from v4l2probe.device.node import Node
+from v4l2probe.uapi import fourcc, ioctls
+from v4l2probe.uapi.colorimetry import Colorspace, Quantization, XferFunc, YcbcrEnc
+from v4l2probe.uapi.constants import V4L2_PIX_FMT_FLAG_SET_CSC, Cap, FmtFlag
+from v4l2probe.uapi.trace import Answer
+
+from .places import VIDEO, listed_formats, present_format
+from .requests import changed, code_of, negotiate
+
+CHOICES = {
+    "colorspace": (Colorspace.SMPTE170M, Colorspace.REC709),
+    "xfer_func": (XferFunc.SRGB, XferFunc._709),
+    "ycbcr_enc": (YcbcrEnc._601, YcbcrEnc._709),
+    "quantization": (Quantization.FULL_RANGE, Quantization.LIM_RANGE),
+}
+JPEG = (fourcc.encode("JPEG"), fourcc.encode("MJPG"))
+# With IO_MC, the application copies the colorimetry from the pipeline to the node.
+SOURCES = VIDEO.capture.not_m2m.where(
+    lambda device, _: not device.info.can(Cap.IO_MC), "the pipeline decides the colorimetry"
+)
+
+
+def another(data_format: Any) -> dict[str, int]:
+    """Colorimetry that differs from the format's in every member."""
+    pix = picture(data_format)
+    return {name: pair[getattr(pix, name) == pair[0]] for name, pair in CHOICES.items()}
+
+
+def expect_colorimetry(answer: Answer, wanted: Any, names: Any = CHOICES) -> None:
+    for name in names:
+        path = f"fmt.{member_name(answer.argument.type)}.{name}"
+        expect_member(answer, path, "==", getattr(picture(wanted), name))
+
+
+@checks("colorimetry.driver-decides", each=SOURCES)
+def test_capture_ignores_a_plain_request(bench: Bench, node: Node) -> None:
+    """Catches a driver that labels its frames with whatever the application left in the fields."""
+    current = changed(present_format(bench), flags=0)
+    plain = negotiate(node, current)
+    plain.required()
+
+    answer = negotiate(node, changed(current, **another(current)))
+
+    expect_colorimetry(answer, plain.argument)
+
+
+@checks("colorimetry.conversion", each=SOURCES)
+def test_granted_conversion_is_kept(bench: Bench, node: Node) -> None:
+    """Catches a conversion that S_FMT grants and the driver then forgets."""
+    current = present_format(bench)
+    flags = listed_formats(bench).get(code_of(current), 0)
+    offered = [name for name in CHOICES if flags & FmtFlag[f"CSC_{name.upper()}"]]
+    skip_unless(offered, "the format offers no conversion")
+    current = changed(current, flags=V4L2_PIX_FMT_FLAG_SET_CSC)
+    bench.defer(node.attempt, ioctls.S_FMT, current)
+
+    granted = node.call(ioctls.S_FMT, changed(current, **another(current)))
+
+    expect_colorimetry(node.attempt(ioctls.G_FMT, type=current.type), granted, offered)
+
+
+@checks("colorimetry.passes-through", each=VIDEO.m2m.output)
+def test_capture_follows_output(bench: Bench, node: Node) -> None:
+    """Catches a converter or codec that labels its result with a colorimetry of its own."""
+    current = present_format(bench)
+    capture = next(queue.type for queue in bench.info.queues if not queue.is_output)
+    codes = code_of(current), code_of(get_format(node, capture))
+    skip_unless(not set(codes) & set(JPEG), "JPEG has a colorimetry of its own")
+
+    granted = node.call(ioctls.S_FMT, changed(current, **another(current)))
+
+    # Between RGB and Y'CbCr, the encoding and the range have to change.
+    names = CHOICES if codes[0] == codes[1] else ("colorspace", "xfer_func")
+    expect_colorimetry(node.attempt(ioctls.G_FMT, type=capture), granted, names)

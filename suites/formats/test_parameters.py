@@ -1,0 +1,109 @@
+"""G_PARM and S_PARM."""
+
+from errno import EINVAL, ENOTTY
+from math import isclose
+from typing import Any
+
+from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.device.formats import picture, stream_parameters
+from v4l2probe.device.node import Node, argument_for
+from v4l2probe.uapi import describe, ioctls
+from v4l2probe.uapi.constants import V4L2_MODE_HIGHQUALITY, Cap, FrmivalType, ParmCap
+from v4l2probe.uapi.trace import Answer
+
+from ..shapes import expect_zeroed, under
+from .places import VIDEO, present_format, queue_of, sample
+from .requests import expect_same
+from .sizes import seconds
+
+AWKWARD_INTERVALS = ((0, 0), (0, 1), (1, 0), (1, 0xFFFFFFFF), (0xFFFFFFFF, 1), (1, 7))
+# A driver may keep an interval in units of its own, such as USB's 100 ns.
+TOLERANCE = 1e-3
+
+
+def interval(answer: Answer) -> float:
+    return seconds(stream_parameters(answer.argument).timeperframe)
+
+
+def get_parameters(bench: Bench) -> Answer:
+    request = argument_for(ioctls.G_PARM, 0xFF, type=queue_of(bench).type)
+    answer = bench.node.attempt(ioctls.G_PARM, request)
+    skip_unless(answer.errno not in (ENOTTY, EINVAL), "no G_PARM for this queue")
+    expect_errno(answer, 0)
+    return answer
+
+
+def set_interval(bench: Bench, numerator: int, denominator: int) -> Answer:
+    request = argument_for(ioctls.S_PARM, type=queue_of(bench).type)
+    period = stream_parameters(request).timeperframe
+    period.numerator, period.denominator = numerator, denominator
+    return bench.node.attempt(ioctls.S_PARM, request)
+
+
+def expect_parameters(bench: Bench, answer: Answer) -> None:
+    side = "output" if queue_of(bench).is_output else "capture"
+    expect_zeroed(answer, f"parm.{side}")
+    expect_member(answer, f"parm.{side}.capability", "==", 0, mask=~int(ParmCap.TIMEPERFRAME))
+    expect_member(answer, f"parm.{side}.{side}mode", "<=", V4L2_MODE_HIGHQUALITY)
+    if stream_parameters(answer.argument).capability:
+        expect_member(answer, f"parm.{side}.timeperframe.numerator", "!=", 0)
+        expect_member(answer, f"parm.{side}.timeperframe.denominator", "!=", 0)
+
+
+def discrete_intervals(bench: Bench) -> list[Any]:
+    pix = picture(present_format(bench))
+    where = {"pixel_format": pix.pixelformat, "width": pix.width, "height": pix.height}
+    entries = bench.node.enumerate(ioctls.ENUM_FRAMEINTERVALS, **where)
+    return [entry.discrete for entry in entries if entry.type == FrmivalType.DISCRETE]
+
+
+@checks("parm.values", "parm.buffers", each=VIDEO)
+def test_parameters_are_valid(bench: Bench) -> None:
+    """Catches an interval of 0/0, and buffers for a read() that the node does not have."""
+    answer = get_parameters(bench)
+
+    with under("parm.values"):
+        expect_parameters(bench, answer)
+    with under("parm.buffers"):
+        if not bench.info.can(Cap.READWRITE):
+            output = queue_of(bench).is_output
+            path = "parm.output.writebuffers" if output else "parm.capture.readbuffers"
+            expect_member(answer, path, "==", 0)
+        elif not queue_of(bench).is_output:
+            expect_member(answer, "parm.capture.readbuffers", ">=", 1)
+
+
+@checks("parm.adjusts", "parm.values", "parm.keeps-format", each=VIDEO)
+def test_awkward_interval_is_adjusted(bench: Bench, node: Node) -> None:
+    """Catches a driver that refuses a zero interval, or answers with what was asked for."""
+    current = present_format(bench)
+    skip_unless(stream_parameters(get_parameters(bench).argument).capability, "a fixed interval")
+
+    for period in AWKWARD_INTERVALS:
+        answer = set_interval(bench, *period)
+
+        skip_unless(answer.errno != ENOTTY, "no S_PARM")
+        with under("parm.adjusts"):
+            expect_errno(answer, 0)
+            with under("parm.values"):
+                expect_parameters(bench, answer)
+            granted, kept = interval(answer), interval(get_parameters(bench))
+            seen = f"{describe.text(answer)} gives {granted:.6g} s, but G_PARM then {kept:.6g} s"
+            expect(isclose(granted, kept, rel_tol=TOLERANCE), seen)
+        with under("parm.keeps-format"):
+            expect_same(node.attempt(ioctls.G_FMT, type=current.type), current, "G_FMT before")
+
+
+@checks("parm.grants-listed", each=VIDEO.not_m2m)
+def test_listed_intervals_are_granted(bench: Bench) -> None:
+    """Catches a comparison that is off by one, so that a listed interval becomes the next."""
+    get_parameters(bench)
+    periods = discrete_intervals(bench)
+    skip_unless(len(periods) > 1, "no choice of discrete intervals")
+
+    for period in sample(periods, 16):
+        answer = set_interval(bench, period.numerator, period.denominator)
+
+        expect_errno(answer, 0)
+        seen = f"{describe.text(answer)} gives {interval(answer):.6g} s"
+        expect(isclose(interval(answer), seconds(period), rel_tol=TOLERANCE), seen)

@@ -1,0 +1,179 @@
+"""Cropping, composing and scaling, and the crop ioctls that came before selections."""
+
+from collections.abc import Callable
+from errno import EINVAL, ERANGE
+
+from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.device.formats import is_multiplanar, picture
+from v4l2probe.device.node import Node
+from v4l2probe.uapi import ioctls, structs
+from v4l2probe.uapi.constants import BufType, SelFlag, SelTarget
+
+from ..shapes import expect_reserved_zeroed, expect_zeroed, under
+from .places import VIDEO, find_connector, present_format, queue_of
+from .rectangles import (
+    UNSUPPORTED,
+    Rect,
+    bounds_of,
+    buffer_side,
+    default_of,
+    expect_inside,
+    expect_within_bounds,
+    get,
+    query,
+    readable_targets,
+    select,
+    settable_targets,
+)
+from .requests import reshaped
+
+Requests = Callable[[Rect], list[tuple[Rect, int]]]
+GE, LE = int(SelFlag.GE), int(SelFlag.LE)
+
+
+def image(bench: Bench) -> Rect:
+    pix = picture(present_format(bench))
+    return Rect(0, 0, pix.width, pix.height)
+
+
+def to_be_rounded(whole: Rect) -> list[tuple[Rect, int]]:
+    odd = whole.sized(whole.width // 2 | 1, whole.height // 2 | 1)
+    return [(odd, GE), (odd, LE), (odd, GE | LE)]
+
+
+def out_of_reach(whole: Rect) -> list[tuple[Rect, int]]:
+    return [(whole.sized(1, 1), LE), (whole.sized(whole.width + 64, whole.height + 64), GE)]
+
+
+@checks("selection.within-bounds", "selection.einval", "selection.argument", each=VIDEO)
+def test_rectangles_lie_within_bounds(bench: Bench, node: Node) -> None:
+    """Catches a rectangle without its bounds or default, and a default case that answers."""
+    targets, kind = readable_targets(bench), queue_of(bench).type
+
+    with under("selection.within-bounds"):
+        for target in targets:
+            expect_within_bounds(bench, target)
+            default, bounds = default_of(target), bounds_of(target)
+            expect_inside(default.name, get(bench, default), bounds.name, get(bench, bounds))
+        if SelTarget.COMPOSE in targets and (padded := query(bench, SelTarget.COMPOSE_PADDED)).ok:
+            active = get(bench, SelTarget.COMPOSE)
+            expect_inside("COMPOSE", active, "COMPOSE_PADDED", Rect.of(padded.argument.r))
+    with under("selection.einval"):
+        for unknown in (SelTarget.NATIVE_SIZE + 1, SelTarget.COMPOSE_PADDED + 1, 0x10000):
+            expect_errno(query(bench, unknown), EINVAL)
+        for other in (0, BufType.SDR_CAPTURE, 0x100 + kind):
+            expect_errno(node.attempt(ioctls.G_SELECTION, type=other, target=targets[0]), EINVAL)
+    with under("selection.argument"):
+        expect_reserved_zeroed(node, ioctls.G_SELECTION, type=kind, target=targets[0], flags=0)
+        twin = BufType[kind.name.removesuffix("_MPLANE")] if is_multiplanar(kind) else kind
+        answer = node.attempt(ioctls.G_SELECTION, type=twin, target=targets[0])
+        expect_member(answer, "r.width", "==", get(bench, targets[0]).width)
+
+
+@checks("selection.buffer-bounds", each=VIDEO)
+def test_bounds_in_the_buffer_are_the_image(bench: Bench) -> None:
+    """Catches bounds that are the hardware's limit, and not the size of the buffer's image."""
+    skip_unless(buffer_side(bench) in readable_targets(bench), "no rectangle in the buffer")
+    target = bounds_of(buffer_side(bench))
+
+    bounds, whole = get(bench, target), image(bench)
+
+    expect(bounds == whole, f"{target.name} is {bounds}, but the image is {whole}")
+
+
+@checks("selection.adjusts", "selection.within-bounds", "selection.read-only", each=VIDEO)
+def test_awkward_rectangle_is_adjusted(bench: Bench) -> None:
+    """Catches a rectangle whose size is limited but not its place, or that is not handed back."""
+    for target in settable_targets(bench):
+        whole = get(bench, default_of(target))
+        half, huge = whole.halved(), whole.sized(0xFFFFFFFF, 0xFFFFFFFF)
+        beyond = half._replace(left=whole.left + whole.width, top=whole.top + whole.height)
+
+        for request in (half, beyond, Rect(-99, -99, 99, 99), whole.sized(0, 0), huge, whole):
+            answer = select(bench, target, request)
+
+            with under("selection.adjusts"):
+                expect_zeroed(answer)
+                granted, kept = Rect.of(answer.argument.r), get(bench, target)
+                expect(granted == kept, f"{target.name} was granted as {granted}, but is {kept}")
+            with under("selection.within-bounds"):
+                expect_within_bounds(bench, target)
+        with under("selection.read-only"):
+            for fixed in (default_of(target), bounds_of(target)):
+                expect_errno(select(bench, fixed, half), EINVAL)
+
+
+@checks(
+    "selection.constraints",
+    each=VIDEO.each({"rounding": to_be_rounded, "out-of-reach": out_of_reach}),
+)
+def test_constraints_are_kept(bench: Bench, value: Requests) -> None:
+    """Catches a driver that rounds as it always does, whatever the flags forbid."""
+    for target in settable_targets(bench):
+        for request, flags in value(get(bench, default_of(target))):
+            answer = select(bench, target, request, flags)
+
+            expect_errno(answer, 0, ERANGE)
+            granted = Rect.of(answer.argument.r)
+            seen = f"{target.name} of {request} was granted as {granted} under the flag"
+            if answer.ok:
+                expect(not flags & GE or granted.holds(request), f"{seen} GE")
+                expect(not flags & LE or request.holds(granted), f"{seen} LE")
+
+
+@checks("selection.follows-format", each=VIDEO)
+def test_rectangle_follows_a_scaled_image(bench: Bench, node: Node) -> None:
+    """Catches a rectangle that keeps its size in a smaller image, and so overruns the buffer."""
+    targets, current = readable_targets(bench), present_format(bench)
+    whole = image(bench)
+    skip_unless(buffer_side(bench) in targets, "no rectangle in the buffer")
+
+    for size in (whole.halved(), whole):
+        node.call(ioctls.S_FMT, reshaped(current, width=size.width, height=size.height))
+
+        target = buffer_side(bench)
+        expect_inside(target.name, get(bench, target), "the image", image(bench))
+        for target in targets:
+            expect_within_bounds(bench, target)
+
+
+def require_cropcap(bench: Bench) -> Rect:
+    """The bounds, after moving to an input or output that can be cropped."""
+    node, kind = bench.node, queue_of(bench).type
+    skip_unless(node.has(ioctls.G_CROP, type=kind), "no G_CROP")
+    skip_unless(find_connector(bench, lambda: node.ask(ioctls.G_CROP, type=kind)), "no cropping")
+    return Rect.of(node.call(ioctls.CROPCAP, type=kind).bounds)
+
+
+def get_crop(bench: Bench) -> Rect:
+    return Rect.of(bench.node.call(ioctls.G_CROP, type=queue_of(bench).type).c)
+
+
+@checks("crop.capabilities", each=VIDEO)
+def test_limits_are_given(bench: Bench, node: Node) -> None:
+    """Catches a pixel aspect of 0/0, and a default in other coordinates than the bounds."""
+    bounds = require_cropcap(bench)
+
+    answer = node.attempt(ioctls.CROPCAP, type=queue_of(bench).type)
+
+    expect_member(answer, "pixelaspect.numerator", "!=", 0)
+    expect_member(answer, "pixelaspect.denominator", "!=", 0)
+    expect_inside("defrect", Rect.of(answer.argument.defrect), "the bounds", bounds)
+    expect_inside("G_CROP's rectangle", get_crop(bench), "the bounds", bounds)
+    expect_errno(node.attempt(ioctls.CROPCAP, type=0), EINVAL)
+
+
+@checks("crop.sets", each=VIDEO)
+def test_rectangle_is_set(bench: Bench, node: Node) -> None:
+    """Catches an S_CROP that leaves the bounds, or that cannot bring a rectangle back."""
+    bounds, kind = require_cropcap(bench), queue_of(bench).type
+    first = get_crop(bench)
+    answer = node.attempt(ioctls.S_CROP, type=kind, c=structs.v4l2_rect(*first))
+    skip_unless(answer.errno not in UNSUPPORTED, "the rectangle cannot be set")
+    beyond = bounds.halved()._replace(left=bounds.left + bounds.width)
+
+    for request in (beyond, first.halved(), first):
+        node.call(ioctls.S_CROP, type=kind, c=structs.v4l2_rect(*request))
+
+        expect_inside("G_CROP's rectangle", get_crop(bench), "the bounds", bounds)
+    expect(get_crop(bench) == first, f"S_CROP of the earlier {first} gave {get_crop(bench)}")

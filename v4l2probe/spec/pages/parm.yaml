@@ -1,0 +1,17 @@
+title: VIDIOC_G_PARM, VIDIOC_S_PARM
+page: v4l/vidioc-g-parm
+clauses:
+  parm.values: >-
+    Capability and mode hold only defined flags, the reserved array is zeroed, and with TIMEPERFRAME
+    the interval is a positive fraction.
+  parm.buffers: >-
+    The number of buffers for read() is at least 1. A node without read() and write() reports none.
+  parm.adjusts: S_PARM takes any interval, zero included, and returns the one that then holds.
+  parm.grants-listed: An interval that is listed for the present format and size is granted.
+  parm.keeps-format: Changing the interval never changes the format.
+  parm.einval-type:
+    text: G_PARM and S_PARM give EINVAL for a buffer type that the node does not support.
+    convention: true
+untestable:
+  - text: High quality mode gives the best picture that the hardware can.
+    why: What it does is left to the driver.

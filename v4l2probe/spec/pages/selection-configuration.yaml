@@ -1,0 +1,14 @@
+title: Configuring selections
+page: v4l/selection-api-configuration
+clauses:
+  selection.within-bounds: >-
+    A crop or compose rectangle has bounds and a default. It and its default are not empty and lie
+    inside the bounds, and the padded rectangle holds the composed one.
+  selection.buffer-bounds: >-
+    The bounds of a rectangle in the buffer (compose on capture, crop on output) are the format's
+    image, at (0, 0).
+  selection.follows-format: >-
+    When S_FMT scales the image, the rectangle in the buffer stays inside it.
+untestable:
+  - text: The rectangles are at their defaults when the driver is loaded.
+    why: Another program may have changed them since.

@@ -1,0 +1,7 @@
+title: Sliced VBI data interface
+page: v4l/dev-sliced-vbi
+clauses:
+  sliced-vbi.services: >-
+    A format's service_set is the union of its lines, has no service that was not asked for, and
+    line 0 has none.
+  sliced-vbi.io-size: io_size has room for each line that carries a service.
