@@ -50,7 +50,8 @@ class Queue:
         self.partner: Queue | None = None
         """The other queue of a memory-to-memory node, to be kept going while this one waits."""
         self.refresh_format()
-        self._used = False
+        self.allocated = False
+        """Whether the driver may have buffers for `close` to free."""
         self._spare: list[tuple[Region, ...]] = []
 
     def __enter__(self) -> Queue:
@@ -69,7 +70,7 @@ class Queue:
 
     def request(self, count: int) -> int:
         """REQBUFS alone. Returns how many buffers were granted."""
-        self._used = True
+        self.allocated = True
         members = {"type": self.type, "memory": self.memory, "count": count}
         return int(self.node.call(ioctls.REQBUFS, **members).count)
 
@@ -133,7 +134,7 @@ class Queue:
 
     def close(self) -> None:
         """Stops and frees whatever there is, whatever the driver answers."""
-        used = (self._used or bool(self.buffers)) and not self.node.closed
+        used = (self.allocated or bool(self.buffers)) and not self.node.closed
         if used:
             self.node.attempt(ioctls.STREAMOFF, value=self.type)
         self.release_memory()

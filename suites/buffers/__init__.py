@@ -1,0 +1,1 @@
+"""Allocating, mapping and exchanging buffers, and what the driver says about them."""

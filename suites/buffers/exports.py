@@ -1,0 +1,17 @@
+"""EXPBUF, which a driver need not have."""
+
+import os
+from errno import EINVAL, ENOTTY
+
+from v4l2probe.check import skip_unless
+from v4l2probe.device.queue import Queue
+from v4l2probe.uapi import ioctls
+from v4l2probe.uapi.trace import Answer
+
+
+def export(queue: Queue) -> Answer:
+    """Exports the first plane of buffer 0, or skips the check. The caller closes the descriptor."""
+    answer = queue.node.attempt(ioctls.EXPBUF, type=queue.type, flags=os.O_RDWR | os.O_CLOEXEC)
+    skip_unless(answer.errno not in (ENOTTY, EINVAL), "the queue exports no buffers")
+    answer.required()
+    return answer

@@ -1,0 +1,29 @@
+"""The queues that several of these checks apply to."""
+
+from v4l2probe.check import QUEUES, STREAMS, Device, Variant
+from v4l2probe.device.formats import is_video
+from v4l2probe.uapi.constants import Memory
+
+
+def _takes_plain_qbuf(device: Device, variant: Variant) -> bool:
+    return not (
+        device.info.role == "stateless-decoder" and variant.queue and variant.queue.is_output
+    )
+
+
+def _is_worth_repeating(_: Device, variant: Variant) -> bool:
+    """A driver's other queues share the video queue's memory code, so one type is enough there."""
+    queue = variant.queue
+    return bool(queue and (is_video(queue.type) or variant.memory not in queue.memories[1:]))
+
+
+_NEEDS_REQUESTS = "its buffers are queued through requests"
+
+MAPPING = QUEUES.using(Memory.MMAP)
+ENQUEUING = QUEUES.where(_takes_plain_qbuf, _NEEDS_REQUESTS)
+BY_MEMORY = STREAMS.where(_is_worth_repeating, "").where(_takes_plain_qbuf, _NEEDS_REQUESTS)
+IN_STEP = QUEUES.where(
+    lambda device, _: not device.info.is_m2m or device.info.role == "m2m",
+    "a codec may hold buffers back and reorder them",
+)
+CAMERAS = QUEUES.not_m2m.capture.video

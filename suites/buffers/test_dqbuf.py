@@ -1,0 +1,152 @@
+"""Which buffers DQBUF returns, and how it reports trouble."""
+
+from contextlib import suppress
+from errno import EAGAIN, EINVAL, EIO
+
+from v4l2probe.check import (
+    QUEUES,
+    Bench,
+    Levers,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    untested_unless,
+)
+from v4l2probe.check.expectations import demand_errno
+from v4l2probe.check.verdicts import Failed
+from v4l2probe.device.buffer import new_descriptor
+from v4l2probe.device.queue import Queue, Stalled
+from v4l2probe.uapi import ioctls
+from v4l2probe.uapi.constants import BufFlag
+from v4l2probe.uapi.trace import Refused
+
+from ..streaming.marks import MARK
+from .calls import wrong_types
+from .ledger import Ledger, listed
+from .scopes import IN_STEP
+
+
+def with_spares(bench: Bench, spares: int) -> Queue:
+    """A queue that can run with that many of its buffers left out."""
+    bench.rehearse()
+    queue = bench.prime(bench.queue(), 4 + spares)
+    untested_unless(len(queue.buffers) >= 3 + spares, "the driver granted too few buffers")
+    return queue
+
+
+@checks("dqbuf.only-queued", each=IN_STEP)
+def test_unqueued_buffers_stay_out(bench: Bench) -> None:
+    """Catches a driver that goes round its buffers by index, whichever were queued."""
+    queue = with_spares(bench, 2)
+    ledger = Ledger(bench, queue)
+    ledger.give(queue.buffers[2:])
+
+    queue.stream_on()
+
+    ledger.drain()
+
+
+@checks("dqbuf.only-queued", each=IN_STEP.video)
+def test_held_buffer_stays_ours(bench: Bench) -> None:
+    """Catches a ring that runs over a buffer which the application is still working on."""
+    queue = with_spares(bench, 1)
+    ledger = Ledger(bench, queue)
+    ledger.give(queue.buffers)
+    queue.stream_on()
+    held = queue.buffer_of(ledger.take())
+    held.fill(MARK)
+
+    for _ in queue.buffers:
+        ledger.give([queue.buffer_of(ledger.take())])
+
+    expect(
+        held.holds_only(MARK), f"buffer {held.index} was written to while the application held it"
+    )
+
+
+@checks("dqbuf.only-queued", each=IN_STEP.video)
+def test_nothing_comes_after_the_stop(bench: Bench, queue: Queue) -> None:
+    """Catches a stream that runs on after STREAMOFF."""
+    queue.start()
+    queue.cycle(1)
+    queue.stream_off()
+    bench.idle()
+
+    answer = queue.attempt_dequeue()
+
+    if answer.ok:
+        seen = f"DQBUF returned buffer {answer.argument.index} after STREAMOFF, with none queued"
+        raise Failed(seen, demand_errno(answer, EAGAIN, EINVAL))
+    expect_errno(answer, EAGAIN, EINVAL)
+
+
+@checks("dqbuf.output-order", each=IN_STEP.output)
+def test_output_keeps_its_order(bench: Bench, queue: Queue) -> None:
+    """Catches a driver that goes by index, or takes from the wrong end of its list."""
+    order = [*queue.buffers[1::2], *queue.buffers[::2]]
+    queue.enqueue_all(order)
+    queue.stream_on()
+
+    frames = [queue.dequeue()]
+    with suppress(Stalled):
+        for _ in order:
+            frames.append(queue.dequeue(bench.pace.quiet))
+
+    given = [buffer.index for buffer in order]
+    seen = f"QBUF was given {listed(given)}, and DQBUF returned {listed(f.index for f in frames)}"
+    for frame, index in zip(frames, given, strict=False):
+        expect_member(frame.answer, "index", "==", index, seen=seen)
+    expect(len(frames) <= len(given), seen)
+
+
+@checks("dqbuf.einval", each=QUEUES.video)
+def test_mistakes_are_refused(bench: Bench) -> None:
+    """Catches a driver that waits though it has no buffers, or gives a frame to another type."""
+    bench.rehearse()
+    queue = bench.queue()
+    expect_errno(queue.attempt_dequeue(), EINVAL)
+    bench.prime(queue).start()
+    untested_unless(queue.await_finished(), "poll() never announces a finished buffer")
+
+    for kind in wrong_types(bench):
+        descriptor = new_descriptor(kind, queue.memory, 0, len(queue.sizes))
+        expect_errno(bench.node.attempt(ioctls.DQBUF, descriptor), EINVAL)
+
+
+@checks("dqbuf.error-recoverable", each=IN_STEP.video)
+def test_error_buffer_is_reusable(queue: Queue, levers: Levers) -> None:
+    """Catches an error flag that sticks to its buffer, and a stream that ends at a bad frame."""
+    queue.enqueue_all()
+    levers.pull("corrupt-next-frame")
+    queue.stream_on()
+
+    rounds = range(4 * len(queue.buffers))
+    bad = next((f for _ in rounds for f in queue.cycle(1) if f.is_error), None)
+
+    untested_unless(bad, "the lever `corrupt-next-frame` had no effect on this queue")
+    assert bad
+    levers.release("corrupt-next-frame")
+    again = next((f for _ in rounds for f in queue.cycle(1) if f.index == bad.index), None)
+    expect(again, f"buffer {bad.index} never came back after its error")
+    assert again
+    seen = f"buffer {bad.index} is still flagged as an error when it is next used"
+    expect_member(again.answer, "flags", "==", 0, mask=BufFlag.ERROR, seen=seen)
+
+
+@checks("dqbuf.eio", each=IN_STEP.video)
+def test_fault_is_reported(queue: Queue, levers: Levers) -> None:
+    """Catches a driver that leaves the application waiting for a stream that has died."""
+    levers.require("hardware-fault")
+    queue.start()
+    queue.dequeue()
+
+    levers.pull("hardware-fault")
+
+    # Frames that were finished before the fault may come first. After them, waiting in vain fails.
+    try:
+        reported = any(queue.dequeue().is_error for _ in queue.buffers)
+    except Refused as refusal:
+        expect_errno(refusal.answer, EIO)
+    else:
+        expect(reported, "DQBUF goes on returning good frames after the fault")

@@ -1,0 +1,130 @@
+"""What DQBUF says about a frame."""
+
+import time
+from itertools import pairwise
+
+from v4l2probe.check import QUEUES, Bench, Only, checks, expect_member, skip_unless, untested_unless
+from v4l2probe.device.buffer import Frame, offset_of, planes_of
+from v4l2probe.device.formats import get_format, is_multiplanar, is_video, picture
+from v4l2probe.device.queue import Queue
+from v4l2probe.uapi import ioctls
+from v4l2probe.uapi.constants import BufFlag, Field, InputStatus, Memory
+
+from .calls import clause, member, offered
+from .descriptors import JUNK, expect_reserved_clear, soiled
+from .frames import (
+    alternates,
+    expect_fields,
+    expect_frame_flags,
+    expect_payload,
+    expect_timestamp_flags,
+)
+from .scopes import BY_MEMORY, CAMERAS, IN_STEP
+
+FRAMES = 4
+NO_PICTURE = InputStatus.NO_POWER | InputStatus.NO_SIGNAL | InputStatus.NO_SYNC
+
+
+def expect_own_memory(queue: Queue, frame: Frame) -> None:
+    described = planes_of(queue.query(frame.index)) if queue.memory is Memory.MMAP else []
+    for number, region in enumerate(queue.buffer_of(frame).planes):
+        if queue.memory is Memory.MMAP:
+            name, value = "m.offset", offset_of(described[number])
+        elif queue.memory is Memory.USERPTR:
+            name, value = "m.userptr", region.address
+        else:
+            name, value = "m.fd", region.fd
+        expect_member(frame.answer, member(queue, number, name), "==", value)
+
+
+@checks("dqbuf.fills", "buffer.payload", "buffer.reserved", each=BY_MEMORY)
+def test_everything_is_filled_in(bench: Bench, queue: Queue) -> None:
+    """Catches members that keep the application's junk, and a payload that is not the frame's."""
+    queue.start()
+    untested_unless(queue.await_finished(), "poll() never announces a finished buffer")
+
+    answer = queue.node.attempt(ioctls.DQBUF, soiled(queue))
+
+    with clause("dqbuf.fills"):
+        for name, value in (("type", queue.type), ("memory", queue.memory)):
+            expect_member(answer, name, "==", value)
+        expect_member(answer, "flags", "==", 0, mask=BufFlag.QUEUED | BufFlag.DONE)
+        expect_member(answer, "sequence", "!=", JUNK)
+        expect_member(answer, "timestamp.tv_usec", "<=", 999_999)
+        if is_multiplanar(queue.type):
+            expect_member(answer, "length", "==", len(queue.sizes))
+        expect_own_memory(queue, Frame.of(answer))
+    if not queue.is_output:
+        with clause("buffer.payload"):
+            expect_payload(bench, queue, Frame.of(answer))
+    expect_reserved_clear(answer)
+
+
+@checks("buffer.timestamp-flags", "buffer.frame-flags", "buffer.field", each=QUEUES)
+def test_flags_and_field_are_valid(bench: Bench, queue: Queue) -> None:
+    """Catches a field that is never set, and flags that change from one buffer to the next."""
+    queue.start()
+
+    frames = [frame for frame in queue.cycle(FRAMES) if not frame.is_error]
+
+    untested_unless(frames, "every buffer came back flagged as an error: is there a signal?")
+    with clause("buffer.timestamp-flags"):
+        expect_timestamp_flags(bench, queue, frames)
+    with clause("buffer.frame-flags"):
+        for frame in frames:
+            expect_frame_flags(frame)
+    if is_video(queue.type) and not queue.is_output:
+        with clause("buffer.field"):
+            expect_fields(queue, frames)
+
+
+@checks("buffer.sequence", each=IN_STEP)
+def test_sequence_counts_from_zero(bench: Bench, queue: Queue) -> None:
+    """Catches a count that stands still, or goes on from the stream before."""
+    started = time.monotonic()
+    queue.start()
+
+    frames = queue.cycle(FRAMES)
+
+    # The queues of other data may follow video fields, without a format that says so.
+    apart = 1 if is_video(queue.type) and not alternates(queue) else 2
+    for before, after in pairwise(frames):
+        expect_member(after.answer, "sequence", ">=", before.sequence)
+    for before, after in zip(frames, frames[apart:], strict=False):
+        expect_member(after.answer, "sequence", ">=", before.sequence + 1)
+    # Frames may be lost at the start, but no more than the time allows at the stream's own rate.
+    first, last = frames[0], frames[-1]
+    span = last.timestamp - first.timestamp
+    rate = (last.sequence - first.sequence) / (span if span > 0 else FRAMES * bench.pace.interval)
+    lost = 0 if bench.info.is_m2m else 1 + int(2 * rate * (first.answer.ended - started))
+    seen = f"the first frame after STREAMON has the sequence number {first.sequence}"
+    expect_member(first.answer, "sequence", "<=", lost, seen=seen)
+    if first.sequence:
+        bench.note("the first sequence number is not 0, as if frames were lost at the start")
+
+
+def inputs_with_a_picture(bench: Bench) -> list[int | None]:
+    entries = bench.node.enumerate(ioctls.ENUMINPUT)
+    return [entry.index for entry in entries if not entry.status & NO_PICTURE] or [None]
+
+
+@checks("buffer.field", each=CAMERAS, only=Only.THOROUGH)
+def test_every_field_order_is_stated(bench: Bench) -> None:
+    """Catches a driver that copies ALTERNATE into its buffers, or counts fields as frames."""
+    bench.rehearse()
+    tried: set[Field] = set()
+    for index in inputs_with_a_picture(bench):
+        if index is not None:
+            bench.node.call(ioctls.S_INPUT, value=index)
+            bench.preserve()
+        for field in sorted(set(Field) - tried - {Field.ANY}):
+            data_format = get_format(bench.node, offered(bench).type)
+            picture(data_format).field = field
+            if bench.node.ask(ioctls.S_FMT, data_format) and picture(data_format).field == field:
+                tried.add(field)
+                bench.allow(bench.patience)
+                with bench.prime(bench.queue()) as queue:
+                    queue.start()
+                    frames = [frame for frame in queue.cycle(FRAMES) if not frame.is_error]
+                    expect_fields(queue, frames)
+    skip_unless(tried, "S_FMT accepts no field order")
