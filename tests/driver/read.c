@@ -59,6 +59,11 @@ static int start_reading(struct testcam_node *node, struct testcam_handle *handl
 		err = -EBUSY;
 		goto unlock;
 	}
+	if (first && node->fail_next_start) {
+		node->fail_next_start = false;
+		err = -EIO;
+		goto unlock;
+	}
 	mutex_lock(&node->frame_lock);
 	list_add_tail(&handle->reading, &node->readers);
 	mutex_unlock(&node->frame_lock);
