@@ -1,0 +1,1 @@
+"""Opening, sharing, closing and losing a node."""

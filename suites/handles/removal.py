@@ -1,0 +1,78 @@
+"""The ways of taking a device away, and of getting it back for the checks that follow."""
+
+import os
+import re
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from v4l2probe.check import Bench, skip_unless, untested_unless
+from v4l2probe.device.discovery import find_nodes
+from v4l2probe.device.node import Node
+from v4l2probe.errors import SetupError
+from v4l2probe.uapi.trace import Refused
+
+Removal = Callable[[Bench], Callable[[], object]]
+"""Called before the check opens anything. It returns what takes the device away."""
+
+_REBINDING = 30.0
+_STEP = 0.05
+
+
+def _await_return(bench: Bench) -> None:
+    end = time.monotonic() + bench.patience
+    while True:
+        late = time.monotonic() > end
+        try:
+            Node(bench.device.path).close()
+            break
+        except Refused:
+            if late:
+                return bench.note("the device did not come back")
+            time.sleep(_STEP)
+    if lost := bench.device.restore():
+        bench.note(f"could not be put back afterwards: {', '.join(lost)}")
+    return None
+
+
+def disconnect(bench: Bench) -> Callable[[], object]:
+    bench.levers.require("disconnect")
+    bench.defer(_await_return, bench)
+    bench.defer(bench.node.close)
+    return lambda: bench.levers.pull("disconnect")
+
+
+def _numbers_have_gaps() -> bool:
+    """A new node takes the lowest free number, so with a gap it could come back as another."""
+    nodes = set(find_nodes())
+    lower = (re.sub(r"\d+$", lambda n: str(max(int(n[0]) - 1, 0)), path) for path in nodes)
+    return not nodes.issuperset(lower)
+
+
+def unbind(bench: Bench) -> Callable[[], object]:
+    """Takes away every node that the driver made for the same parent device."""
+    number = Path(bench.device.path).stat().st_rdev
+    parent = Path(f"/sys/dev/char/{os.major(number)}:{os.minor(number)}/device").resolve()
+    driver = (parent / "driver").resolve()
+    skip_unless((driver / "unbind").exists(), "the node has no driver that can be unbound")
+    untested_unless(os.access(driver / "unbind", os.W_OK), "unbinding a driver needs root")
+    untested_unless(not _numbers_have_gaps(), "the nodes could come back under other numbers")
+    bench.allow(_REBINDING * bench.slowness)
+
+    def rebind() -> None:
+        try:
+            if not (parent / "driver").exists():
+                (driver / "bind").write_text(parent.name)
+        except OSError as error:
+            raise SetupError(
+                f"{driver.name} did not take {parent.name} back: {error.strerror}. "
+                "Load the driver again."
+            ) from None
+        _await_return(bench)
+
+    # A node keeps its number until its last handle is closed, so that comes first.
+    bench.defer(rebind)
+    bench.defer(bench.node.close)
+    return lambda: bench.background(
+        "unbinding", lambda: (driver / "unbind").write_text(parent.name)
+    ).result()

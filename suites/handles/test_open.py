@@ -1,0 +1,99 @@
+"""What opening and closing a node does to its settings, and how often it can be open."""
+
+import os
+from contextlib import suppress
+from errno import EBUSY, ENOMEM
+
+from v4l2probe.check import NODES, Bench, checks, expect, expect_errno, skip_unless
+from v4l2probe.device.controls import get_control, set_control
+from v4l2probe.device.formats import get_format, is_video, picture, set_format
+from v4l2probe.device.node import NONBLOCKING, Node
+from v4l2probe.device.settings import NodeSettings
+from v4l2probe.uapi import ioctls, syscalls
+from v4l2probe.uapi.constants import CtrlFlag
+from v4l2probe.uapi.trace import Refused
+
+from .sharing import another_handle
+
+MANY = 100
+HARMLESS = ("Brightness", "Contrast", "Horizontal Flip")
+"""Controls that move nothing and make no sound."""
+
+
+def leave_the_defaults(bench: Bench) -> None:
+    """A reset shows only in a setting that is not at its default."""
+    node = bench.node
+    for control in bench.info.controls:
+        if control.name in HARMLESS and control.is_setting:
+            with suppress(Refused):
+                if get_control(node, control) == control.default:
+                    lowest = control.default == control.minimum
+                    set_control(node, control, control.maximum if lowest else control.minimum)
+    for queue in bench.info.queues[:1]:
+        if is_video(queue.type):
+            with suppress(Refused):
+                now = picture(get_format(node, queue.type))
+                set_format(node, queue.type, now.width // 2, now.height // 2)
+
+
+def settings(bench: Bench) -> dict[str, object]:
+    found = NodeSettings.read(bench.node, bench.info)
+    # An automatic mode may move the controls that it has made inactive.
+    steady = (each for each in found.controls if not each.flags & CtrlFlag.INACTIVE)
+    named: dict[str, object] = {control.name: found.values[control.id] for control in steady}
+    for setting in found.settings:
+        members = ", ".join(f"{name}={number}" for name, number in setting.members.items())
+        named[f"{setting.getter.removeprefix('VIDIOC_')}({members})"] = setting.value
+    skip_unless(named, "the node has no settings")
+    return named
+
+
+def expect_unchanged(bench: Bench, before: dict[str, object], cause: str) -> None:
+    after = settings(bench)
+    changed = [name for name, value in before.items() if after.get(name) != value]
+    expect(not changed, f"{cause} changed {', '.join(changed)}")
+
+
+@checks("open.multiple")
+def test_many_handles_at_once(bench: Bench) -> None:
+    """Catches a driver with a fixed table of handles, or with the wrong error for a second one."""
+    for count in range(1, MANY):
+        answer = syscalls.open_node(bench.device.path, NONBLOCKING)
+        # Each handle of a memory-to-memory node may take one of the hardware's few contexts.
+        if answer.errno in (EBUSY, ENOMEM) and (bench.info.is_m2m or count == 1):
+            return bench.note(f"the node can be open {count} times at once")
+        bench.defer(syscalls.close, answer.required())
+
+    return expect_errno(bench.node.attempt(ioctls.QUERYCAP), 0)
+
+
+@checks("open.other-flags")
+def test_other_flags_are_ignored(bench: Bench) -> None:
+    """Catches a driver that compares the flags as a whole."""
+    bench.node.close()
+
+    node = bench.keep(Node(bench.device.path, NONBLOCKING | os.O_APPEND | os.O_SYNC | os.O_NOCTTY))
+
+    expect_errno(node.attempt(ioctls.QUERYCAP), 0)
+
+
+@checks("open.no-side-effects")
+def test_opening_changes_nothing(bench: Bench) -> None:
+    """Catches a driver that initializes the device in every open()."""
+    leave_the_defaults(bench)
+    before = settings(bench)
+
+    another_handle(bench)
+
+    expect_unchanged(bench, before, "opening a second handle")
+
+
+@checks("close.keeps-settings", "open.no-side-effects", each=NODES.not_m2m)
+def test_settings_outlast_the_last_handle(bench: Bench) -> None:
+    """Catches a driver that keeps settings in the handle, or resets them when it powers up."""
+    leave_the_defaults(bench)
+    before = settings(bench)
+
+    bench.node.close()
+
+    expect_unchanged(bench, before, "closing the node and opening it again")

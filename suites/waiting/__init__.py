@@ -1,0 +1,1 @@
+"""poll(), select(), epoll and calls that block."""

@@ -1,0 +1,32 @@
+"""Gives checks a writer."""
+
+from v4l2probe.check import TYPES, Bench, untested_unless
+from v4l2probe.device.node import Node
+from v4l2probe.device.writer import Writer
+from v4l2probe.uapi import describe, trace
+from v4l2probe.uapi.constants import Cap
+
+WRITERS = TYPES.output.claiming(Cap.READWRITE, "no write() I/O").not_m2m
+
+
+def writer_on(bench: Bench, node: Node) -> Writer:
+    assert bench.variant.queue is not None
+    return bench.keep(Writer(node, bench.variant.queue.type, bench.patience))
+
+
+def new_writer(bench: Bench) -> Writer:
+    """On the check's own handle, with nothing written yet."""
+    writer = writer_on(bench, bench.node)
+    several = "write() cannot carry several planes: choose another `format` in a profile"
+    untested_unless(len(writer.sizes) == 1, several)
+    untested_unless(writer.size, "the output has no format: choose a `format` in a profile")
+    return writer
+
+
+def working_writer(bench: Bench) -> Writer:
+    """As `new_writer`, once a frame has been seen to go out: only one check fails for that."""
+    writer = new_writer(bench)
+    with trace.aside(), bench.understudy() as understudy:
+        answer = new_writer(understudy).settle()
+    untested_unless(answer.ok, f"needs write(), and a plain one failed: {describe.text(answer)}")
+    return writer
