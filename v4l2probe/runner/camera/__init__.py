@@ -1,0 +1,1 @@
+"""A USB webcam in software, which a guest's own uvcvideo drives through vhci-hcd."""
