@@ -13,15 +13,12 @@ devices:
     match: {driver: uvcvideo, role: video-capture, card: "[!(]*"}
     optional: true
     expect: [streaming, mmap, userptr, dmabuf]
-    # The nearest size that the camera has. Larger ones are often slower, or too much for the bus.
-    format: {width: 640, height: 480}
 
   - name: uvc-emulated
     match: {driver: uvcvideo, role: video-capture, card: "(emulated) v4l2probe camera*"}
     optional: true
     expect: [streaming, mmap, userptr, dmabuf, media]
     virtual: true
-    format: {width: 96, height: 64, pixelformat: YUYV, fps: 60}
     slowness: 2 # It shares the guest's processors with the checks.
     levers:
       fail-next-start:
