@@ -1,6 +1,7 @@
 """Buffer types that a node does not have."""
 
 from errno import EINVAL, ENOTTY
+from typing import Any
 
 from v4l2probe.check import NODES, Bench, checks, expect_errno, skip_unless
 from v4l2probe.device.formats import is_video
@@ -11,11 +12,19 @@ from v4l2probe.uapi.ioctls import Ioctl
 WITH_QUEUES = NODES.where(lambda device, _: device.info.queues, "no queue")
 
 
+def implemented(bench: Bench, request: Ioctl, argument: Any) -> bool:
+    return bench.node.attempt(request, type(argument).from_buffer_copy(argument)).errno != ENOTTY
+
+
 def expect_others_refused(bench: Bench, *requests: Ioctl) -> None:
     own = [queue.type for queue in bench.info.queues]
     overlays = (BufType.VIDEO_OVERLAY, BufType.VIDEO_OUTPUT_OVERLAY)
     claimed = own + [kind for kind in overlays if bench.info.can(Cap[kind.name])]
-    present = [r for r in requests if bench.node.attempt(r, type=0).errno != ENOTTY]
+    # The first is the getter. Handing its answer to the others changes nothing.
+    current = bench.node.attempt(requests[0], type=own[0])
+    present = [requests[0]] if current.errno != ENOTTY else []
+    if current.ok:
+        present += [r for r in requests[1:] if implemented(bench, r, current.argument)]
     skip_unless(present, f"no {requests[0].name.removeprefix('VIDIOC_')}")
     # The last becomes a supported type if a driver keeps only its low bits.
     for kind in sorted((*BufType, 0, 0xFFFFFFFF, 0x100 + own[0]), key=is_video):
