@@ -60,7 +60,7 @@ def test_removal_ends_dequeue(bench: Bench, value: Removal) -> None:
     """Catches a program that hangs for ever when its camera is pulled out."""
     remove = value(bench)
     bench.rehearse()
-    run_dry(queue := bench.prime(bench.queue()))
+    run_dry(bench, queue := bench.prime(bench.queue()))
     call = blocked_dequeue(bench, queue)
 
     remove()
@@ -73,7 +73,7 @@ def test_removal_ends_poll(bench: Bench, value: Removal) -> None:
     """Catches a driver that unregisters its node and wakes nobody."""
     remove = value(bench)
     bench.rehearse()
-    run_dry(queue := bench.prime(bench.queue()))
+    run_dry(bench, queue := bench.prime(bench.queue()))
     call = blocked_poll(bench, queue)
 
     remove()

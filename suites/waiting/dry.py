@@ -1,6 +1,7 @@
-"""A running stream with nothing to finish, on which a wait needs no lever to last."""
+"""A running stream with nothing to finish, on which a wait lasts."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from select import POLLIN, POLLOUT, POLLRDNORM, POLLWRNORM
 
@@ -19,19 +20,39 @@ def readiness(queue: Queue) -> int:
     return WRITABLE if queue.is_output else READABLE
 
 
-def run_dry(queue: Queue) -> list[Buffer]:
-    """Starts the stream, and takes back every buffer that the driver will part with."""
-    queue.start()
-    frames = [queue.dequeue()]
-    # Hardware that must always have somewhere to write keeps its last buffers.
+def _finished(queue: Queue, most: int, seconds: float) -> list[Buffer]:
+    taken: list[Buffer] = []
     with suppress(Stalled):
-        while len(frames) < len(queue.buffers):
-            frames.append(queue.dequeue())
+        while len(taken) < most:
+            taken.append(queue.buffer_of(queue.dequeue(seconds)))
+    return taken
+
+
+def run_dry(bench: Bench, queue: Queue) -> Callable[[], None]:
+    """Starts the stream, and takes back every buffer that the driver will part with.
+
+    Returns what makes buffers flow again.
+    """
+    queue.start()
+    held = [queue.buffer_of(queue.dequeue())]
+    # Hardware that always needs a buffer keeps its last ones. Only a long wait tells those from
+    # late ones, unless a lever can make sure that no more come.
+    lever = bench.levers.has("starve")
+    held += _finished(queue, len(queue.buffers) - 1, bench.pace.quiet if lever else queue.patience)
+    if starved := lever and len(held) < len(queue.buffers):
+        bench.levers.pull("starve")
+        held += _finished(queue, len(queue.buffers) - len(held), bench.pace.quiet)
     if partner := queue.partner:
         for _ in partner.buffers:
             if (answer := partner.attempt_dequeue()).ok:
                 partner.enqueue(partner.buffer_of(Frame.of(answer)))
-    return [queue.buffer_of(frame) for frame in frames]
+
+    def resume() -> None:
+        queue.enqueue_all(held)
+        if starved:
+            bench.levers.release("starve")
+
+    return resume
 
 
 def start_dequeue(bench: Bench, queue: Queue) -> Background[Answer]:

@@ -14,12 +14,12 @@ from .dry import blocked_dequeue, blocked_poll, run_dry, start_dequeue
 @checks("open.nonblock", each=PLAIN)
 def test_dequeue_waits_only_if_blocking(bench: Bench, queue: Queue) -> None:
     """Catches a DQBUF that ignores O_NONBLOCK either way, or sleeps with a lock held."""
-    held = run_dry(queue)
+    resume = run_dry(bench, queue)
     expect_errno(bench.background("DQBUF", queue.attempt_dequeue).result(), EAGAIN)
 
     call = start_dequeue(bench, queue)
     expect(call.blocked(), "without O_NONBLOCK, DQBUF returned although no buffer was finished")
-    bench.background("QBUF", lambda: queue.enqueue_all(held)).result()
+    bench.background("QBUF", resume).result()
 
     expect_errno(call.result(), 0)
 
@@ -27,7 +27,7 @@ def test_dequeue_waits_only_if_blocking(bench: Bench, queue: Queue) -> None:
 @checks("io.stop-ends-waits", each=PLAIN)
 def test_stop_ends_dequeue(bench: Bench, queue: Queue) -> None:
     """Catches a capture thread that can never be joined, or that is handed a stale buffer."""
-    run_dry(queue)
+    run_dry(bench, queue)
     call = blocked_dequeue(bench, queue)
 
     bench.background("STREAMOFF", queue.stream_off).result()
@@ -38,7 +38,7 @@ def test_stop_ends_dequeue(bench: Bench, queue: Queue) -> None:
 @checks("io.stop-ends-waits", "poll.error-when-stopped", each=PLAIN.not_m2m)
 def test_stop_ends_poll(bench: Bench, queue: Queue) -> None:
     """Catches a STREAMOFF that wakes nobody."""
-    run_dry(queue)
+    run_dry(bench, queue)
     call = blocked_poll(bench, queue)
 
     queue.stream_off()
@@ -49,12 +49,12 @@ def test_stop_ends_poll(bench: Bench, queue: Queue) -> None:
 @checks("io.signal-ends-wait", each=PLAIN)
 def test_signal_ends_dequeue(bench: Bench, queue: Queue) -> None:
     """Catches a driver that sleeps through signals, or wakes and hands out an old buffer."""
-    held = run_dry(queue)
+    resume = run_dry(bench, queue)
     call = blocked_dequeue(bench, queue)
 
     expect(call.interrupt(), "DQBUF stayed blocked although it was signalled")
 
     expect_errno(call.result(), EINTR)
     os.set_blocking(queue.node.fd, False)
-    queue.enqueue_all(held)
+    resume()
     queue.dequeue()

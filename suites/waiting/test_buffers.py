@@ -56,7 +56,7 @@ def test_wakes_for_each_buffer(bench: Bench, queue: Queue) -> None:
 @checks("poll.waits-for-buffer", each=PLAIN.capture)
 def test_sleeps_without_a_buffer(bench: Bench, queue: Queue) -> None:
     """Catches a driver that stays readable after its last finished buffer was taken."""
-    run_dry(queue)
+    run_dry(bench, queue)
 
     expect_events(queue.node.poll(READABLE, bench.pace.interval), lacks=READABLE)
 
@@ -120,12 +120,12 @@ def test_early_registration_wakes(bench: Bench, queue: Queue, value: int) -> Non
     """
     fd, poller = queue.node.fd, bench.keep(select.epoll())
     poller.register(fd, 0)
-    held = run_dry(queue)
+    resume = run_dry(bench, queue)
     poller.modify(fd, queue.ready | value)
     if syscalls.epoll(fd, poller, queue.ready, 0).required() & queue.ready:
         untested_unless(not value, "the queue is ready with no buffer queued, so there is no edge")
 
-    queue.enqueue_all(held)
+    resume()
 
     events = syscalls.epoll(fd, poller, queue.ready, bench.patience).required()
     expect_events(events, has=queue.ready)

@@ -22,7 +22,7 @@ from v4l2probe.check.verdicts import Demand
 from v4l2probe.device.memory import Region
 from v4l2probe.device.writer import Writer
 from v4l2probe.uapi import ioctls, syscalls
-from v4l2probe.uapi.constants import Cap
+from v4l2probe.uapi.constants import Cap, Memory
 from v4l2probe.uapi.syscalls import INACCESSIBLE
 from v4l2probe.uapi.trace import Answer
 
@@ -52,10 +52,15 @@ def blocked_write(bench: Bench, writer: Writer) -> Background[Answer]:
     raise Untested("the lever `starve` does not stop the output")
 
 
+def any_memory(bench: Bench) -> Memory:
+    """A type that shares its queue with another, as sliced VBI does, may list none."""
+    return next(iter(bench.variant.queue.memories if bench.variant.queue else ()), Memory.MMAP)
+
+
 def paced_writer(bench: Bench) -> Writer:
     bench.levers.require("starve")
-    if bench.variant.queue and bench.variant.queue.memories:
-        bench.rehearse(memory=bench.variant.queue.memories[0])
+    if bench.info.can(Cap.STREAMING):
+        bench.rehearse(memory=any_memory(bench))
     return working_writer(bench)
 
 
@@ -88,8 +93,8 @@ def test_zero_count_does_nothing(bench: Bench) -> None:
 
     expect_member(writer.attempt(0), "result", "==", 0)
 
-    if queue and queue.memories:
-        answer = writer.node.attempt(ioctls.REQBUFS, type=queue.type, memory=queue.memories[0])
+    if queue and bench.info.can(Cap.STREAMING):
+        answer = writer.node.attempt(ioctls.REQBUFS, type=queue.type, memory=any_memory(bench))
         if answer.errno == EBUSY:
             raise Divergent("a write() of 0 bytes made the queue busy", Demand(answer))
         expect_errno(answer, 0)
