@@ -1,6 +1,6 @@
 """Handing buffers to the driver with PREPARE_BUF and QBUF."""
 
-from errno import EBUSY, EINVAL
+from errno import EBADR, EBUSY, EINVAL
 
 from v4l2probe.check import (
     QUEUES,
@@ -17,12 +17,16 @@ from v4l2probe.device.buffer import State, planes_of
 from v4l2probe.device.queue import Queue
 from v4l2probe.device.reader import Reader
 from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufFlag, Cap, Memory
+from v4l2probe.uapi.constants import BufCap, BufFlag, Cap, Memory
 
 from .calls import METHODS, allocate, clause, enqueue, expect_strangers_refused, implemented, query
 from .scopes import BY_MEMORY, ENQUEUING
 
 WHERE = BufFlag.QUEUED | BufFlag.DONE
+WITHOUT_REQUESTS = QUEUES.not_m2m.where(
+    lambda _, v: v.queue and not v.queue.capabilities & BufCap.SUPPORTS_REQUESTS,
+    "the queue supports requests",
+)
 
 
 @checks("qbuf.flags", "qbuf.twice", each=BY_MEMORY)
@@ -51,6 +55,17 @@ def test_strangers_are_refused(bench: Bench, bare_queue: Queue) -> None:
             descriptor.memory = method
             expect_errno(bench.node.attempt(ioctls.QBUF, descriptor), EINVAL)
     expect_states(bare_queue, State.DEQUEUED)
+
+
+@checks("qbuf.ebadr", each=WITHOUT_REQUESTS)
+def test_request_is_refused(bare_queue: Queue) -> None:
+    """Catches a driver that queues at once a buffer that was meant to wait for its request."""
+    first = allocate(bare_queue)[0]
+
+    for flags, outcome in ((BufFlag.REQUEST_FD, EBADR), (0, 0)):
+        descriptor = bare_queue.describe(first)
+        descriptor.flags, descriptor.request_fd = flags, -1
+        expect_errno(bare_queue.node.attempt(ioctls.QBUF, descriptor), outcome)
 
 
 @checks("qbuf.payload-fits", each=ENQUEUING.output)

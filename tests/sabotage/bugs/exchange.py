@@ -61,6 +61,11 @@ def checks_only_the_first_plane(call):
     planes_of(call.argument)[1].bytesused = call.queue.sizes[1]
 
 
+@saboteur("qbuf.request_is_refused", QBUF, on="testcam")
+def knows_no_such_flag(call):
+    call.argument.flags = 0
+
+
 @saboteur("qbuf.refused_buffer_stays_ours", QBUF)
 def queues_despite_the_error(call):
     if call.real() < 0:

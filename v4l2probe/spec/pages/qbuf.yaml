@@ -7,6 +7,9 @@ clauses:
   qbuf.einval: >-
     QBUF gives EINVAL for an unsupported type or I/O method, for an index that is out of bounds, and
     when no buffers are allocated.
+  qbuf.ebadr: >-
+    On a queue without requests, QBUF gives EBADR for the flag REQUEST_FD. Without that flag,
+    `request_fd` is ignored.
   qbuf.twice:
     text: QBUF gives EINVAL for a buffer that is already queued, and leaves it queued.
     convention: true
