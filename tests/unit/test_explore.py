@@ -35,6 +35,7 @@ def test_every_rule_cites_a_clause():
     [
         (PLAIN, (), START, rules.START_RANGE, (EINVAL,)),
         (PLAIN, (ALLOCATE,), START, rules.STARTS, (0,)),
+        (PLAIN, (Step(Op.CREATE_BUFS, 1),), START, rules.STARTS, (0, EINVAL)),
         ((True,), (ALLOCATE,), START, rules.STARTS, (0, EINVAL)),
         (PLAIN, (ALLOCATE,), Step(Op.QBUF, 4), rules.QUEUE_RANGE, (EINVAL,)),
         (PLAIN, RUNNING, FILL[0], rules.QUEUE_ONCE, (EINVAL,)),

@@ -78,8 +78,8 @@ class QueueState:
     is_output: bool
     owner: int | None = None
     count: int = 0
-    ample: bool = False
-    """It was asked for ENOUGH buffers."""
+    requested: int = 0
+    """How many buffers the latest REQBUFS asked for."""
     streaming: bool = False
     queued: set[int] = field(default_factory=set)
     """With the driver, finished or not."""
@@ -97,7 +97,7 @@ class QueueState:
 
     @property
     def full(self) -> bool:
-        return self.streaming and self.ample and 0 < self.count == len(self.queued)
+        return self.streaming and self.requested >= ENOUGH and 0 < self.count == len(self.queued)
 
     def stop(self) -> None:
         self.cancelled |= self.queued
@@ -216,7 +216,7 @@ def _resize(queue: QueueState, step: Step, count: int) -> None:
     if step.op is Op.REQBUFS:
         queue.stop()
         queue.cancelled, queue.mapped = set(), set()
-        queue.count, queue.ample = 0, step.number >= ENOUGH
+        queue.count, queue.requested = 0, step.number
     queue.count += count if step.number else 0
     queue.owner = step.handle if queue.count else None
 
@@ -235,5 +235,7 @@ def _plainly(step: Step, queue: QueueState) -> Allowed:
         return Allowed(rules.START_RANGE, (EINVAL,))
     if queue.streaming:
         return Allowed(rules.STARTS_AGAIN)
-    # The text refuses an empty output, and videobuf2 accepts it.
-    return Allowed(rules.STARTS, (0, EINVAL) if queue.is_output and not queue.queued else (0,))
+    # The text refuses an empty output, and videobuf2 accepts it. And only REQBUFS sees to it that
+    # there are as many buffers as the driver needs.
+    doubtful = (queue.is_output and not queue.queued) or not queue.requested
+    return Allowed(rules.STARTS, (0, EINVAL) if doubtful else (0,))
