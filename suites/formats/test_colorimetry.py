@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from v4l2probe.check import Bench, checks, expect_member, skip_unless
+from v4l2probe.check import Bench, checks, expect_member, skip_unless, untested_unless
 from v4l2probe.device.formats import get_format, member_name, picture
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import fourcc, ioctls
@@ -57,12 +57,15 @@ def test_granted_conversion_is_kept(bench: Bench, node: Node) -> None:
     flags = listed_formats(bench).get(code_of(current), 0)
     offered = [name for name in CHOICES if flags & FmtFlag[f"CSC_{name.upper()}"]]
     skip_unless(offered, "the format offers no conversion")
+    # To ask for DEFAULT is to ask for no change, so such a member could not be put back.
+    wanted = {name: another(current)[name] for name in offered if getattr(picture(current), name)}
+    untested_unless(wanted, "what can be converted is DEFAULT now, and could not be put back")
     current = changed(current, flags=V4L2_PIX_FMT_FLAG_SET_CSC)
     bench.defer(node.attempt, ioctls.S_FMT, current)
 
-    granted = node.call(ioctls.S_FMT, changed(current, **another(current)))
+    granted = node.call(ioctls.S_FMT, changed(current, **wanted))
 
-    expect_colorimetry(node.attempt(ioctls.G_FMT, type=current.type), granted, offered)
+    expect_colorimetry(node.attempt(ioctls.G_FMT, type=current.type), granted, wanted)
 
 
 @checks("colorimetry.passes-through", each=VIDEO.m2m.output)

@@ -4,6 +4,7 @@ from errno import EBUSY, EINVAL, ENOTTY
 
 from tests.sabotage.saboteur import alters, answers, saboteur
 from v4l2probe.uapi import fourcc, ioctls
+from v4l2probe.uapi.colorimetry import Colorspace
 from v4l2probe.uapi.constants import V4L2_PIX_FMT_PRIV_MAGIC, Field, FmtFlag
 
 NV12 = fourcc.encode("NV12")
@@ -148,9 +149,9 @@ def quantization_is_echoed(call):
 
 alters(
     "colorimetry.granted_conversion_is_kept",
-    "transfer_function_is_forgotten",
+    "colorspace_is_forgotten",
     ioctls.G_FMT,
-    {"fmt.pix.xfer_func": 0},
+    {"fmt.pix.colorspace": Colorspace.SRGB},
 )
 alters(
     "colorimetry.capture_follows_output",
