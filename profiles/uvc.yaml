@@ -39,3 +39,43 @@ devices:
   - name: uvc-media
     match: {driver: uvcvideo, role: media}
     optional: true
+
+known:
+  - check: streamon.needs_buffers*.capture*
+    seen: gave EBUSY
+    reason: &unprivileged >-
+      uvcvideo lets only one handle use the queue, and gives that right with buffers or a format.
+      uvc_has_privileges() makes every other handle get EBUSY, also while nobody has the right.
+  - {check: streamoff.succeeds_without_buffers.capture, seen: EBUSY, reason: *unprivileged}
+  - {check: reqbufs.count_is_what_exists.capture, seen: gave EBUSY, reason: *unprivileged}
+  - {check: querybuf.strangers_are_refused.capture, seen: gave EBUSY, reason: *unprivileged}
+  - {check: qbuf.strangers_are_refused.capture, seen: gave EBUSY, reason: *unprivileged}
+  - {check: dqbuf.mistakes_are_refused.capture, seen: gave EBUSY, reason: *unprivileged}
+  - {check: expbuf.mistakes_are_refused.capture, seen: gave EBUSY, reason: *unprivileged}
+  - check: create-bufs.zero_only_asks.capture
+    seen: gave EBUSY
+    reason: uvc_ioctl_create_bufs() asks for the right to the queue even when the count is 0.
+  - check: streamoff.unsupported_type_*.capture*
+    seen: succeeded; expected EINVAL
+    reason: uvc_ioctl_streamoff() drops the result of uvc_queue_streamoff(), and returns 0.
+  - check: colorimetry.capture_ignores_a_plain_request
+    seen: quantization
+    reason: uvc_v4l2_try_format() sets the rest of the colorimetry, but leaves the quantization.
+  - check: format.awkward_request_is_adjusted.meta-capture
+    seen: gives 0x00000000
+    reason: >-
+      uvc_meta_v4l2_try_format() grants the camera's own metadata format, which is 0 for a camera
+      that has none.
+  - check: control.value_out_of_range_is_clamped_or_refused
+    seen: set to -1,
+    reason: &unsigned >-
+      uvc_ctrl_set() clamps an unsigned control's value as unsigned, so -1 becomes the maximum.
+  - {check: ext-ctrls.try_gives_the_closest_value, seen: "tried with -1,", reason: *unsigned}
+  - check: ext-ctrls.empty_call_tells_which_classes_exist
+    seen: succeeded; expected EINVAL
+    reason: >-
+      uvc_ioctl_g_ext_ctrls() and its siblings look at the class only through the controls, so with
+      none every class seems to exist.
+  - check: media.entities
+    seen: name is not unique
+    reason: uvc_register_video_device() gives the video and the metadata node the camera's name.
