@@ -1,4 +1,8 @@
-"""A device that goes away while it is in use."""
+"""A device that goes away while it is in use.
+
+Each check ends by closing its handle: a lever that plugs the device in again is released next, and
+a node that is still open would come back under another number.
+"""
 
 from errno import ENODEV, ENOENT, ENXIO
 from select import POLLERR
@@ -11,15 +15,14 @@ from v4l2probe.check import (
     checks,
     expect_errno,
     expect_events,
-    expect_member,
     refused,
 )
 from v4l2probe.device.formats import is_video
 from v4l2probe.uapi import ioctls, syscalls
 
-from ..waiting.dry import blocked_dequeue, blocked_poll, run_dry
+from ..waiting.dry import blocked_dequeue, blocked_poll, expect_woken_with_error, run_dry
 from .removal import Removal, disconnect, unbind
-from .sharing import PLAIN
+from .sharing import PLAIN, close_abruptly
 
 
 def removals(device: Device, variant: Variant) -> dict[str, Removal]:
@@ -66,6 +69,7 @@ def test_removal_ends_dequeue(bench: Bench, value: Removal) -> None:
     remove()
 
     expect_errno(call.result())
+    close_abruptly(bench)
 
 
 @checks("unplug.ends-waits", each=REMOVALS, only=Only.DESTRUCTIVE, alone=True)
@@ -78,4 +82,5 @@ def test_removal_ends_poll(bench: Bench, value: Removal) -> None:
 
     remove()
 
-    expect_member(call.result(), "result", "==", POLLERR, mask=POLLERR)
+    expect_woken_with_error(call.result())
+    close_abruptly(bench)

@@ -3,9 +3,9 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from select import POLLIN, POLLOUT, POLLRDNORM, POLLWRNORM
+from select import POLLERR, POLLIN, POLLOUT, POLLRDNORM, POLLWRNORM
 
-from v4l2probe.check import Bench, untested_unless
+from v4l2probe.check import Bench, expect, expect_member, untested_unless
 from v4l2probe.check.background import Background
 from v4l2probe.device.buffer import Buffer, Frame
 from v4l2probe.device.queue import Queue, Stalled
@@ -77,3 +77,9 @@ def blocked_poll(bench: Bench, queue: Queue) -> Background[Answer]:
     call = bench.background("poll()", wait)
     untested_unless(call.blocked(), "poll() does not wait while no buffer is queued")
     return call
+
+
+def expect_woken_with_error(poll: Answer) -> None:
+    expect_member(poll, "result", "==", POLLERR, mask=POLLERR)
+    waited = 1000 * (poll.ended - poll.started)
+    expect(waited < int(poll.arguments["timeout"]), "only its timeout ended poll()")

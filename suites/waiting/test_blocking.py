@@ -2,13 +2,12 @@
 
 import os
 from errno import EAGAIN, EINTR
-from select import POLLERR
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member
+from v4l2probe.check import Bench, checks, expect, expect_errno
 from v4l2probe.device.queue import Queue
 
 from ..handles.sharing import PLAIN
-from .dry import blocked_dequeue, blocked_poll, run_dry, start_dequeue
+from .dry import blocked_dequeue, blocked_poll, expect_woken_with_error, run_dry, start_dequeue
 
 
 @checks("open.nonblock", each=PLAIN)
@@ -43,7 +42,7 @@ def test_stop_ends_poll(bench: Bench, queue: Queue) -> None:
 
     queue.stream_off()
 
-    expect_member(call.result(), "result", "==", POLLERR, mask=POLLERR)
+    expect_woken_with_error(call.result())
 
 
 @checks("io.signal-ends-wait", each=PLAIN)
