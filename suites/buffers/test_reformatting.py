@@ -51,7 +51,10 @@ def apply(bench: Bench, data_format: Any) -> Answer:
 
 
 def another_format(bench: Bench) -> Any:
-    """One that S_FMT has just accepted, and whose frames are much larger or much smaller."""
+    """One that S_FMT has just accepted, and whose frames are much larger or much smaller.
+
+    Look for it before any rehearsal: a driver may wrongly keep the format that it has streamed in.
+    """
     kind = offered(bench).type
     original = get_format(bench.node, kind)
     width, height = picture(original).width, picture(original).height
@@ -80,8 +83,8 @@ def expect_format(bench: Bench, wanted: Any, when: str) -> None:
 @checks("buffer.format-streaming", each=VIDEO)
 def test_format_is_fixed_while_streaming(bench: Bench) -> None:
     """Catches a format that changes under the hardware, and a refusal passed off as success."""
-    bench.rehearse()
     other = another_format(bench)
+    bench.rehearse()
     queue = bench.prime(bench.queue())
     queue.start()
 
@@ -126,8 +129,8 @@ def test_small_buffers_never_meet_a_large_format(bench: Bench) -> None:
 @checks("buffer.format-after-free", each=VIDEO)
 def test_format_is_free_again(bench: Bench) -> None:
     """Catches a driver that holds on to the format, or the buffer size, of its first stream."""
-    bench.rehearse()
     other = another_format(bench)
+    bench.rehearse()
     queue = bench.prime(bench.queue())
     queue.start()
     queue.dequeue()
