@@ -1,10 +1,11 @@
-"""`run --host` and the bundle, against a real sshd in a guest that keeps nothing over a reboot."""
+"""`run --host` and the bundle, against a real sshd in a guest that loses its run at a reboot."""
 
 import json
 import shlex
 import socket
 import subprocess
 import sys
+import tarfile
 import time
 from contextlib import contextmanager
 
@@ -21,7 +22,8 @@ PANICS = "streamon.twice_changes_nothing.capture-mmap"
 BOOT = """
 modprobe testcam personality=plain,compressed fault=panic,none
 mkdir /run/sshd
-exec /usr/sbin/sshd -D -e -f "$1"
+tar -xf "$1/cache.tar" --no-same-owner -C /run/tmp
+exec /usr/sbin/sshd -D -e -f "$1/sshd_config"
 """
 VENDOR = '''
 import time
@@ -80,10 +82,23 @@ class Board:
             "IdentityAgent=none", "HostKeyAlias=board", f"UserKnownHostsFile={folder}/known",
             "KexAlgorithms=curve25519-sha256",
         ]  # fmt: skip
+        self.bundle = folder / "v4l2probe.pyz"
+        assert v4l2probe("bundle", "--out", self.bundle).returncode == 0
+        self.compile_ahead()
+
+    def compile_ahead(self):
+        """Under emulation, compiling the bundle at each boot would take most of the test's time."""
+        python, cache = self.folder / "bin/python3", self.folder / "cache"
+        unpack = [python, self.bundle, "--version"]
+        subprocess.run(unpack, env={"V4L2PROBE_CACHE": str(cache)}, check=True)
+        unused = "/hypothesis/|/lexers/(?!_|python|diff)"
+        subprocess.run([python, "-Im", "compileall", "-qx", unused, cache], check=True)
+        with tarfile.open(self.folder / "cache.tar", "w") as archive:
+            archive.add(next(cache.iterdir()), "v4l2probe-bundles-0")
 
     @contextmanager
     def booted(self, name):
-        command = ["sh", "-ec", BOOT, "sh", str(self.folder / "sshd_config")]
+        command = ["sh", "-ec", BOOT, "sh", str(self.folder)]
         console, forward = self.folder / name, (self.port, 22)
         out = self.folder / "shared"
         with Guest(self.image, command, out=out, console=console, forward=forward) as guest:
@@ -110,8 +125,7 @@ class Board:
 
 def run_examples_as_shards(board, selection):
     """kselftest takes one half and LAVA the other. Returns what `report` makes of both."""
-    bundle, shared = board.folder / "v4l2probe.pyz", board.folder / "shared"
-    assert v4l2probe("bundle", "--out", bundle).returncode == 0
+    bundle, shared = board.bundle, board.folder / "shared"
     words = shlex.join(map(str, [*selection, "-n", "1", "--shard"]))
     kselftest = board.shell(
         f"V4L2PROBE={bundle} V4L2PROBE_OUT=/run/out/first "

@@ -110,6 +110,7 @@ def test_the_boards_journal_arrives_with_a_command_that_repeats_the_run(ssh, ref
     assert "acme matches no node" in refused(*target, "--out", "out")
     reader = journal.Reader(tmp_path / "out" / journal.NAME)
     assert reader.finished
+    assert (tmp_path / "out/kernel.log").exists()
     assert reader.run().again == ("v4l2probe", "run", *target)
     assert "Give --host board" in refused("--resume", "out")
     assert "Give --host board" in refused("--resume", "out", "--host", "another")

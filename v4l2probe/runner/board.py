@@ -58,6 +58,8 @@ class Board:
 
     def run(self, watch: Watch) -> None:
         """Follows `preflight`."""
+        # A quiet kernel sends nothing.
+        (watch.out / "kernel.log").touch()
         try:
             self._persist(watch)
         except SetupError as error:
