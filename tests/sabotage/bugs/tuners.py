@@ -20,7 +20,8 @@ for kind, end, device, get, put in (
 ):
     both_units = {"capability": lambda bits: bits | TunerCap._1HZ}
     alters(f"{kind}.description", "two_units", get, both_units, on=device)
-    alters(f"{kind}.rds", "no_interface", get, without(TunerCap.RDS_BLOCK_IO), on=device)
+    no_interface = without(TunerCap.RDS_BLOCK_IO | TunerCap.RDS_CONTROLS)
+    alters(f"{kind}.rds", "no_interface", get, no_interface, on=device)
     answers(f"{kind}.bad_index", "index_ignored", put, instead_of=EINVAL, gives=0, on=device)
 
     @saboteur(f"{kind}.enumeration", get, on=device)
