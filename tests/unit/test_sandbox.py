@@ -15,6 +15,9 @@ def handle(request, allow):
         os.kill(os.getpid(), signal.SIGKILL)
     elif request == "refuse":
         raise SetupError("no")
+    elif request in ("busy", "endless"):
+        for _ in range(100 if request == "busy" else 100_000):
+            syscalls.sleep(0.02)
     elif request == "slow":
         allow(60)
         syscalls.sleep(1.2)
@@ -36,6 +39,14 @@ def test_a_hang_names_its_call_and_a_new_process_takes_over():
             sandbox.ask("block", 1)
         assert not caught.value.ours
         assert sandbox.ask("", 60) != first
+
+
+def test_a_check_that_only_runs_slowly_is_no_hang():
+    with Sandbox(handle) as sandbox:
+        assert sandbox.ask("busy", 1.5) == sandbox.pid
+        with pytest.raises(Lost, match="slowness") as caught:
+            sandbox.ask("endless", 1)
+    assert caught.value.ours
 
 
 def test_a_death_outside_any_call_is_not_blamed_on_the_driver():

@@ -35,6 +35,9 @@ _HEADER = struct.Struct("I")
 _GLANCE = 0.25
 _CLEAN_UP = 8.0
 _DYING = 2.0
+_TESTIMONY = 20.0
+_EVIDENCE, _LONGEST_CALL = b"e", b"l"
+_MOST_REPRIEVES = 4
 _interruptible = False
 
 
@@ -82,8 +85,13 @@ def _break_off(*_: object) -> None:
 def _witness(channel: socket.socket, main: int) -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
     with suppress(OSError):
-        while channel.recv(1):
-            _send(channel, gather(trace.answers(), main))
+        while question := channel.recv(1):
+            answers = trace.answers()
+            if question == _EVIDENCE:
+                _send(channel, gather(answers, main))
+            else:
+                pending = [answer.started for answer in answers if answer.result is None]
+                _send(channel, time.monotonic() - min(pending) if pending else 0.0)
     signal.pthread_kill(main, signal.SIGUSR2)
     time.sleep(_CLEAN_UP)
     os.kill(os.getpid(), signal.SIGKILL)
@@ -151,7 +159,7 @@ class Sandbox:
     def ask(self, request: Any, seconds: float, extended: Allow = lambda _: None) -> Any:
         """Raises Lost, or the handler's SetupError. `extended` is told of a longer deadline."""
         channel, _ = self._channels = self._channels or self._start()
-        started = time.monotonic()
+        started, reprieve, reprieves = time.monotonic(), seconds / 2, 0
         try:
             _send(channel, request)
             while True:
@@ -165,11 +173,33 @@ class Sandbox:
                     seconds += content
                     extended(seconds)
                 elif late:
-                    raise self.give_up(f"did not return within {seconds:.0f} s")
+                    extended(seconds + 2 * _TESTIMONY)
+                    stuck = self._testimony(_LONGEST_CALL)
+                    if stuck is None or stuck >= reprieve:
+                        raise self.give_up(f"did not return within {stuck or seconds:.0f} s")
+                    # No call has taken long. A slow machine is no fault of the driver's.
+                    if (reprieves := reprieves + 1) > _MOST_REPRIEVES:
+                        lost = self.give_up("")
+                        slow = f"the check took over {seconds:.0f} s: raise the profile's `slowness`"
+                        raise Lost(slow, lost.evidence, lost.stack, ours=True)
+                    seconds = time.monotonic() - started + reprieve
                 elif self._dead():
                     raise EOFError
         except (EOFError, ConnectionError):
             raise self.give_up("killed the process that made it") from None
+
+    def _testimony(self, question: bytes) -> Any:
+        """None if the witness cannot answer."""
+        assert self._channels is not None
+        witness = self._channels[1]
+        try:
+            witness.settimeout(_TESTIMONY)
+            witness.send(question)
+            return _receive(witness)
+        except (OSError, EOFError):
+            # A late answer must not be taken for that to the next question.
+            witness.close()
+            return None
 
     def _dead(self) -> bool:
         try:
@@ -179,12 +209,7 @@ class Sandbox:
 
     def give_up(self, what: str) -> Lost:
         """Collects the evidence and kills the process. `what` completes "The call ..."."""
-        assert self._channels is not None
-        witness, evidence, stack = self._channels[1], None, self._stacks()
-        with suppress(OSError, EOFError):
-            witness.settimeout(_CLEAN_UP)
-            witness.send(b"?")
-            evidence = _receive(witness)
+        stack, evidence = self._stacks(), self._testimony(_EVIDENCE)
         status = self._end(0)
         pending = [call.text for call in evidence.calls if call.result is None] if evidence else []
         if pending:
