@@ -1,12 +1,13 @@
-PYTHON ?= python3
+# Debian builds its own Python with optimizations, which emulation makes worth having.
+PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
 TOX = .venv/bin/tox run
 
-.PHONY: demo test quick demo-packages test-packages
+.PHONY: demo test quick docs reports demo-packages test-packages
 .NOTPARALLEL:
 
-# Checks the kernel's virtual camera in a guest, and leaves the report in reports/vivid.
+# Checks the core clauses on the kernel's virtual driver, and leaves the report in reports/vivid.
 demo: demo-packages .venv/bin/v4l2probe
-	.venv/bin/v4l2probe vm --profile vivid --out reports/vivid
+	.venv/bin/v4l2probe vm --profile vivid --clause 'stream*' --clause 'read.*' --out reports/vivid
 
 test: test-packages .venv/bin/tox
 	$(TOX)
@@ -14,6 +15,12 @@ test: test-packages .venv/bin/tox
 # Everything that boots no guest.
 quick: test-packages .venv/bin/tox
 	$(TOX) -e static,unit
+
+docs: .venv/bin/v4l2probe
+	.venv/bin/python -m scripts.generated_docs
+
+reports: test-packages .venv/bin/v4l2probe
+	V4L2PROBE=.venv/bin/v4l2probe scripts/summarize-profiles
 
 demo-packages test-packages:
 	@scripts/install-packages $(@:-packages=)

@@ -5,15 +5,16 @@ import shlex
 
 import pytest
 
-from scripts.clause_tables import document
+from scripts import generated_docs
 from tests.commands import ROOT
 from v4l2probe import cli
 
 PAGES = [ROOT / "README.md", ROOT / "reports/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def test_the_clause_tables_are_current():
-    assert (ROOT / "docs/clauses.md").read_text() == document(), "run `make docs`"
+@pytest.mark.parametrize("path", generated_docs.PAGES, ids=lambda path: path.name)
+def test_generated_pages_are_current(path):
+    assert path.read_text() == generated_docs.PAGES[path](), "run `make docs`"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

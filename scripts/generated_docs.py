@@ -1,0 +1,73 @@
+"""Writes the pages that come from the catalogue and the profiles: `make docs`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from v4l2probe import spec
+from v4l2probe.check.index import bundled_checks, checks_of
+from v4l2probe.profile import loader
+from v4l2probe.profile.model import Known
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+def cell(text: str) -> str:
+    return " ".join(text.split()).replace("|", "\\|").replace("<", "&lt;")
+
+
+def page_lines(page: spec.Page) -> Iterator[str]:
+    yield f"\n## [{page.title}]({page.url})\n" if page.url else f"\n## {page.title}\n"
+    if page.clauses:
+        yield "| clause | what must hold | checks |\n|---|---|--:|"
+    for clause in page.clauses:
+        text = clause.text + " *Convention.*" * clause.convention
+        text += f" *Divergent:* {clause.divergence}" if clause.divergence else ""
+        checks = "all" if clause.id in spec.SUPERVISED else len(checks_of(clause.id))
+        yield f"| `{clause.id}` | {cell(text)} | {checks} |"
+    if page.untestable:
+        yield "\n| not tested | why |\n|---|---|"
+        yield from (f"| {cell(text)} | {cell(why)} |" for text, why in page.untestable)
+
+
+def clauses_page() -> str:
+    head = (
+        "# Clauses\n\n"
+        f"{len(spec.catalogue())} clauses have {len(bundled_checks())} checks. `make docs` writes "
+        "this page from the catalogue, and\n`v4l2probe explain CLAUSE` names a clause's checks. A "
+        "*convention* is something that applications rely\non, but no page states. *Divergent* "
+        "says what Linux's own core does instead."
+    )
+    return "\n".join([head, *(line for page in spec.pages() for line in page_lines(page))]) + "\n"
+
+
+def finding(entries: list[Known]) -> str:
+    """Entries with one reason are one bug."""
+    first = entries[0]
+    word = max(first.check.split("*"), key=len).strip(".")
+    kernel = "6.1" if first.kernels.startswith(("<", "6.1,")) or first.kernels == "6.1" else "6.12"
+    return f"| {cell(first.reason)} | {cell(first.kernels) or 'both'} | `--kernel {kernel} -k {word}` |"
+
+
+def findings_page() -> str:
+    lines = [
+        "# Findings\n",
+        "Where the drivers of the bundled profiles break a clause. Each failure was traced to the",
+        "driver's source in Debian's Linux 6.1 and 6.12, and is a `known` entry of its profile, from",
+        "which `make docs` writes this page. None has been reported upstream. To see one, add its",
+        "options to the command under its heading; `v4l2probe repro` can turn most into C.",
+    ]
+    for profile in map(loader.load, loader.bundled()):
+        bugs: dict[str, list[Known]] = {}
+        for entry in profile.known:
+            bugs.setdefault(entry.reason, []).append(entry)
+        if bugs:
+            lines += [f"\n## {profile.name}\n", f"`v4l2probe vm --profile {profile.name} --strict`\n"]
+            lines += ["| cause | kernels | options |\n|---|---|---|", *map(finding, bugs.values())]
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {DOCS / "clauses.md": clauses_page, DOCS / "findings.md": findings_page}
+
+if __name__ == "__main__":
+    for path, page in PAGES.items():
+        path.write_text(page(), encoding="utf-8")

@@ -1,0 +1,65 @@
+"""The bundled profiles and the test driver give the verdicts that they should."""
+
+import pytest
+
+from tests.commands import PROFILES
+from tests.guest.outcomes import TESTCAM, in_vm
+from tests.unit.test_catalogue import CORE_CLAUSES
+from v4l2probe.results.model import Status
+
+pytestmark = pytest.mark.guest
+
+PROFILED = [word for name in ("vivid", "vim2m", "vimc", "vicodec") for word in ("--profile", name)]
+DIVERGENT = {
+    "streamon.einval-output-empty",
+    "streamoff.unlocks-userptr",
+    "read.zero-count",
+    "read.error-starts-new-frame",
+}
+
+
+def clauses_with(run, *statuses):
+    return {clause for r in run.results if r.status in statuses for clause in r.clauses}
+
+
+def assert_nothing_unexplained(outcome):
+    assert outcome.having("fail", "error", "notrun") == []
+    outcome.assert_complete()
+    assert outcome.code == 0
+
+
+def test_the_kernels_own_drivers_on_6_12(tmp_path):
+    outcome = in_vm(tmp_path, "--kernel", "6.12", "--module", "vimc-must-connect", *PROFILED)
+
+    assert_nothing_unexplained(outcome)
+    assert outcome.run.stale == ()
+    assert clauses_with(outcome.run, Status.DIVERGENT) & CORE_CLAUSES == DIVERGENT
+    assert clauses_with(outcome.run, Status.PASS, Status.DIVERGENT) >= CORE_CLAUSES
+
+
+def test_the_kernels_own_drivers_on_6_1(tmp_path):
+    # One node of each driver, to keep the tests short. `make reports` has all of them.
+    nodes = "vivid-webcam or vim2m or vimc-raw or vicodec-decoder"
+    chosen = f"({nodes}) and (stream or read. or reqbufs. or qbuf. or dmabuf. or decoder.)"
+
+    outcome = in_vm(tmp_path, "--kernel", "6.1", *PROFILED, "-k", chosen)
+
+    assert_nothing_unexplained(outcome)
+    assert clauses_with(outcome.run, Status.DIVERGENT) & CORE_CLAUSES == DIVERGENT
+
+
+def test_unusual_but_conforming_drivers_never_fail(tmp_path):
+    # The saboteurs' honest twins and the drivers above cover what does not depend on frames.
+    frames = "stream or read. or qbuf. or buffer. or poll. or close."
+    chosen = f"({frames}) and not (slow and not (read. or mmap and stream))"
+    profile = PROFILES / "testcam.yaml"
+
+    outcome = in_vm(tmp_path, "--module", TESTCAM, "--profile", profile, "-k", chosen)
+
+    assert_nothing_unexplained(outcome)
+    assert clauses_with(outcome.run, Status.DIVERGENT) & CORE_CLAUSES == set()
+    assert clauses_with(outcome.run, Status.PASS) >= DIVERGENT
+    notes = {(r.device, note) for r in outcome.run.results for note in r.notes}
+    assert ("many-readers", "several readers are served") in notes
+    assert ("testcam", "a second reader gets EBUSY") in notes
+    assert outcome.result("read-buffers", "read.buffer_count_is_kept.capture-three").status is Status.PASS
