@@ -1,6 +1,7 @@
 """What DQBUF says about a frame."""
 
 import time
+from errno import EPIPE
 from itertools import pairwise
 
 from v4l2probe.check import QUEUES, Bench, Only, checks, expect_member, skip_unless, untested_unless
@@ -108,6 +109,18 @@ def inputs_with_a_picture(bench: Bench) -> list[int | None]:
     return [entry.index for entry in entries if not entry.status & NO_PICTURE] or [None]
 
 
+def expect_stated_if_it_streams(bench: Bench) -> bool:
+    """False if the node's field order is one that the rest of its pipeline does not have."""
+    with bench.prime(bench.queue()) as queue:
+        queue.enqueue_all()
+        answer = queue.node.attempt(ioctls.STREAMON, value=queue.type)
+        if answer.errno == EPIPE and bench.info.graph:
+            return False
+        answer.required()
+        expect_fields(queue, [frame for frame in queue.cycle(FRAMES) if not frame.is_error])
+    return True
+
+
 @checks("buffer.field", each=CAMERAS, only=Only.THOROUGH)
 def test_every_field_order_is_stated(bench: Bench) -> None:
     """Catches a driver that copies ALTERNATE into its buffers, or counts fields as frames."""
@@ -121,10 +134,7 @@ def test_every_field_order_is_stated(bench: Bench) -> None:
             data_format = get_format(bench.node, offered(bench).type)
             picture(data_format).field = field
             if bench.node.ask(ioctls.S_FMT, data_format) and picture(data_format).field == field:
-                tried.add(field)
                 bench.allow(bench.patience)
-                with bench.prime(bench.queue()) as queue:
-                    queue.start()
-                    frames = [frame for frame in queue.cycle(FRAMES) if not frame.is_error]
-                    expect_fields(queue, frames)
-    skip_unless(tried, "S_FMT accepts no field order")
+                if expect_stated_if_it_streams(bench):
+                    tried.add(field)
+    skip_unless(tried, "no field order can be chosen")
