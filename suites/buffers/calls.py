@@ -48,6 +48,13 @@ def request(queue: Queue, count: int, **changes: int) -> Answer:
     return queue.node.attempt(ioctls.REQBUFS, **members)
 
 
+def capabilities(queue: Queue) -> int:
+    """Asked now, which frees any buffers: a queue may have refused REQBUFS when it was probed."""
+    answer = request(queue, 0)
+    answer.required()
+    return int(answer.argument.capabilities)
+
+
 def creation(queue: Queue, count: int) -> Any:
     """The argument of CREATE_BUFS, for the queue's format."""
     return structs.v4l2_create_buffers(count=count, memory=queue.memory, format=queue.format)

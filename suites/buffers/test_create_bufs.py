@@ -22,6 +22,7 @@ from v4l2probe.uapi.trace import Answer
 from ..shapes import expect_zeroed
 from .calls import (
     NO_METHODS,
+    capabilities,
     creation,
     expect_buffers,
     implemented,
@@ -102,6 +103,7 @@ def test_accepted_size_is_used(bench: Bench, bare_queue: Queue) -> None:
 def test_zero_only_asks(bench: Bench, bare_queue: Queue) -> None:
     """Catches a count of 0 that frees as in REQBUFS, or is refused to a handle that is no owner."""
     expect_member(create(bare_queue, creation(bare_queue, 0)), "index", "==", 0)
+    claimed = capabilities(bare_queue)
     granted = bare_queue.request(4)
 
     answer = create(bare_queue, creation(bare_queue, 0))
@@ -109,7 +111,7 @@ def test_zero_only_asks(bench: Bench, bare_queue: Queue) -> None:
     expect_member(answer, "index", "==", granted)
     # REQBUFS has no member for the maximum, so it need not have that capability.
     shared = 0xFFFFFFFF ^ BufCap.SUPPORTS_MAX_NUM_BUFFERS.value
-    expect_member(answer, "capabilities", "==", offered(bench).capabilities & shared, mask=shared)
+    expect_member(answer, "capabilities", "==", claimed & shared, mask=shared)
     expect_errno(bench.open().attempt(ioctls.CREATE_BUFS, creation(bare_queue, 0)), 0)
     expect_buffers(bare_queue, granted)
 

@@ -11,6 +11,7 @@ from v4l2probe.check import (
     expect_errno,
     expect_member,
     expect_states,
+    skip_unless,
     untested_unless,
 )
 from v4l2probe.device.buffer import State, planes_of
@@ -19,7 +20,16 @@ from v4l2probe.device.reader import Reader
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufCap, BufFlag, Cap, Memory
 
-from .calls import METHODS, allocate, clause, enqueue, expect_strangers_refused, implemented, query
+from .calls import (
+    METHODS,
+    allocate,
+    capabilities,
+    clause,
+    enqueue,
+    expect_strangers_refused,
+    implemented,
+    query,
+)
 from .scopes import BY_MEMORY, ENQUEUING
 
 WHERE = BufFlag.QUEUED | BufFlag.DONE
@@ -60,6 +70,7 @@ def test_strangers_are_refused(bench: Bench, bare_queue: Queue) -> None:
 @checks("qbuf.ebadr", each=WITHOUT_REQUESTS)
 def test_request_is_refused(bare_queue: Queue) -> None:
     """Catches a driver that queues at once a buffer that was meant to wait for its request."""
+    skip_unless(not capabilities(bare_queue) & BufCap.SUPPORTS_REQUESTS, "it supports requests")
     first = allocate(bare_queue)[0]
 
     for flags, outcome in ((BufFlag.REQUEST_FD, EBADR), (0, 0)):

@@ -26,6 +26,7 @@ from .calls import (
     METHODS,
     NO_METHODS,
     allocate,
+    capabilities,
     clause,
     expect_buffers,
     offered,
@@ -93,11 +94,11 @@ def test_unsupported_is_refused(bench: Bench, bare_queue: Queue) -> None:
 
 
 @checks("reqbufs.capabilities", each=QUEUES)
-def test_capabilities_name_the_methods(bench: Bench, bare_queue: Queue) -> None:
+def test_capabilities_name_the_methods(bare_queue: Queue) -> None:
     """Catches capabilities that promise a method which is refused, or are left as they came."""
     answer = request(bare_queue, 0, capabilities=0xFFFFFFFF)
 
-    expect_member(answer, "capabilities", "==", offered(bench).capabilities)
+    expect_member(answer, "capabilities", "==", capabilities(bare_queue))
     claimed = answer.argument.capabilities
     for method in METHODS if claimed else [Memory.MMAP]:
         supported = not claimed or claimed & BufCap[f"SUPPORTS_{method.name}"]
