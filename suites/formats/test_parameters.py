@@ -50,6 +50,15 @@ def expect_parameters(bench: Bench, answer: Answer) -> None:
         expect_member(answer, f"parm.{side}.timeperframe.denominator", "!=", 0)
 
 
+def follows_requests(bench: Bench) -> bool:
+    """Whether S_PARM changes the interval, whatever the driver claims."""
+    slow, fast = set_interval(bench, 1, 1), set_interval(bench, 1, 1000)
+    if not (slow.ok and fast.ok) or isclose(interval(slow), interval(fast), rel_tol=TOLERANCE):
+        return False
+    # A driver that ignores the request may hand it back as it came.
+    return isclose(interval(get_parameters(bench)), interval(fast), rel_tol=TOLERANCE)
+
+
 def discrete_intervals(bench: Bench) -> list[Any]:
     pix = picture(present_format(bench))
     where = {"pixel_format": pix.pixelformat, "width": pix.width, "height": pix.height}
@@ -77,7 +86,8 @@ def test_parameters_are_valid(bench: Bench) -> None:
 def test_awkward_interval_is_adjusted(bench: Bench, node: Node) -> None:
     """Catches a driver that refuses a zero interval, or answers with what was asked for."""
     current = present_format(bench)
-    skip_unless(stream_parameters(get_parameters(bench).argument).capability, "a fixed interval")
+    claimed = stream_parameters(get_parameters(bench).argument).capability
+    skip_unless(claimed or follows_requests(bench), "a fixed interval")
 
     for period in AWKWARD_INTERVALS:
         answer = set_interval(bench, *period)
@@ -92,6 +102,16 @@ def test_awkward_interval_is_adjusted(bench: Bench, node: Node) -> None:
             expect(isclose(granted, kept, rel_tol=TOLERANCE), seen)
         with under("parm.keeps-format"):
             expect_same(node.attempt(ioctls.G_FMT, type=current.type), current, "G_FMT before")
+
+
+@checks("parm.claimed", each=VIDEO)
+def test_adjustable_interval_is_claimed(bench: Bench) -> None:
+    """Catches a driver whose rate can be set, but which tells applications not to try."""
+    answer = get_parameters(bench)
+    skip_unless(follows_requests(bench), "a fixed interval")
+
+    side = "output" if queue_of(bench).is_output else "capture"
+    expect_member(answer, f"parm.{side}.capability", "!=", 0, mask=ParmCap.TIMEPERFRAME)
 
 
 @checks("parm.grants-listed", each=VIDEO.not_m2m)

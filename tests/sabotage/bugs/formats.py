@@ -235,6 +235,24 @@ def request_is_handed_back(call):
         call.argument.parm.capture.timeperframe = asked
 
 
+alters(
+    "parm.adjustable_interval_is_claimed",
+    "claimed_only_by_s_parm",
+    ioctls.G_PARM,
+    {"parm.capture.capability": 0},
+)
+
+
+@saboteur("parm.awkward_interval_is_adjusted", ioctls.G_PARM, ioctls.S_PARM)
+def unclaimed_and_zero_is_refused(call):
+    parameters = call.argument.parm.capture
+    if call.name == ioctls.S_PARM.name and not parameters.timeperframe.numerator:
+        return -EINVAL
+    result = call.real()
+    parameters.capability = 0
+    return result
+
+
 @saboteur("parm.listed_intervals_are_granted", ioctls.S_PARM)
 def comparison_is_strict(call):
     period = call.argument.parm.capture.timeperframe

@@ -6,6 +6,7 @@ clauses:
     the interval is a positive fraction.
   parm.buffers: >-
     The number of buffers for read() is at least 1. A node without read() and write() reports none.
+  parm.claimed: A driver whose interval S_PARM can change reports TIMEPERFRAME.
   parm.adjusts: S_PARM takes any interval, zero included, and returns the one that then holds.
   parm.grants-listed: An interval that is listed for the present format and size is granted.
   parm.keeps-format: Changing the interval never changes the format.
