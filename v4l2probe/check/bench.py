@@ -66,8 +66,13 @@ class Bench:
         self.levers = Levers(self.device, lambda: self.node, producer)
         arrange_pipeline(self.info.graph, entry.pipeline)
         self._node = self.open()
-        if not self.info.is_m2m:
+        if entry.feeder and not self.info.is_m2m:
             arrange_node(self._node, self.info, entry, queue)
+        elif not self.info.is_m2m:
+            # S_FMT may give the stream to its handle (format.rst), as uvcvideo does. That must
+            # not be the check's own, or the rehearsal's would get EBUSY.
+            with Node(self.device.path) as other:
+                arrange_node(other, self.info, entry, queue)
 
     @property
     def node(self) -> Node:
