@@ -38,3 +38,20 @@ devices:
   - name: vimc-media
     match: {driver: vimc, role: media}
     virtual: true
+
+known:
+  - check: subdev.unsupported_format.blank
+    device: vimc-subdev-[sr]*
+    seen: format.code is 0
+    reason: vimc_pix_map_by_code() finds the code 0 in the unused slots of its table, so the sensor
+      and the scaler keep it as if it were a format.
+  - check: subdev.unsupported_format.field
+    device: vimc-subdev-[sdr][eg]*
+    seen: format.field is 255
+    reason: vimc_sensor_adjust_fmt() and vimc_debayer_adjust_sink_fmt() replace V4L2_FIELD_ANY, but
+      keep a value that is no field order at all.
+  - check: format.awkward_request_is_adjusted
+    device: vimc-*
+    seen: fmt.pix.field is 10
+    reason: vimc_capture_try_fmt_vid_cap() replaces only V4L2_FIELD_ANY, and accepts any other number
+      as a field order.

@@ -118,3 +118,44 @@ devices:
   - name: vivid-media
     match: {driver: vivid, role: media, bus_info: "platform:vivid-000"}
     virtual: true
+
+known:
+  - check: edid.count
+    device: vivid-*output
+    kernels: '>=6.11'
+    seen: gave ENODATA; expected success
+    reason: For an HDMI output that is connected to nothing, vidioc_g_edid() returns ENODATA before
+      it looks whether only the number of blocks was asked for, which should be 0.
+  - check: bands.capabilities
+    device: vivid-radio-*
+    seen: the bands' capabilities add up to 0x411
+    reason: vivid_radio_rx_enum_freq_bands() copies a fixed table that lacks the RDS and seek capabilities
+      which the tuner and the modulator report.
+  - check: format.other_types_have_no_format
+    device: vivid-*
+    seen: gave ENOTTY; expected EINVAL
+    reason: vidioc_g_fmt_vid_cap() and its siblings return ENOTTY for the single-planar type on a
+      multi-planar instance, and the other way round.
+  - check: format.planar_sizes_are_rounded
+    device: vivid-*output
+    seen: expected a width that is a multiple of 2
+    reason: vivid_try_fmt_vid_out() does not round the width to the chroma subsampling.
+  - check: selection.bounds_in_the_buffer_are_the_image
+    device: vivid-*
+    seen: _BOUNDS is 16384x8640
+    reason: vivid_vid_cap_g_selection() and vivid_vid_out_g_selection() give vivid_max_rect as the
+      bounds, though S_SELECTION keeps the rectangle inside the format.
+  - check: selection.constraints_are_kept.*out-of-reach
+    device: vivid-*
+    seen: under the flag GE
+    reason: vivid_vid_adjust_sel() applies the flags only against the driver's largest size. Its callers
+      then shrink the rectangle to the source or the format, and do not return ERANGE.
+  - check: sliced-vbi.services_are_granted.*singly
+    device: vivid-vbi-*
+    seen: gives service_set 0x1, but its lines have 0x0
+    reason: vivid_fill_service_lines() fills in the teletext lines only if WSS was asked for.
+  - check: write.whole_frames_are_taken.*
+    device: vivid-output
+    seen: gave EINVAL
+    reason: __vb2_perform_fileio sets the payload in vb2_buffer, and __fill_vb2_buffer then overwrites
+      it with the 0 in vb2_v4l2_buffer. vid_out_buf_prepare refuses the frame as too small.

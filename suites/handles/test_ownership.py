@@ -53,8 +53,8 @@ def expect_kept_out(queue: Queue, intrusions: Sequence[Answer]) -> None:
 
 @checks("open.not-exclusive", each=SHARED)
 def test_idle_handle_owns_nothing(bench: Bench, bare_queue: Queue) -> None:
-    """Catches a driver that gives the queue to whoever opens the node or sets a format first."""
-    bare_queue.node.attempt(ioctls.S_FMT, bare_queue.format)
+    """Catches a driver that gives the queue to whoever opens the node first, or asks for its format."""
+    bare_queue.node.attempt(ioctls.G_FMT, type=bare_queue.type)
 
     bench.queue(node=another_handle(bench)).allocate()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from v4l2probe.device.controls import Control, find_control, set_control
 from v4l2probe.device.formats import is_video, picture, set_format, set_rate
@@ -60,6 +61,12 @@ def _choose_vbi(node: Node, buffer_type: BufType) -> None:
     node.attempt(ioctls.REQBUFS, type=buffer_type, memory=Memory.MMAP)
 
 
+def _choice_for(queue: QueueInfo, info: NodeInfo, choice: FormatChoice) -> FormatChoice:
+    """The two sides of a codec have different formats, and a profile names one of them."""
+    listing = [q for q in info.queues if any(f.fourcc == choice.pixelformat for f in q.formats)]
+    return replace(choice, pixelformat="") if listing and queue not in listing else choice
+
+
 def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInfo | None) -> None:
     """`queue` is the one that the check is about, if any."""
     for getter, setter, index in (
@@ -78,7 +85,7 @@ def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInf
     # The format of a memory-to-memory node's output queue limits that of its capture queue.
     for each in sorted(info.queues, key=lambda each: not each.is_output):
         if is_video(each.type):
-            choose_format(node, each.type, entry.format)
+            choose_format(node, each.type, _choice_for(each, info, entry.format))
 
 
 def _entity(graph: Graph | None, name: str) -> Entity:

@@ -34,7 +34,7 @@ saboteur("open.opening_changes_nothing", "open")(reset_brightness)
 saboteur("close.settings_outlast_the_last_handle", "open")(reset_brightness)
 
 
-@saboteur("open.idle_handle_owns_nothing", ioctls.S_FMT, ioctls.REQBUFS)
+@saboteur("open.idle_handle_owns_nothing", ioctls.G_FMT, ioctls.REQBUFS)
 def format_takes_the_queue(call):
     return -EBUSY if call.memo.setdefault("owner", call.fd) != call.fd else None
 
