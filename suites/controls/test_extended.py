@@ -175,6 +175,8 @@ def test_empty_call_tells_which_classes_exist(bench: Bench) -> None:
     node = extended(bench)
     present = {control.control_class for control in bench.info.controls}
     absent = [kind for kind in CtrlClass if kind not in present][:1]
+    # The kernel makes no class for compound controls alone, on purpose: see v4l2-ctrls-core.c.
+    present = {control.control_class for control in bench.info.controls if not control.is_compound}
 
     for request in (GET, TRY, SET):
         for which in (CtrlWhich.CUR_VAL, *sorted(present & set(CtrlClass))):

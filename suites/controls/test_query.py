@@ -162,7 +162,8 @@ def test_descriptions_make_sense(node: Node) -> None:
         expect(heading == (c.id & 0xFFFF == 1), f"{named(c)} has the type {c.type}")
         # Older drivers have no headings at all, which the page allows.
         headed = not headings or c.control_class + 1 in headings or c.id >= PRIVATE_BASE
-        expect(headed, f"the class of {named(c)} has no heading")
+        # And the kernel gives compound controls none, on purpose.
+        expect(headed or c.is_compound, f"the class of {named(c)} has no heading")
         pointer = c.is_compound or c.type == CtrlType.STRING
         expect(c.has_payload == pointer, f"{named(c)} has HAS_PAYLOAD wrong: flags {c.flags:#x}")
         expect(heading or not (c.is_read_only and c.is_write_only), f"{named(c)} has no access")

@@ -71,6 +71,9 @@ def _connectors(node: Node, request: Ioctl) -> tuple[Connector, ...]:
 
 
 def _queue(node: Node, kind: BufType, sizes: bool) -> QueueInfo:
+    if "VBI" in kind.name and (current := node.ask(ioctls.G_FMT, type=kind)):
+        # Raw and sliced VBI share a queue, which may take only the type that was set last.
+        node.attempt(ioctls.S_FMT, current)
     answers = {m: node.attempt(ioctls.REQBUFS, type=kind, memory=m) for m in _MEMORIES}
     if any(answer.errno == errno.EBUSY for answer in answers.values()):
         raise SetupError(f"{node.path} is in use by another program. Close it and try again.")
