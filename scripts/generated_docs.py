@@ -61,7 +61,10 @@ def findings_page() -> str:
         for entry in profile.known:
             bugs.setdefault(entry.reason, []).append(entry)
         if bugs:
-            lines += [f"\n## {profile.name}\n", f"`v4l2probe vm --profile {profile.name} --strict`\n"]
+            lines += [
+                f"\n## {profile.name}\n",
+                f"`v4l2probe vm --profile {profile.name} --strict`\n",
+            ]
             lines += ["| cause | kernels | options |\n|---|---|---|", *map(finding, bugs.values())]
     return "\n".join(lines) + "\n"
 

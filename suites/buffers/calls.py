@@ -1,11 +1,9 @@
 """Single calls on a queue that may fail, and the mistakes that several ioctls have to refuse."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from errno import EINVAL, ENOTTY
 from typing import Any
 
-from v4l2probe.check import Bench, Failed, expect_errno, skip_unless, untested_unless
+from v4l2probe.check import Bench, expect_errno, skip_unless, untested_unless
 from v4l2probe.device.buffer import Buffer, new_descriptor
 from v4l2probe.device.formats import is_multiplanar
 from v4l2probe.device.info import QueueInfo
@@ -17,16 +15,6 @@ from v4l2probe.uapi.trace import Answer
 
 METHODS = (Memory.MMAP, Memory.USERPTR, Memory.DMABUF)
 NO_METHODS = (0, Memory.DMABUF + 1, 0x100 + Memory.MMAP)
-
-
-@contextmanager
-def clause(name: str) -> Iterator[None]:
-    """In a check of several clauses, says which one a failure in this block breaks."""
-    try:
-        yield
-    except Failed as failure:
-        failure.clause = failure.clause or name
-        raise
 
 
 def offered(bench: Bench) -> QueueInfo:

@@ -9,7 +9,8 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi.constants import VIDEO_MAX_PLANES
 from v4l2probe.uapi.trace import Answer
 
-from .calls import clause
+from ..shapes import under
+from .calls import 
 
 JUNK = 0x7A7A7A7A
 
@@ -27,7 +28,7 @@ def soiled(queue: Queue) -> Any:
 
 
 def expect_reserved_clear(answer: Answer) -> None:
-    with clause("buffer.reserved"):
+    with under("buffer.reserved"):
         expect_member(answer, "reserved2", "==", 0)
         planes = planes_of(answer.argument) if is_multiplanar(answer.argument.type) else []
         for number, plane in enumerate(planes):

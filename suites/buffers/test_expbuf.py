@@ -10,8 +10,8 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls, syscalls
 from v4l2probe.uapi.constants import Memory
 
-from ..shapes import expect_reserved_zeroed
-from .calls import allocate, clause, offered, wrong_indices, wrong_types
+from ..shapes import expect_reserved_zeroed, under
+from .calls import allocate, offered, wrong_indices, wrong_types
 from .exports import export
 from .scopes import MAPPING
 
@@ -22,7 +22,7 @@ def test_exports_the_plane(bench: Bench, bare_queue: Queue) -> None:
     last = allocate(bare_queue)[-1]
     syscalls.close(export(bare_queue).argument.fd)
 
-    with clause("expbuf.exports"):
+    with under("expbuf.exports"):
         for number, plane in enumerate(last.planes):
             which = {"type": bare_queue.type, "index": last.index, "plane": number}
             got = expect_reserved_zeroed(bench.node, ioctls.EXPBUF, flags=os.O_RDWR, **which)
@@ -34,7 +34,7 @@ def test_exports_the_plane(bench: Bench, bare_queue: Queue) -> None:
                 f"the export of buffer {last.index}, plane {number} is not that plane's memory",
             )
 
-    with clause("expbuf.flags"):
+    with under("expbuf.flags"):
         for flags in (os.O_RDONLY | os.O_CLOEXEC, os.O_WRONLY, os.O_RDWR):
             fd = bare_queue.export(0, flags=flags)
             bench.defer(syscalls.close, fd)

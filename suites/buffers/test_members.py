@@ -11,7 +11,8 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufFlag, Field, InputStatus, Memory
 
-from .calls import clause, member, offered
+from ..shapes import under
+from .calls import member, offered
 from .descriptors import JUNK, expect_reserved_clear, soiled
 from .frames import (
     alternates,
@@ -46,7 +47,7 @@ def test_everything_is_filled_in(bench: Bench, queue: Queue) -> None:
 
     answer = queue.node.attempt(ioctls.DQBUF, soiled(queue))
 
-    with clause("dqbuf.fills"):
+    with under("dqbuf.fills"):
         for name, value in (("type", queue.type), ("memory", queue.memory)):
             expect_member(answer, name, "==", value)
         expect_member(answer, "flags", "==", 0, mask=BufFlag.QUEUED | BufFlag.DONE)
@@ -56,7 +57,7 @@ def test_everything_is_filled_in(bench: Bench, queue: Queue) -> None:
             expect_member(answer, "length", "==", len(queue.sizes))
         expect_own_memory(queue, Frame.of(answer))
     if not queue.is_output:
-        with clause("buffer.payload"):
+        with under("buffer.payload"):
             expect_payload(bench, queue, Frame.of(answer))
     expect_reserved_clear(answer)
 
@@ -69,13 +70,13 @@ def test_flags_and_field_are_valid(bench: Bench, queue: Queue) -> None:
     frames = [frame for frame in queue.cycle(FRAMES) if not frame.is_error]
 
     untested_unless(frames, "every buffer came back flagged as an error: is there a signal?")
-    with clause("buffer.timestamp-flags"):
+    with under("buffer.timestamp-flags"):
         expect_timestamp_flags(bench, queue, frames)
-    with clause("buffer.frame-flags"):
+    with under("buffer.frame-flags"):
         for frame in frames:
             expect_frame_flags(frame)
     if is_video(queue.type) and not queue.is_output:
-        with clause("buffer.field"):
+        with under("buffer.field"):
             expect_fields(queue, frames)
 
 

@@ -20,7 +20,8 @@ from v4l2probe.uapi import syscalls
 from v4l2probe.uapi.constants import BufFlag
 from v4l2probe.uapi.trace import Answer
 
-from .calls import allocate, clause, query
+from ..shapes import under
+from .calls import allocate, query
 from .scopes import MAPPING
 
 
@@ -69,12 +70,12 @@ def test_mapped_flag_follows_mappings(bench: Bench, bare_queue: Queue) -> None:
     def expect_flag(index: int, flag: int) -> None:
         expect_member(query(bare_queue, index), "flags", "==", flag, mask=BufFlag.MAPPED)
 
-    with clause("buffer.mapped-flag"):
+    with under("buffer.mapped-flag"):
         expect_flag(1, 0)
         first, second = (map_planes(bench, bare_queue, 1) for _ in range(2))
         expect_flag(1, BufFlag.MAPPED)
         expect_flag(0, 0)
-    with clause("munmap.unmaps"):
+    with under("munmap.unmaps"):
         for mappings, flag in ((first, BufFlag.MAPPED), (second, 0)):
             for mapping in mappings:
                 mapping.close()

@@ -20,11 +20,11 @@ from v4l2probe.device.reader import Reader
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufCap, BufFlag, Cap, Memory
 
+from ..shapes import under
 from .calls import (
     METHODS,
     allocate,
     capabilities,
-    clause,
     enqueue,
     expect_strangers_refused,
     implemented,
@@ -46,10 +46,10 @@ def test_buffer_is_queued_once(queue: Queue) -> None:
 
     answer = enqueue(queue, first)
 
-    with clause("qbuf.flags"):
+    with under("qbuf.flags"):
         mapped = BufFlag.MAPPED if queue.memory is Memory.MMAP else 0
         expect_member(answer, "flags", "==", BufFlag.QUEUED | mapped, mask=WHERE | BufFlag.MAPPED)
-    with clause("qbuf.twice"):
+    with under("qbuf.twice"):
         expect_errno(enqueue(queue, first), EINVAL)
         expect_states(queue, State.QUEUED, [first])
 

@@ -17,7 +17,8 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufFlag, Memory
 
-from .calls import allocate, clause, expect_strangers_refused, member, offered, query
+from ..shapes import under
+from .calls import allocate, expect_strangers_refused, member, offered, query
 from .descriptors import expect_reserved_clear, soiled
 from .scopes import ENQUEUING
 
@@ -38,7 +39,7 @@ def test_describes_the_buffer(bench: Bench) -> None:
 
         answer = queue.node.attempt(ioctls.QUERYBUF, descriptor)
 
-        with clause("querybuf.describes"):
+        with under("querybuf.describes"):
             for name, value in (("index", last), ("type", queue.type), ("memory", method)):
                 expect_member(answer, name, "==", value)
             if is_multiplanar(queue.type):

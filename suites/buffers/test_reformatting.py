@@ -29,7 +29,8 @@ from v4l2probe.uapi import describe, fourcc, ioctls, structs, trace
 from v4l2probe.uapi.constants import Cap, ParmCap
 from v4l2probe.uapi.trace import Answer, Refused
 
-from .calls import allocate, clause, enqueue, member, offered, query
+from ..shapes import under
+from .calls import allocate, enqueue, member, offered, query
 from .scopes import CAMERAS, IN_STEP
 
 VIDEO = IN_STEP.video
@@ -182,11 +183,11 @@ def test_restarts_at_the_highest_rate(bench: Bench) -> None:
     queue.cycle(2)
     queue.stream_off()
 
-    with clause("streamoff.restartable"):
+    with under("streamoff.restartable"):
         expect_start(queue, "on a restart at the highest frame rate")
 
     queue.free()
     apply(bench, usual).required()
     bench.node.attempt(ioctls.S_PARM, parm)
-    with clause("buffer.format-after-free"):
+    with under("buffer.format-after-free"):
         expect_start(bench.prime(queue), "in the usual mode, after the highest frame rate")

@@ -21,13 +21,12 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import V4L2_MEMORY_FLAG_NON_COHERENT, BufCap, Memory
 
-from ..shapes import expect_zeroed
+from ..shapes import expect_zeroed, under
 from .calls import (
     METHODS,
     NO_METHODS,
     allocate,
     capabilities,
-    clause,
     expect_buffers,
     offered,
     request,
@@ -42,13 +41,13 @@ OLD, NEW = 0x11, 0x22
 @checks("reqbufs.grants", "reqbufs.zero-frees", each=QUEUES)
 def test_count_is_what_exists(bare_queue: Queue) -> None:
     """Catches a count that is not the number of buffers, and buffers that outlive REQBUFS(0)."""
-    with clause("reqbufs.grants"):
+    with under("reqbufs.grants"):
         for wanted in (6, 4):
             granted = bare_queue.request(wanted)
             untested_unless(granted, "the driver granted no buffers")
             expect_buffers(bare_queue, granted)
 
-    with clause("reqbufs.zero-frees"):
+    with under("reqbufs.zero-frees"):
         expect_member(request(bare_queue, 0), "count", "==", 0)
         expect_buffers(bare_queue, 0)
 

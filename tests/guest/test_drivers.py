@@ -62,4 +62,7 @@ def test_unusual_but_conforming_drivers_never_fail(tmp_path):
     notes = {(r.device, note) for r in outcome.run.results for note in r.notes}
     assert ("many-readers", "several readers are served") in notes
     assert ("testcam", "a second reader gets EBUSY") in notes
-    assert outcome.result("read-buffers", "read.buffer_count_is_kept.capture-three").status is Status.PASS
+    assert (
+        outcome.result("read-buffers", "read.buffer_count_is_kept.capture-three").status
+        is Status.PASS
+    )

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.commands import PROFILES
 from tests.guest.outcomes import in_vm
 
 pytestmark = pytest.mark.guest
@@ -28,3 +29,41 @@ def test_it_breaks_the_core_clauses(outcome):
     assert outcome.having("error", "notrun") == []
     assert outcome.code == 1
     outcome.assert_complete()
+
+
+# Bugs that users of the driver have reported, and two that v4l2-compliance finds without a feeder.
+REPORTED = {
+    ("v4l2loopback", "streamon.needs_buffers.capture"): "succeeded",
+    ("v4l2loopback", "buffer.format_is_free_again.output"): "after STREAMOFF, REQBUFS(0) and S_FMT",
+    ("v4l2loopback", "dqbuf.nothing_comes_after_the_stop.capture"): "after STREAMOFF",
+    ("v4l2loopback", "dqbuf.unqueued_buffers_stay_out.capture"): "never queued",
+    ("v4l2loopback", "dqbuf.held_buffer_stays_ours.capture"): "while the application held it",
+    ("v4l2loopback", "dqbuf.output_keeps_its_order.output"): "and DQBUF returned",
+    ("v4l2loopback", "open.other_handle_cannot_free_the_buffers.capture"): "REQBUFS",
+    ("v4l2loopback", "open.other_handle_cannot_take_the_stream.capture"): "STREAMOFF",
+    ("v4l2loopback", "poll.first_poll_starts_reading.capture"): "POLLRDNORM",
+    ("loopback-exclusive", "close.capabilities_outlast_a_transfer.output"): "VIDEO_OUTPUT",
+    ("loopback-unfed", "enum-fmt.formats_are_listed.capture"): "",
+    ("loopback-unfed", "format.present_format_is_valid.capture"): "G_FMT",
+}
+SHORT_READ = ("v4l2loopback", "read.short_read_continues_or_starts_anew.capture")
+
+
+@pytest.fixture(scope="module")
+def reported(tmp_path_factory):
+    chosen = " or ".join(f"({device} and {name})" for device, name in (*REPORTED, SHORT_READ))
+    options = ("--kernel", "6.12", "--profile", PROFILES / "loopback-exclusive.yaml", "-k", chosen)
+    return in_vm(tmp_path_factory.mktemp("reported"), *options)
+
+
+@pytest.mark.parametrize("key", REPORTED, ids=lambda key: key[1])
+def test_a_reported_bug_is_recognizable(reported, key):
+    result = reported.result(*key)
+    assert result.status == "fail"
+    assert REPORTED[key] in result.message
+
+
+def test_dropping_the_rest_of_a_frame_is_a_note(reported):
+    result = reported.result(*SHORT_READ)
+    assert result.status == "pass"
+    assert "the rest of the frame is dropped" in result.notes[0]

@@ -6,7 +6,8 @@ import gc
 import os
 import sys
 import traceback
-from contextlib import ExitStack
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 
 from v4l2probe import shipped
@@ -16,6 +17,9 @@ from v4l2probe.plugin.job import Job
 from v4l2probe.results import journal
 from v4l2probe.runner.emulation import emulating
 from v4l2probe.runner.modules import load_modules
+
+Muster = Callable[..., AbstractContextManager[Campaign]]
+"""`mobilize`, or a variant whose campaign writes the journal in another way."""
 
 # Checks are judged by us, so pytest need not capture, rewrite, cache or log anything.
 _UNUSED_PLUGINS = (
@@ -57,7 +61,7 @@ def _run_checks(campaign: Campaign, log: LogCopy) -> bool:
     return not leader.interrupted
 
 
-def conduct(out: Path, *, serial: bool = False) -> None:
+def conduct(out: Path, *, serial: bool = False, muster: Muster = mobilize) -> None:
     """Runs whatever the journal in `out` lacks. Every outcome goes to that journal."""
     # This process builds its objects once and keeps them. The sandbox collects its own garbage.
     gc.disable()
@@ -70,7 +74,7 @@ def conduct(out: Path, *, serial: bool = False) -> None:
                     load_modules(job.modules, job.load_profiles())
                 if job.kernel:
                     stack.enter_context(emulating(job.load_profiles()))
-                campaign = stack.enter_context(mobilize(out, log, serial=serial))
+                campaign = stack.enter_context(muster(out, log, serial=serial))
                 if campaign.devices and not _run_checks(campaign, log):
                     return
         except SetupError as error:

@@ -15,9 +15,9 @@ from v4l2probe.check.commands import on_parent_death
 from v4l2probe.device import discovery
 from v4l2probe.device.probing import refuse_if_used
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.campaign import boot_id
+from v4l2probe.plugin.campaign import boot_id, mobilize
 from v4l2probe.plugin.job import Job
-from v4l2probe.runner.agent import conduct
+from v4l2probe.runner.agent import Muster, conduct
 from v4l2probe.runner.watch import Watch
 
 _CLEAN_UP = 30.0
@@ -38,7 +38,7 @@ def _interrupt_group(*_: object) -> None:
     os.killpg(0, signal.SIGINT)
 
 
-def _be_agent(out: Path, parent: int, serial: bool) -> NoReturn:
+def _be_agent(out: Path, parent: int, serial: bool, muster: Muster) -> NoReturn:
     """In a session of its own, so that it is interrupted once, however its parent ends."""
     try:
         os.setsid()
@@ -50,7 +50,7 @@ def _be_agent(out: Path, parent: int, serial: bool) -> NoReturn:
         os.dup2(log, 1)
         os.dup2(log, 2)
         if os.getppid() == parent:
-            conduct(out, serial=serial)
+            conduct(out, serial=serial, muster=muster)
     except Exception:
         traceback.print_exc()
     finally:
@@ -60,10 +60,10 @@ def _be_agent(out: Path, parent: int, serial: bool) -> NoReturn:
 
 
 class _Agent:
-    def __init__(self, out: Path, serial: bool) -> None:
+    def __init__(self, out: Path, serial: bool, muster: Muster) -> None:
         sys.stdout.flush()
         parent = os.getpid()
-        self._pid = os.fork() or _be_agent(out, parent, serial)
+        self._pid = os.fork() or _be_agent(out, parent, serial, muster)
 
     def alive(self) -> bool:
         # It is not reaped until `stop`, so its number, which is its group's, cannot be reused.
@@ -81,8 +81,8 @@ class _Agent:
         os.waitpid(self._pid, os.WNOHANG)
 
 
-def run(watch: Watch, *, serial: bool = False) -> None:
-    agent = _Agent(watch.out, serial)
+def run(watch: Watch, *, serial: bool = False, muster: Muster = mobilize) -> None:
+    agent = _Agent(watch.out, serial, muster)
     try:
         responsive = watch.follow(agent.alive)
     finally:
@@ -92,7 +92,7 @@ def run(watch: Watch, *, serial: bool = False) -> None:
         watch.abandon(f"pytest {how}: see pytest.log. `run --resume {watch.out}` runs the rest.")
 
 
-def resume(watch: Watch) -> None:
+def resume(watch: Watch, muster: Muster = mobilize) -> None:
     """After a reboot, the check that was running is what brought the machine down."""
     if watch.job.kernel:
         raise SetupError(f"The run in {watch.out} was made in a guest. Start it again with `vm`.")
@@ -103,4 +103,4 @@ def resume(watch: Watch) -> None:
         serial = watch.blame("the machine went down during this check", "")
     with watch.writer() as writer:
         writer.resumed()
-    run(watch, serial=serial)
+    run(watch, serial=serial, muster=muster)

@@ -31,7 +31,7 @@ from v4l2probe.device import discovery
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.job import Job
 from v4l2probe.results import journal
-from v4l2probe.runner import agent, local, luggage, receipts
+from v4l2probe.runner import local, luggage, receipts
 from v4l2probe.runner.watch import Watch
 from v4l2probe.runner.wire import SILENCE, Lost, Wire
 
@@ -90,9 +90,8 @@ def _be_runner(watch: Watch, listener: socket.socket, parent: int) -> NoReturn:
         os.dup2(2, 1)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         on_parent_death(signal.SIGTERM)
-        vars(agent)["mobilize"] = receipts.mobilize_relayed
         if os.getppid() == parent:
-            local.resume(watch)
+            local.resume(watch, receipts.mobilize_relayed)
         status = 0
     except Exception:
         traceback.print_exc()
