@@ -51,7 +51,7 @@ def finding(entries: list[Known]) -> str:
 def findings_page() -> str:
     lines = [
         "# Findings\n",
-        "Where the drivers of the bundled profiles break a clause. Each failure was traced to the",
+        "Where the drivers of the bundled profiles break a clause. Each was traced to the",
         "driver's source in Debian's Linux 6.1 and 6.12, and is a `known` entry of its profile, from",
         "which `make docs` writes this page. None has been reported upstream. To see one, add its",
         "options to the command under its heading; `v4l2probe repro` can turn most into C.",

@@ -10,7 +10,6 @@ from v4l2probe.uapi.constants import VIDEO_MAX_PLANES
 from v4l2probe.uapi.trace import Answer
 
 from ..shapes import under
-from .calls import 
 
 JUNK = 0x7A7A7A7A
 

@@ -53,7 +53,7 @@ def expect_kept_out(queue: Queue, intrusions: Sequence[Answer]) -> None:
 
 @checks("open.not-exclusive", each=SHARED)
 def test_idle_handle_owns_nothing(bench: Bench, bare_queue: Queue) -> None:
-    """Catches a driver that gives the queue to whoever opens the node first, or asks for its format."""
+    """Catches a driver that gives the queue to the first to open the node or get its format."""
     bare_queue.node.attempt(ioctls.G_FMT, type=bare_queue.type)
 
     bench.queue(node=another_handle(bench)).allocate()

@@ -50,7 +50,7 @@ class Producer:
             # S_FMT may round the size up to whole pages, where G_FMT has that of a frame.
             self._required(path, self._kernel.ioctl(self._fd, ioctls.G_FMT, data_format))
             self._frame = Region(plane_sizes(data_format)[0])
-            # With exclusive_caps, v4l2loopback is an output again only after a writer that did this.
+            # With exclusive_caps, v4l2loopback is an output again only if its writer did this.
             self._kernel.ioctl(self._fd, ioctls.STREAMON, ctypes.c_int(BufType.VIDEO_OUTPUT))
             self._required(path, self._write())
         except SetupError:

@@ -180,9 +180,7 @@ class Sandbox:
                     # No call has taken long. A slow machine is no fault of the driver's.
                     if (reprieves := reprieves + 1) > _MOST_REPRIEVES:
                         lost = self.give_up("")
-                        slow = (
-                            f"the check took over {seconds:.0f} s: raise the profile's `slowness`"
-                        )
+                        slow = f"the check took over {seconds:.0f} s: set a `slowness`"
                         raise Lost(slow, lost.evidence, lost.stack, ours=True)
                     seconds = time.monotonic() - started + reprieve
                 elif self._dead():
