@@ -45,14 +45,15 @@ def finding(entries: list[Known]) -> str:
     first = entries[0]
     word = max(first.check.split("*"), key=len).strip(".")
     kernel = "6.1" if first.kernels.startswith(("<", "6.1,")) or first.kernels == "6.1" else "6.12"
-    return f"| {cell(first.reason)} | {cell(first.kernels) or 'both'} | `--kernel {kernel} -k {word}` |"
+    options = f"`--kernel {kernel} -k {word}`"
+    return f"| {cell(first.reason)} | {cell(first.kernels) or 'both'} | {options} |"
 
 
 def findings_page() -> str:
     lines = [
         "# Findings\n",
         "Where the drivers of the bundled profiles break a clause. Each was traced to the",
-        "driver's source in Debian's Linux 6.1 and 6.12, and is a `known` entry of its profile, from",
+        "driver's source in Debian's Linux, and is a `known` entry of its profile, from",
         "which `make docs` writes this page. None has been reported upstream. To see one, add its",
         "options to the command under its heading; `v4l2probe repro` can turn most into C.",
     ]

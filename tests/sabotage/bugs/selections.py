@@ -14,7 +14,12 @@ def default_is_not_implemented(call):
     return -EINVAL if call.argument.target == SelTarget.COMPOSE_DEFAULT else None
 
 
-@saboteur("selection.bounds_in_the_buffer_are_the_image", ioctls.G_SELECTION, on="vicodec-encoder")
+@saboteur(
+    "selection.bounds_in_the_buffer_are_the_image",
+    ioctls.G_SELECTION,
+    on="vicodec-encoder",
+    variant="output",
+)
 def bounds_include_padding(call):
     if call.real() == 0 and call.argument.target == SelTarget.CROP_BOUNDS:
         call.argument.r.height += 8
@@ -65,8 +70,8 @@ def length_of_the_first_size(call):
 
 
 @saboteur("sweep.every_field_order_streams", ioctls.STREAMON, on=OUTPUT)
-def single_field_cannot_start(call):
-    return -EINVAL if _picture(call).field == Field.TOP else None
+def sequential_fields_cannot_start(call):
+    return -EINVAL if _picture(call).field == Field.SEQ_TB else None
 
 
 @saboteur("sweep.every_rectangle_streams", ioctls.STREAMON, on=OUTPUT)
