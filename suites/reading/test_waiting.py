@@ -69,6 +69,7 @@ def test_blocking_reads_give_data(bench: Bench) -> None:
 
     for _ in range(4):
         expect_member(bench.background("read()", reader.attempt).result(), "result", ">=", 1)
+    expect(not bench.pace.broken, f"with O_NONBLOCK there was no data: {bench.pace.broken}")
 
 
 @checks("read.blocks", each=READERS)

@@ -27,7 +27,7 @@ from .marks import MARK, expect_unwritten, mark
 
 
 @checks("streamon.starts", each=STREAMS, proves_flow=True)
-def test_every_buffer_is_used(queue: Queue) -> None:
+def test_every_buffer_is_used(bench: Bench, queue: Queue) -> None:
     """Catches a driver that loses one of the buffers, or hands one back without filling it."""
     if not queue.is_output:
         mark(queue)
@@ -41,11 +41,12 @@ def test_every_buffer_is_used(queue: Queue) -> None:
         if queue.is_output or frame.is_error or not buffer.holds_only(MARK):
             unused.discard(buffer.index)
         if good and not unused:
-            return
+            break
         queue.enqueue(buffer)
 
     untested_unless(good, "every buffer came back flagged as an error: is there a signal?")
     expect(not unused, f"buffers {sorted(unused)} never came back, or came back unfilled")
+    expect(not bench.pace.broken, f"an earlier attempt gave no frames: {bench.pace.broken}")
 
 
 @checks("streamon.starts", each=STREAMS.capture)

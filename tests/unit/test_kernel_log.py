@@ -12,6 +12,11 @@ from v4l2probe.plugin.kernel_log import find_troubles
         ("BUG: KASAN: slab-use-after-free in f+0x1/0x9", None),
         ("BUG: kernel NULL pointer dereference, address: 0000000000000000", None),
         ("kernel BUG at mm/slub.c:1!", None),
+        ("[ BUG: Invalid wait context ]", None),
+        ("WARNING: Nested lock was not taken", None),
+        ("BUG kmalloc-64 (Not tainted): Poison overwritten", None),
+        ("rcu: INFO: rcu_preempt self-detected stall on CPU", None),
+        ("stack segment: 0000 [#1] SMP", "stack segment: 0000"),
         ("Internal error: Oops: 96000004 [#1] SMP", "Internal error: Oops: 96000004"),
         (
             "watchdog: BUG: soft lockup - CPU#0 stuck for 22s!",

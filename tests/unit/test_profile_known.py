@@ -2,6 +2,7 @@ import pytest
 
 from v4l2probe.profile.known import applies, find
 from v4l2probe.profile.model import Known
+from v4l2probe.results.model import Result, Status
 
 RELEASE = "6.12.121+deb12-amd64"
 
@@ -46,3 +47,12 @@ def test_another_failure_or_device_is_not_excused():
     assert find([busy, broken], "cam-2", "read.poll", "gave EIO", RELEASE) is broken
     assert find([busy, broken], "cam-2", "read.poll", "hung", RELEASE) is None
     assert find([busy, broken], "radio", "read.poll", "gave EBUSY", RELEASE) is None
+
+
+@pytest.mark.parametrize(
+    ("seen", "status"), [("", Status.FAIL), ("gave EIO", Status.FAIL), ("KASAN", Status.KNOWN)]
+)
+def test_a_kernel_report_is_excused_only_if_it_is_quoted(seen, status):
+    message = f"read() gave EIO{known.ALSO}the kernel logged: BUG: KASAN: use-after-free"
+    result = Result("read.a", "camera", Status.FAIL, ("read.eio", "kernel.quiet"), message)
+    assert known.excuse(result, [Known("read.a", "why", seen=seen)], "6.12").status is status

@@ -31,6 +31,9 @@ class Device:
 
     def restore(self, made: frozenset[str] | None = None) -> list[str]:
         """Puts everything back as it was found, and returns what could not be."""
+        if made and not self.entry.virtual and any("_S_" in name for name in made):
+            # On hardware, a new format or rate can clamp a control, such as the exposure.
+            made |= {"VIDIOC_S_CTRL"}
         lost = []
         for settings in self.found:
             try:

@@ -57,9 +57,11 @@ class LogCopy:
         if text := self.source.read():
             with self._path.open("a", encoding="utf-8") as file:
                 file.write(text)
-            if writer:
-                for trouble in find_troubles(text)[:1]:
-                    writer.stray(trouble.signature, trouble.text)
+        if writer:
+            # With no log to read, a new taint is the only sign.
+            found = self.source.troubles()[1] if self.source.obstacle else find_troubles(text)
+            for trouble in found[:1]:
+                writer.stray(trouble.signature, trouble.text)
 
 
 def boot_id() -> str:

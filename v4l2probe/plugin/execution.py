@@ -5,12 +5,13 @@ from __future__ import annotations
 import threading
 import traceback
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import pytest
 
-from v4l2probe.check import Bench, Device, Divergent, Failed, NotApplicable, Untested
+from v4l2probe.check import Bench, Device, Divergent, Failed, NotApplicable, Untested, commands
 from v4l2probe.check.rehearsal import shortage
 from v4l2probe.check.verdicts import Demand
 from v4l2probe.device.node import Node
@@ -150,6 +151,11 @@ def with_calls(result: Result, demand: Demand | None = None) -> Result:
 
 def recover(device: Device) -> str:
     """Puts a device back after a mishap. Returns why it cannot be checked any more, if so."""
+    # The process that pulled a lever may have been killed before it could let go.
+    for action in (action for actions in device.entry.levers.values() for action in actions):
+        if action.release:
+            with suppress(SetupError):
+                commands.run(action.release, device.path)
     try:
         with Node(device.path) as node:
             if device.info.identity.capabilities:

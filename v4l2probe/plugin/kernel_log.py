@@ -13,9 +13,10 @@ from pathlib import Path
 _TROUBLE = re.compile(
     r"^(?:\[[ 0-9.]+\] *)?(?:watchdog: )?("
     r"WARNING: (?:CPU: \d+|\S+ at \S+\+0x|possible |inconsistent lock|suspicious RCU|bad unlock"
-    r"|lock held|held lock|nested lock|(?:HARD|SOFT)IRQ|.* still has locks)"
+    r"|lock held|held lock|[Nn]ested lock|(?:HARD|SOFT)IRQ|.* still has locks)"
     r"|BUG: |kernel BUG at |Oops: |general protection fault|Unable to handle kernel"
-    r"|Internal error: |UBSAN: |divide error: |Kernel panic).*",
+    r"|\[ BUG: |BUG \S+ \(.*\): |rcu: INFO: \S+ self-detected stall|[a-z ]+: [0-9a-f]{4} \[#\d+\]"
+    r"|Internal error: |UBSAN: |Kernel panic).*",
     re.MULTILINE,
 )
 _PID = re.compile(r"\bPID: (\d+)")

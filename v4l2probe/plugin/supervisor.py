@@ -19,7 +19,7 @@ from v4l2probe.plugin.campaign import Campaign
 from v4l2probe.plugin.kernel_log import KernelLog, Trouble
 from v4l2probe.plugin.planning import Case
 from v4l2probe.plugin.sandbox import Allow, Lost, Sandbox
-from v4l2probe.profile.known import excuse
+from v4l2probe.profile.known import ALSO, excuse
 from v4l2probe.results.journal import Writer
 from v4l2probe.results.model import Result, Status
 
@@ -30,7 +30,7 @@ _RECOVERY = 15.0
 
 def _blame(result: Result, clause: str, message: str) -> Result:
     if result.status is Status.FAIL and result.message:
-        message = f"{result.message}; {message}"
+        message = f"{result.message}{ALSO}{message}"
     clauses = tuple(dict.fromkeys((*result.clauses, clause)))
     return replace(result, status=Status.FAIL, clauses=clauses, message=message)
 

@@ -24,7 +24,7 @@ from v4l2probe.profile.model import DeviceEntry, Profile
 from v4l2probe.results.model import Result, Status
 from v4l2probe.shipped import PROFILES
 
-_DEADLINE = 60.0
+_DEADLINE = 30.0
 _graphs: dict[str, Graph | None] = {}
 """Filled in the sandbox."""
 
@@ -60,8 +60,11 @@ def _graph_settings(graph: Graph) -> GraphSettings:
 
 
 def _neighbours(info: NodeInfo, entry: DeviceEntry) -> Iterator[NodeSettings]:
-    for other in entry.pipeline.nodes:
-        entity = info.graph.entity(other.entity) if info.graph else None
+    pipeline = entry.pipeline
+    for name in dict.fromkeys(
+        [*(p.entity for p in pipeline.pads), *(n.entity for n in pipeline.nodes)]
+    ):
+        entity = info.graph.entity(name) if info.graph else None
         if entity and entity.path and entity.path != info.path:
             yield _examine(_identify(entity.path))[1]
 
@@ -165,6 +168,9 @@ def survey(job: Job, profiles: Sequence[Profile]) -> Survey:
         try:
             assignments = assign(nodes, asked, profiles, _bundled_for)
         except SetupError as error:
+            if found.casualties:
+                found.notices.append(str(error))
+                return found
             raise SetupError(" ".join([str(error), *found.notices[:1]])) from None
         refuse_if_used([a.identity.path for a in assignments if a.identity.role != "media"])
         for assignment in assignments:

@@ -10,6 +10,9 @@ from fnmatch import fnmatchcase
 
 from v4l2probe.profile.model import Known
 from v4l2probe.results.model import Result, Status
+from v4l2probe.spec import SUPERVISED
+
+ALSO = "; also, "
 
 _Version = tuple[int, ...]
 _Comparison = Callable[[_Version, _Version], bool]
@@ -38,8 +41,12 @@ def find(
 
 
 def excuse(result: Result, entries: Iterable[Known], kernel_release: str) -> Result:
-    """Makes a listed failure `known`. Nothing else is ever excused."""
+    """Makes a listed failure `known`. A hang or a kernel report is excused only if it is quoted."""
     if result.status is Status.FAIL:
+        if set(SUPERVISED) & set(result.clauses):
+            # The supervisor's finding comes last, after whatever the check itself saw.
+            finding = result.message.rpartition(ALSO)[2]
+            entries = [entry for entry in entries if entry.seen and entry.seen in finding]
         entry = find(entries, result.device, result.id, result.message, kernel_release)
         if entry:
             return replace(result, status=Status.KNOWN, reason=entry.reason, link=entry.link)

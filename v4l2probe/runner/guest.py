@@ -45,7 +45,7 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
     with console.open("rb") as file:
         file.seek(before)
         text = file.read().decode(errors="replace").replace("\r\n", "\n")
-    if not responsive:
+    if guest.started and not responsive:
         return "the kernel locked up", text
     return ("the kernel crashed" if guest.started and guest.exit_code is None else ""), text
 

@@ -122,7 +122,8 @@ class Watch:
                 )
             elif troubles:
                 writer.stray(troubles[0].signature, text)
-            elif running:
+            elif running or self.job.kernel:
+                # Between checks, only a guest is known not to have been rebooted on purpose.
                 writer.stray(what, text)
         self.abandon()
         return len(running) > 1
