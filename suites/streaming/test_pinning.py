@@ -10,6 +10,8 @@ from v4l2probe.uapi.constants import Memory
 
 from .marks import mark
 
+SAMPLES = 4
+
 
 @dataclass(frozen=True)
 class Pins:
@@ -19,7 +21,7 @@ class Pins:
     held: int
 
 
-def count_pins() -> Pins:
+def sample() -> Pins:
     try:
         # Until this is read, each processor keeps its share of the counts to itself.
         Path("/proc/sys/vm/stat_refresh").read_bytes()
@@ -28,6 +30,11 @@ def count_pins() -> Pins:
         return Pins(acquired, acquired - int(counters["nr_foll_pin_released"]))
     except (OSError, KeyError):
         raise Untested("counting pinned pages needs root, and Linux 5.7 or later") from None
+
+
+def count_pins() -> Pins:
+    """Direct I/O pins pages too, but only for a moment, so the lowest count is the lasting one."""
+    return min((sample() for _ in range(SAMPLES)), key=lambda pins: pins.held)
 
 
 @checks("streamoff.unlocks-userptr", each=STREAMS.using(Memory.USERPTR), alone=True)
@@ -46,13 +53,13 @@ def test_pages_are_unpinned(queue: Queue) -> None:
     kept = count_pins().held - before.held
     queue.request(0)
     freed = count_pins()
-    pinned = during.acquired - before.acquired
-    untested_unless(pinned, "the driver pins no pages in a way that the kernel counts")
+    pinned, leaked = during.held - before.held, freed.held - before.held
+    untested_unless(pinned > 0, "the driver pins no pages in a way that the kernel counts")
+    if kept == pinned and not leaked:
+        raise Divergent(f"{kept} pages stayed pinned until REQBUFS(0)")
     untested_unless(
-        pinned <= pages and freed.acquired == during.acquired,
+        kept == leaked == 0 or (pinned <= pages and freed.acquired == during.acquired),
         "another program is pinning pages too, and the count is system-wide",
     )
-    expect(freed.held <= before.held, f"{freed.held - before.held} pages stay pinned for good")
-    if kept == pinned:
-        raise Divergent(f"{kept} pages stayed pinned until REQBUFS(0)")
+    expect(leaked <= 0, f"{leaked} pages stay pinned for good")
     expect(kept <= 0, f"{kept} of {pinned} pages stayed pinned")

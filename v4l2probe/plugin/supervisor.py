@@ -96,7 +96,9 @@ class Supervisor:
             self._writer.abandon(case.key, round=case.round)
             raise
         result = excuse(result, case.device.known, os.uname().release)
-        self._writer.end(result, round=case.round)
+        # Writing can pin pages, which a check that runs alone may be counting.
+        with self._turn(alone=False):
+            self._writer.end(result, round=case.round)
         if case.device.name in self._doubtful:
             self._obstacle(case)
         return result
