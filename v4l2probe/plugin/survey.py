@@ -81,7 +81,8 @@ def _study(assignment: Assignment, loop: Identity | None) -> Device:
         ]
         info = replace(info, queues=tuple(queues))
     found: list[GraphSettings | NodeSettings] = [_graph_settings(info.graph)] if info.graph else []
-    found += [settings, *_neighbours(info, entry), *([_examine(loop)[1]] if loop else [])]
+    # Nodes can share controls that follow a format, so the node's own are looked at last.
+    found += [*_neighbours(info, entry), *([_examine(loop)[1]] if loop else []), settings]
     return Device(
         assignment.name,
         info,
