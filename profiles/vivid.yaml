@@ -159,3 +159,8 @@ known:
     seen: gave EINVAL
     reason: __vb2_perform_fileio sets the payload in vb2_buffer, and __fill_vb2_buffer then overwrites
       it with the 0 in vb2_v4l2_buffer. vid_out_buf_prepare refuses the frame as too small.
+  - check: enum-fmt.other_types_have_no_list
+    device: vivid-mplane-webcam
+    kernels: "<6.12"
+    seen: ENUM_FMT(overlay) gave ENOTTY
+    reason: vidioc_enum_fmt_vid_overlay() returns ENOTTY on a multi-planar instance.

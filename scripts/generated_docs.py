@@ -1,5 +1,6 @@
 """Writes the pages that come from the catalogue and the profiles: `make docs`."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -43,10 +44,10 @@ def clauses_page() -> str:
 def finding(entries: list[Known]) -> str:
     """Entries with one reason are one bug."""
     first = entries[0]
-    word = max(first.check.split("*"), key=len).strip(".")
+    word = max(re.split(r"[*?]", first.check), key=len).strip(".")
     kernel = "6.1" if first.kernels.startswith(("<", "6.1,")) or first.kernels == "6.1" else "6.12"
     options = f"`--kernel {kernel} -k {word}`"
-    return f"| {cell(first.reason)} | {cell(first.kernels) or 'both'} | {options} |"
+    return f"| {cell(first.reason)} | {cell(first.kernels) or 'any'} | {options} |"
 
 
 def findings_page() -> str:

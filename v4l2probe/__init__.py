@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from v4l2probe.device.node import Node
     from v4l2probe.device.probing import probe
     from v4l2probe.device.queue import Queue, Stalled
-    from v4l2probe.device.reader import Reader
+    from v4l2probe.device.transfer import Reader
     from v4l2probe.errors import SetupError
     from v4l2probe.uapi import ioctls
     from v4l2probe.uapi.constants import BufType, Cap, Memory
@@ -44,7 +44,7 @@ __all__ = [
 _HOMES = {
     "State": "device.buffer", "find_nodes": "device.discovery", "Node": "device.node",
     "probe": "device.probing", "Queue": "device.queue", "Stalled": "device.queue",
-    "Reader": "device.reader", "SetupError": "errors", "BufType": "uapi.constants",
+    "Reader": "device.transfer", "SetupError": "errors", "BufType": "uapi.constants",
     "Cap": "uapi.constants", "Memory": "uapi.constants", "Refused": "uapi.trace",
 }  # fmt: skip
 

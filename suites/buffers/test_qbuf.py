@@ -16,7 +16,7 @@ from v4l2probe.check import (
 )
 from v4l2probe.device.buffer import State, planes_of
 from v4l2probe.device.queue import Queue
-from v4l2probe.device.reader import Reader
+from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufCap, BufFlag, Cap, Memory
 

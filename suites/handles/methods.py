@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from v4l2probe.check import Bench
 from v4l2probe.device.node import Node
-from v4l2probe.device.reader import Reader
-from v4l2probe.device.writer import Writer
+from v4l2probe.device.transfer import Reader, Writer
 from v4l2probe.uapi.trace import Answer
 
 from ..writing.writers import working_writer, writer_on

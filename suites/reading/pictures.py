@@ -2,7 +2,7 @@
 
 from v4l2probe.check import Levers, expect, untested_unless
 from v4l2probe.device.formats import is_video, picture
-from v4l2probe.device.reader import Reader
+from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi.constants import BufType, Field
 
 

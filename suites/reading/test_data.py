@@ -18,7 +18,7 @@ from v4l2probe.check import (
     untested_unless,
 )
 from v4l2probe.check.verdicts import Demand
-from v4l2probe.device.reader import Reader
+from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi import describe, ioctls, syscalls
 from v4l2probe.uapi.constants import Memory
 

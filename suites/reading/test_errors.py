@@ -19,7 +19,7 @@ from v4l2probe.check import (
 )
 from v4l2probe.check.verdicts import Demand
 from v4l2probe.device.memory import Region
-from v4l2probe.device.reader import Reader
+from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi import syscalls
 from v4l2probe.uapi.constants import Cap
 from v4l2probe.uapi.syscalls import INACCESSIBLE

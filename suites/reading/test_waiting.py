@@ -18,7 +18,7 @@ from v4l2probe.check import (
 )
 from v4l2probe.check.background import Background
 from v4l2probe.device.node import BLOCKING, Node
-from v4l2probe.device.reader import Reader
+from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi import trace
 from v4l2probe.uapi.trace import Answer
 

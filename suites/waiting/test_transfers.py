@@ -15,7 +15,7 @@ from v4l2probe.check import (
 )
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
-from v4l2probe.device.reader import Reader
+from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi import ioctls, trace
 from v4l2probe.uapi.constants import EventType
 from v4l2probe.uapi.controls import SubscriptionFlag

@@ -20,7 +20,7 @@ from v4l2probe.check import (
 from v4l2probe.check.background import Background
 from v4l2probe.check.verdicts import Demand
 from v4l2probe.device.memory import Region
-from v4l2probe.device.writer import Writer
+from v4l2probe.device.transfer import Writer
 from v4l2probe.uapi import ioctls, syscalls
 from v4l2probe.uapi.constants import Cap, Memory
 from v4l2probe.uapi.syscalls import INACCESSIBLE

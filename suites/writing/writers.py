@@ -2,7 +2,7 @@
 
 from v4l2probe.check import TYPES, Bench, untested_unless
 from v4l2probe.device.node import Node
-from v4l2probe.device.writer import Writer
+from v4l2probe.device.transfer import Writer
 from v4l2probe.uapi import describe, trace
 from v4l2probe.uapi.constants import Cap
 

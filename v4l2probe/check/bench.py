@@ -18,8 +18,8 @@ from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.formats import stream_parameters
 from v4l2probe.device.node import NONBLOCKING, Node
 from v4l2probe.device.queue import Queue
-from v4l2probe.device.reader import Reader
 from v4l2probe.device.settings import NodeSettings
+from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi import ioctls, syscalls, trace
 from v4l2probe.uapi.constants import BufType, Memory
 

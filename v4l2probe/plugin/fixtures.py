@@ -9,7 +9,7 @@ import pytest
 from v4l2probe.check import Bench, Levers
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
-from v4l2probe.device.reader import Reader
+from v4l2probe.device.transfer import Reader
 from v4l2probe.plugin.execution import BENCH
 from v4l2probe.plugin.planning import Case
 
