@@ -58,12 +58,16 @@ def show_moving_rows(levers: Levers, reader: Reader) -> None:
     levers.pull("moving-rows")
 
 
-def expect_whole(reader: Reader, data: bytes) -> None:
-    """All rows are equal. Their ends may be padding, so only a byte for each pixel is compared."""
+def odd_row(reader: Reader, data: bytes) -> int:
+    """The first row unlike row 0, or 0. Rows may end in padding, so only their start counts."""
     step, shape = stride(reader), picture(reader.format)
     first = data[: min(shape.width, step)]
-    for row in range(shape.height):
-        expect(data.startswith(first, row * step), f"row {row} is not of the same frame as row 0")
+    return next((row for row in range(shape.height) if not data.startswith(first, row * step)), 0)
+
+
+def expect_whole(reader: Reader, data: bytes) -> None:
+    row = odd_row(reader, data)
+    expect(not row, f"row {row} is not of the same frame as row 0")
 
 
 def distance(before: bytes, after: bytes) -> int:

@@ -38,7 +38,7 @@ def test_the_kernels_own_drivers_on_6_12(tmp_path):
 
 
 def test_the_kernels_own_drivers_on_6_1(tmp_path):
-    # One node of each driver, to keep the tests short. `make reports` has all of them.
+    # One node of each driver, to keep the tests short. `make reports KERNEL=6.1` has them all.
     nodes = "vivid-webcam or vim2m or vimc-raw or vicodec-decoder"
     chosen = f"({nodes}) and (stream or read. or reqbufs. or qbuf. or dmabuf. or decoder.)"
 
