@@ -55,10 +55,11 @@ def test_pages_are_unpinned(queue: Queue) -> None:
     freed = count_pins()
     pinned, leaked = during.held - before.held, freed.held - before.held
     untested_unless(pinned > 0, "the driver pins no pages in a way that the kernel counts")
-    if kept == pinned and not leaked:
+    # Any one count may include a page or two of somebody else's.
+    if kept > pinned // 2 and leaked <= pinned // 8:
         raise Divergent(f"{kept} pages stayed pinned until REQBUFS(0)")
     untested_unless(
-        kept == leaked == 0 or (pinned <= pages and freed.acquired == during.acquired),
+        max(kept, leaked) <= 0 or (pinned <= pages and freed.acquired == during.acquired),
         "another program is pinning pages too, and the count is system-wide",
     )
     expect(leaked <= 0, f"{leaked} pages stay pinned for good")
