@@ -55,7 +55,8 @@ def test_pages_are_unpinned(queue: Queue) -> None:
     freed = count_pins()
     pinned, leaked = during.held - before.held, freed.held - before.held
     untested_unless(pinned > 0, "the driver pins no pages in a way that the kernel counts")
-    # Any one count may include a page or two of somebody else's.
+    # A decoder's set-up has pinned a buffer already, so the last count may be below the first. And
+    # any count may include a page or two of somebody else's.
     if kept > pinned // 2 and leaked <= pinned // 8:
         raise Divergent(f"{kept} pages stayed pinned until REQBUFS(0)")
     untested_unless(
