@@ -110,7 +110,7 @@ def test_a_node_with_no_profile_gets_every_check_that_needs_no_lever(session):
 
 
 def test_the_device_is_left_as_it_was_found(session):
-    assert session.seen["restored"]
+    assert session.seen["changed"] == []
 
 
 def test_a_vendors_checks_run_and_a_varying_verdict_is_reported(session):
@@ -132,7 +132,7 @@ def test_a_warning_in_a_kernel_worker_fails_the_only_running_check(session):
 def test_an_ended_run_restores_the_device_and_keeps_its_verdicts(session, name, code):
     outcome = session[name]
     assert outcome.code == code
-    assert session.seen[f"{name}-restored"]
+    assert session.seen[f"{name}-changed"] == []
     assert session.seen[f"{name}-left-behind"] == 0
     assert any(result.rounds.get("pass") for result in outcome.run.results)
     assert outcome.having("fail", "error") == []

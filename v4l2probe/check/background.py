@@ -20,6 +20,8 @@ class Background(Generic[T]):
         self.name, self._patience = name, patience
         self._outcome: list[T] = []
         self._error: BaseException | None = None
+        # Not Thread.join: when Ctrl-C breaks that off, Python takes the thread for ended.
+        self._returned = threading.Event()
         # Python installs handlers without SA_RESTART, so an interrupted call gives EINTR.
         signal.signal(signal.SIGUSR1, lambda *_: None)
         self._thread = threading.Thread(target=self._run, args=(call,), daemon=True)
@@ -30,6 +32,7 @@ class Background(Generic[T]):
             self._outcome.append(call())
         except BaseException as error:
             self._error = error
+        self._returned.set()
 
     def _asleep(self) -> bool:
         try:
@@ -41,30 +44,25 @@ class Background(Generic[T]):
     def blocked(self, seconds: float = 0) -> bool:
         """Whether the call goes to sleep, and has still not returned `seconds` later."""
         end = time.monotonic() + self._patience
-        while True:
-            self._thread.join(_STEP)
-            if not self._thread.is_alive() or self._asleep() or time.monotonic() > end:
-                break
-        self._thread.join(seconds)
-        return self._thread.is_alive()
+        while not (self._returned.wait(_STEP) or self._asleep() or time.monotonic() > end):
+            continue
+        return not self._returned.wait(seconds)
 
     def interrupt(self, seconds: float | None = None) -> bool:
         """Signals the thread until the call returns. False if it does not."""
         end = time.monotonic() + (self._patience if seconds is None else seconds)
-        while self._thread.is_alive() and time.monotonic() < end:
+        while not self._returned.is_set() and time.monotonic() < end:
             assert self._thread.ident is not None
             try:
                 signal.pthread_kill(self._thread.ident, signal.SIGUSR1)
             except ProcessLookupError:
                 break
-            self._thread.join(5 * _STEP)
-        self._thread.join(_STEP)
-        return not self._thread.is_alive()
+            self._returned.wait(5 * _STEP)
+        return self._returned.wait(_STEP)
 
     def result(self) -> T:
         """Waits for the call to return. Fails the check if it does not."""
-        self._thread.join(self._patience)
-        if self._thread.is_alive():
+        if not self._returned.wait(self._patience):
             raise Failed(f"{self.name} was still blocked after {self._patience:.1f} s")
         if self._error:
             raise self._error

@@ -249,6 +249,7 @@ class Sandbox:
         status = self._reap(grace or _DYING)
         return self._end(0) if status is None and grace else status
 
-    def close(self) -> bool:
-        """Lets a request that is under way clean up. False if it had to be killed."""
-        return self._channels is None or self._end(_CLEAN_UP) == 0
+    def close(self) -> None:
+        """Lets a request that is under way clean up."""
+        if self._channels is not None:
+            self._end(_CLEAN_UP)

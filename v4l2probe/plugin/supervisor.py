@@ -91,8 +91,10 @@ class Supervisor:
         try:
             result = self._obstacle(case) or self._verdict(nodeid, case)
         except BaseException:
-            if not self._sandbox.close():
-                self._recover(case.device, "it was broken off")
+            # Broken off at any point, a check may leave a handle open, which keeps the device busy
+            # until its process has ended.
+            self._sandbox.close()
+            self._recover(case.device, "it was broken off")
             self._writer.abandon(case.key, round=case.round)
             raise
         result = excuse(result, case.device.known, os.uname().release)

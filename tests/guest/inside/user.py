@@ -65,6 +65,17 @@ def state():
         return NodeSettings.read(node, info)
 
 
+def changed():
+    """The names of the settings that are not as they were before the first command."""
+    now = state()
+    pairs = zip(before.settings, now.settings, strict=True)
+    return [old.getter for old, new in pairs if old != new] + [
+        f"{control.name} = {now.values.get(control.id)!r:.80}"
+        for control in before.controls
+        if now.values.get(control.id) != before.values[control.id]
+    ]
+
+
 def others():
     """Processes of ours that still run. As a subreaper, we inherit the orphans."""
     end = time.monotonic() + 30
@@ -106,7 +117,7 @@ def interrupt(name, number, group):
     (os.killpg if group else os.kill)(pid, number)
     finish(name, pid)
     seen[f"{name}-left-behind"] = others()
-    seen[f"{name}-restored"] = state() == before
+    seen[f"{name}-changed"] = changed()
 
 
 for module in (
@@ -141,7 +152,7 @@ options = [
 ]
 os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
 command("plain", *suites, *options, main=pytest.main)
-seen["restored"] = state() == before
+seen["changed"] = changed()
 vendor = Path(__file__).parent / "vendor"
 run("vendor", "-d", TESTCAM, "--suite", vendor, "--clause", "acme.*", "--repeat", 4)
 run("worker-warning", "-d", "/dev/video3", "-k", QUICK)
