@@ -9,7 +9,7 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from v4l2probe.profile.model import Known
-from v4l2probe.results.model import Result, Status
+from v4l2probe.results.model import Result, Status, covers
 from v4l2probe.spec import SUPERVISED
 
 ALSO = "; also, "
@@ -56,7 +56,7 @@ def excuse(result: Result, entries: Iterable[Known], kernel_release: str) -> Res
 def applies(entry: Known, device: str, check_id: str, kernel_release: str) -> bool:
     """Whether the entry expects this check to fail, whatever the message."""
     return (
-        (fnmatchcase(check_id, entry.check) or fnmatchcase(check_id, entry.check + ".*"))
+        covers(entry.check, check_id)
         and fnmatchcase(device, entry.device)
         and _within(entry.kernels, kernel_release)
     )

@@ -25,6 +25,8 @@ from v4l2probe.results.model import (
 )
 
 SCHEMA = 1
+REMEDY = "Use an intact copy, and a v4l2probe at least as new as the one that wrote it."
+"""For a file that is `Malformed`."""
 _DEEPEST = 32
 _LONGEST_SECONDS = 1e12
 _STATUSES = {status.value: status for status in Status}

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from v4l2probe.results.ledger import is_unattributed
-from v4l2probe.results.model import Key, Result, Run, Status
+from v4l2probe.results.model import BROKEN, Key, Result, Run, Status
 
-_BROKEN = (Status.FAIL, Status.KNOWN, Status.DIVERGENT)
 _UNSETTLED = (Status.ERROR, Status.NOTRUN)
 _BISECT_SKIP = 125
 
@@ -87,7 +86,7 @@ def _classify(change: Change, strict: bool) -> str:
     was = old.status if old else None
     if new is None:
         return "lost" if was is Status.PASS else "vanished"
-    if new.status in _BROKEN and (group := _classify_broken(old, new, strict)):
+    if new.status in BROKEN and (group := _classify_broken(old, new, strict)):
         return group
     if new.status is was:
         return ""
@@ -95,7 +94,7 @@ def _classify(change: Change, strict: bool) -> str:
         return "lost"
     if new.status in _UNSETTLED:
         return "unsettled"
-    if new.status is Status.PASS and was in _BROKEN:
+    if new.status is Status.PASS and was in BROKEN:
         return "fixed"
     return "other" if old else "added"
 
@@ -106,7 +105,7 @@ def _classify_broken(old: Result | None, new: Result, strict: bool) -> str:
         return "failures"
     if new.status is not Status.FAIL and not strict:
         return ""
-    if old is None or old.status not in _BROKEN:
+    if old is None or old.status not in BROKEN:
         return "failures"
     lost_its_excuse = new.status is Status.FAIL and old.status is not Status.FAIL
     return "failures" if lost_its_excuse and old.message != new.message else "persisting"

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
+from fnmatch import fnmatchcase
 from typing import Any
 
 Key = tuple[str, str]
@@ -23,6 +24,12 @@ class Status(str, Enum):
     UNTESTED = "untested"
     PASS = "pass"
     SKIP = "skip"
+
+
+EXCUSED = (Status.KNOWN, Status.DIVERGENT)
+"""These fail only a strict run."""
+BROKEN = (Status.FAIL, *EXCUSED)
+"""The driver did not do what the clause says."""
 
 
 @dataclass(frozen=True)
@@ -198,11 +205,16 @@ class Run:
     @property
     def exit_code(self) -> int:
         counts = self.counts
-        excused = counts[Status.KNOWN] + counts[Status.DIVERGENT]
+        excused = any(counts[status] for status in EXCUSED)
         if counts[Status.FAIL] or (self.strict and excused):
             return 1
         incomplete = self.problems or counts[Status.ERROR] or counts[Status.NOTRUN]
         return 2 if incomplete or not counts[Status.PASS] else 0
+
+
+def covers(glob: str, result_id: str) -> bool:
+    """Whether a known failure's `check` names this id, or one that it is below."""
+    return fnmatchcase(result_id, glob) or fnmatchcase(result_id, f"{glob}.*")
 
 
 def count(results: Iterable[Result]) -> Counter[Status]:

@@ -6,7 +6,6 @@ import json
 import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,7 +13,7 @@ from v4l2probe.errors import SetupError
 from v4l2probe.results import codec, journal
 from v4l2probe.results.bulk import collector_paused
 from v4l2probe.results.ledger import UNATTRIBUTED, is_unattributed
-from v4l2probe.results.model import Key, Result, Run, Stale, Status, concern
+from v4l2probe.results.model import Key, Result, Run, Stale, Status, concern, covers
 
 RESULTS = "results.json"
 OUTPUTS = (
@@ -87,10 +86,7 @@ def _load_results(path: Path) -> Run:
         if len({result.key for result in run.results}) < len(run.results):
             raise codec.Malformed("a check has two results on one device")
     except (ValueError, RecursionError) as error:
-        raise SetupError(
-            f"{path} cannot be read: {error}. "
-            "Use an intact copy, and a v4l2probe at least as new as the one that wrote it."
-        ) from None
+        raise SetupError(f"{path} cannot be read: {error}. {codec.REMEDY}") from None
     return run
 
 
@@ -142,7 +138,7 @@ def _revives(result: Result, entry: Stale) -> bool:
     excused = result.status is Status.KNOWN and result.reason == entry.reason
     if not excused and result.status not in (Status.FAIL, Status.ERROR, Status.NOTRUN):
         return False
-    return fnmatchcase(result.id, entry.check) or fnmatchcase(result.id, f"{entry.check}.*")
+    return covers(entry.check, result.id)
 
 
 def _distinct(items: Iterable[_T]) -> tuple[_T, ...]:

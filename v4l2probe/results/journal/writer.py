@@ -1,4 +1,4 @@
-"""The journal: append-only JSON Lines, from which every report is made."""
+"""Appends to a journal, and mends it after a crash."""
 
 from __future__ import annotations
 
@@ -12,28 +12,21 @@ from typing import Any
 
 from v4l2probe.errors import SetupError
 from v4l2probe.results import codec
-from v4l2probe.results.ledger import Ledger
 from v4l2probe.results.model import (
     Clause,
     DeviceRecord,
     Key,
     PlannedKnown,
     Result,
-    Run,
     Settled,
-    Status,
 )
 
-__all__ = ["NAME", "OPENING", "PlannedKnown", "Reader", "Writer"]
-
-NAME = "journal.jsonl"
 OPENING = b'{"record":"begin","schema":'
 """How every journal starts, whatever its schema."""
 
-_MENDED = b'{"record":"mended"}\n'
+MENDED = b'{"record":"mended"}\n'
 _PLAN_BYTES = 150_000
 _KEYS_PER_ENTRY = 200
-_LONGEST_LINE = 64 << 20
 _dumps = json.JSONEncoder(separators=(",", ":"), default=codec.encode, check_circular=False).encode
 
 
@@ -58,7 +51,7 @@ class Writer:
     def __enter__(self) -> Writer:
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()
 
     def close(self) -> None:
@@ -164,7 +157,7 @@ class Writer:
             # Another writer can die at any moment, so this is asked each time. But not in a guest,
             # where looking costs more than writing and only a panic tears a line.
             if not self._at_line_start and self._ends_torn():
-                data = b"\n" + _MENDED + data
+                data = b"\n" + MENDED + data
             self._at_line_start = False
             while data:
                 data = data[os.write(self._fd, data) :]
@@ -204,132 +197,3 @@ def _batches(items: Iterable[object]) -> Iterator[str]:
         size += len(item) + 1
     if batch:
         yield ",".join(batch)
-
-
-class Reader:
-    """Follows a journal that may still be growing.
-
-    The properties show the journal as of the last `poll` or `run`, or as it is when first asked.
-    """
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._ledger = Ledger()
-        self._fresh: list[Result] = []
-        self._offset = 0
-        self._lines = 0
-        self._looked = False
-        self._torn: tuple[int, bytes] | None = None
-
-    def poll(self) -> list[Result]:
-        """The results that have ended since the last call."""
-        self._read()
-        fresh, self._fresh = self._fresh, []
-        return fresh
-
-    def run(self) -> Run:
-        """Everything that the journal says."""
-        self._read()
-        if not self._ledger.begun:
-            state = "holds no run" if self._path.exists() else "does not exist"
-            raise SetupError(f"{self._path} {state}. Name the --out folder of a run.")
-        return self._ledger.fold()
-
-    @property
-    def job(self) -> Mapping[str, Any]:
-        return self._state.job
-
-    @property
-    def boot(self) -> str:
-        """The kernel's boot id when checks were last started."""
-        return self._state.boot
-
-    @property
-    def running(self) -> dict[tuple[Key, int], float]:
-        """Each check and round that has started but not ended, with the seconds it is allowed."""
-        return dict(self._state.running)
-
-    @property
-    def done(self) -> set[tuple[Key, int]]:
-        """Each check and round that has a verdict."""
-        return {
-            (key, number)
-            for key, rounds in self._state.ended.items()
-            for number, result in rounds.items()
-            if result.status is not Status.NOTRUN
-        }
-
-    @property
-    def planned(self) -> int:
-        """Checks times rounds."""
-        return len(self._state.plan) * self._state.rounds
-
-    @property
-    def finished(self) -> bool:
-        return self._state.finished
-
-    @property
-    def offset(self) -> int:
-        """How many bytes have been consumed."""
-        if not self._looked:
-            self._read()
-        return self._offset
-
-    @property
-    def _state(self) -> Ledger:
-        if not self._looked:
-            self._read()
-        return self._ledger
-
-    def _read(self) -> None:
-        self._looked = True
-        try:
-            with self._path.open("rb") as file:
-                file.seek(self._offset)
-                while (line := file.readline(_LONGEST_LINE)).endswith(b"\n"):
-                    self._take(line, self._lines + 1)
-                    self._lines += 1
-                    self._offset += len(line)
-        except FileNotFoundError:
-            return
-        except OSError as error:
-            raise SetupError(
-                f"Cannot read {self._path}: {error.strerror}. Name a readable journal."
-            ) from None
-        if len(line) == _LONGEST_LINE:
-            raise self._damaged(self._lines + 1, f"it is longer than {_LONGEST_LINE >> 20} MB")
-
-    def _take(self, line: bytes, number: int) -> None:
-        if line == b"\n":
-            return
-        try:
-            record = json.loads(line.decode())
-        except (ValueError, RecursionError):
-            record = None
-        kind = record.get("record") if isinstance(record, dict) else None
-        if self._torn and not _explains(self._torn[1], line, kind):
-            raise self._damaged(self._torn[0], "it is not a complete record")
-        if not isinstance(kind, str):
-            self._torn = self._torn or (number, line)
-            return
-        self._torn = None
-        try:
-            ended = self._ledger.apply(kind, record)
-        except codec.Malformed as error:
-            raise self._damaged(number, str(error)) from None
-        if ended:
-            self._fresh.append(ended)
-
-    def _damaged(self, number: int, cause: str) -> SetupError:
-        return SetupError(
-            f"{self._path}, line {number}, cannot be read: {cause}. "
-            "Use an intact copy, and a v4l2probe at least as new as the one that wrote it."
-        )
-
-
-def _explains(torn: bytes, following: bytes, kind: object) -> bool:
-    """Whether a crash accounts for a broken line, going by the line that follows it."""
-    # A power cut can zero the start of a line and keep its end, so that no writer mends it.
-    if kind in ("mended", "resumed") or (kind == "end" and b"\0" in torn):
-        return True
-    return _MENDED.startswith(following.rstrip(b"\0\n"))
