@@ -6,7 +6,7 @@ from collections import Counter
 import junitparser
 import kcidb_io
 
-from v4l2probe.report import verdict
+from v4l2probe.report import outcomes
 
 
 def expected(run, excused="skip"):
@@ -14,7 +14,7 @@ def expected(run, excused="skip"):
     excused = "fail" if run.strict else excused
     words = {"known": excused, "divergent": excused, "untested": "skip"}
     words |= {"error": "fail", "notrun": "fail"}
-    return Counter(words.get(r.status.value, r.status.value) for r in verdict.cases(run))
+    return Counter(words.get(r.status.value, r.status.value) for r in outcomes.cases(run))
 
 
 def junit(text):

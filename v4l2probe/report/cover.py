@@ -13,7 +13,7 @@ _ITEMS = 25
 
 def render(run: Run) -> str:
     lines = [*_wrap(evidence.setting(run), 0, 2), ""]
-    identities = {device.name: evidence.identity(device) for device in run.devices}
+    identities = evidence.identities(run)
     for name, results in verdict.by_device(run.results).items():
         lines += _wrap(f"{name}: {identities[name]}" if identities.get(name) else name, 2, 6)
         lines += _wrap(verdict.tally(count(results)), 4, 4)
@@ -41,13 +41,11 @@ def render(run: Run) -> str:
 
 
 def _by_clause(run: Run, status: Status) -> dict[str, list[Result]]:
-    groups: dict[str, list[Result]] = {}
-    for result in run.results:
-        if result.status is status:
-            name = ", ".join(result.clauses) or result.id
-            name += " (a convention)" if verdict.is_convention(run, result) else ""
-            groups.setdefault(name, []).append(result)
-    return groups
+    def name(result: Result) -> str:
+        note = " (a convention)" if verdict.is_convention(run, result) else ""
+        return (", ".join(result.clauses) or result.id) + note
+
+    return verdict.grouped(verdict.having(run, status), name)
 
 
 def _findings(run: Run, status: Status) -> list[str]:

@@ -6,9 +6,9 @@ import shlex
 from collections.abc import Iterable, Sequence
 
 from v4l2probe.report import inert
-from v4l2probe.report.verdict import BROKEN, is_convention
+from v4l2probe.report.verdict import is_convention
 from v4l2probe.results.ledger import is_unattributed
-from v4l2probe.results.model import Clause, DeviceRecord, Result, Run, Status
+from v4l2probe.results.model import BROKEN, Clause, DeviceRecord, Result, Run, Status
 
 Row = tuple[str, list[str]]
 _FIRST_CALLS = 5
@@ -44,6 +44,10 @@ def identity(device: DeviceRecord) -> str:
     driver = f"{device.driver} {device.version}".strip()
     parts = (device.path, driver, device.card, device.role)
     return inert.line(", ".join(part for part in parts if part))
+
+
+def identities(run: Run) -> dict[str, str]:
+    return {device.name: identity(device) for device in run.devices}
 
 
 def setting(run: Run) -> str:

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from junit_xml import TestCase, TestSuite
 
 from v4l2probe.report import evidence, inert, verdict
-from v4l2probe.report.verdict import Outcome
+from v4l2probe.report.outcomes import Outcome, cases, outcome_of
 from v4l2probe.results.model import Result, Run, concern
 
 # GitLab ignores a file of 30 MB, so after this much evidence a case gets only its headline.
@@ -17,7 +17,7 @@ _TOTALS = ("tests", "failures", "errors", "skipped")
 
 
 def render(run: Run) -> str:
-    results = verdict.cases(run)
+    results = cases(run)
     texts = _evidence(run, results)
     facts = {
         "kernel": run.kernel,
@@ -25,7 +25,7 @@ def render(run: Run) -> str:
         "v4l2probe": run.version,
         "notices": " ".join(run.notices),
     }
-    identities = {device.name: evidence.identity(device) for device in run.devices}
+    identities = evidence.identities(run)
     suites = []
     totals: Counter[str] = Counter()
     for device, members in verdict.by_device(results).items():
@@ -64,14 +64,14 @@ def _evidence(run: Run, results: tuple[Result, ...]) -> dict[int, str]:
 def _case(run: Run, result: Result, classname: str, text: str | None) -> TestCase:
     notes = inert.block("\n".join(result.notes)) if result.notes and not text else None
     case = TestCase(inert.dotted(result.id), classname, result.duration, stdout=notes)
-    outcome = verdict.outcome(run, result)
+    outcome = outcome_of(run, result)
     if outcome is Outcome.PASSED:
         return case
     # Never empty: the library would write a failure that has no message as a pass.
     message = evidence.headline(run, result)
-    if outcome is Outcome.FAILED:
+    if outcome.junit == "failure":
         case.add_failure_info(message, text or message, result.status.value)
-    elif outcome in (Outcome.ERRORED, Outcome.MISSED):
+    elif outcome.junit == "error":
         case.add_error_info(message, text or message, result.status.value)
     else:
         case.add_skipped_info(message, text or message)

@@ -9,17 +9,9 @@ from datetime import datetime
 
 from v4l2probe.errors import SetupError
 from v4l2probe.report import evidence, inert, verdict
-from v4l2probe.report.verdict import Outcome
+from v4l2probe.report.outcomes import Outcome, cases, outcome_of
 from v4l2probe.results.model import Result, Run
 
-_STATUSES = {
-    Outcome.PASSED: "PASS",
-    Outcome.FAILED: "FAIL",
-    Outcome.EXCUSED: "SKIP",
-    Outcome.SKIPPED: "SKIP",
-    Outcome.ERRORED: "ERROR",
-    Outcome.MISSED: "MISS",
-}
 _ORIGIN = re.compile(r"[a-z0-9_]+")
 _EXCERPT = 16384
 
@@ -41,7 +33,7 @@ def render(run: Run, origin: str = "", build_id: str = "") -> str:
     identity = json.dumps([build, run.started, run.kernel, run.machine, run.again, run.profiles])
     prefix = f"{origin}:v4l2probe-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
     shared = {"origin": origin, "build_id": build, **_start(run)}
-    tests = ",\n".join(json.dumps(_test(run, r, prefix) | shared) for r in verdict.cases(run))
+    tests = ",\n".join(json.dumps(_test(run, r, prefix) | shared) for r in cases(run))
     return f'{{"version": {{"major": 5, "minor": 3}}, "tests": [\n{tests}\n]}}\n'
 
 
@@ -55,7 +47,7 @@ def _start(run: Run) -> dict[str, str]:
 
 def _test(run: Run, result: Result, prefix: str) -> dict[str, object]:
     path = f"{inert.word(result.device)}.{inert.dotted(result.id)}"
-    outcome = verdict.outcome(run, result)
+    outcome = outcome_of(run, result)
     misc = {
         "status": result.status.value,
         "clauses": [inert.line(name) for name in result.clauses],
@@ -64,7 +56,7 @@ def _test(run: Run, result: Result, prefix: str) -> dict[str, object]:
     test: dict[str, object] = {
         "id": f"{prefix}-{path}",
         "path": f"v4l2probe.{path}",
-        "status": _STATUSES[outcome],
+        "status": outcome.kcidb,
         "duration": max(result.duration, 0.0),
         "misc": misc,
     }

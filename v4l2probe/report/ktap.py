@@ -6,18 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from v4l2probe.report import evidence, inert, verdict
-from v4l2probe.report.verdict import Outcome
+from v4l2probe.report.outcomes import Outcome, cases, outcome_of
 from v4l2probe.results.model import Result, Run, Status
 
-_LINES = {
-    Outcome.PASSED: ("ok", ""),
-    Outcome.FAILED: ("not ok", ""),
-    # kunit_parser.py ignores XFAIL, so `not ok` would count as a failure.
-    Outcome.EXCUSED: ("ok", " # XFAIL"),
-    Outcome.SKIPPED: ("ok", " # SKIP"),
-    Outcome.ERRORED: ("not ok", " # ERROR"),
-    Outcome.MISSED: ("not ok", " # ERROR"),
-}
 _PLAIN = (Status.SKIP, Status.ERROR)
 """Their directives say it all."""
 # kunit_parser.py stops reading at any line that holds one of these, even a diagnostic.
@@ -25,7 +16,7 @@ _STOPS = re.compile(r"(List of all partitions|Kernel panic - not syncing: VFS|re
 
 
 def render(run: Run) -> str:
-    devices = verdict.by_device(verdict.cases(run))
+    devices = verdict.by_device(cases(run))
     lines = ["KTAP version 1", f"1..{len(devices)}"]
     lines += _diagnostics([evidence.setting(run), *map(inert.line, run.notices)])
     for number, (device, results) in enumerate(devices.items(), 1):
@@ -33,8 +24,8 @@ def render(run: Run) -> str:
         lines += ["  KTAP version 1", f"  # Subtest: {name}", f"  1..{len(results)}"]
         for position, result in enumerate(results, 1):
             lines += [f"  {line}" for line in _case(run, result, position, name)]
-        outcomes = {verdict.outcome(run, result) for result in results}
-        good = all(_LINES[outcome][0] == "ok" for outcome in outcomes)
+        outcomes = {outcome_of(run, result) for result in results}
+        good = all(outcome.ktap == "ok" for outcome in outcomes)
         skipped = " # SKIP" if outcomes == {Outcome.SKIPPED} else ""
         lines.append(f"{'ok' if good else 'not ok'} {number} {name}{skipped}")
     totals = [verdict.tally(run.counts), str(verdict.conformance(run)), str(verdict.novelty(run))]
@@ -42,17 +33,17 @@ def render(run: Run) -> str:
 
 
 def _case(run: Run, result: Result, number: int, parent: str) -> Iterator[str]:
-    outcome = verdict.outcome(run, result)
+    outcome = outcome_of(run, result)
     if result.status in verdict.FINDINGS:
         yield from _diagnostics(evidence.plain(run, result))
     elif outcome is not Outcome.PASSED:
         yield from _diagnostics([evidence.headline(run, result)])
-    word, directive = _LINES[outcome]
+    directive = f" # {outcome.directive}" if outcome.directive else ""
     name = inert.dotted(result.id)
     # A line with the block's own name would end the block.
     name += "_" if name == parent else ""
     detail = f" {result.status.value}" if directive and result.status not in _PLAIN else ""
-    yield f"{word} {number} {name}{directive}{detail}"
+    yield f"{outcome.ktap} {number} {name}{directive}{detail}"
 
 
 def _diagnostics(lines: Iterable[str]) -> list[str]:

@@ -2,23 +2,13 @@
 
 from __future__ import annotations
 
-from v4l2probe.report import inert, verdict
-from v4l2probe.report.verdict import Outcome
+from v4l2probe.report import inert
+from v4l2probe.report.outcomes import cases, outcome_of
 from v4l2probe.results.model import Run
-
-_WORDS = {
-    Outcome.PASSED: "pass",
-    Outcome.FAILED: "fail",
-    Outcome.EXCUSED: "skip",
-    Outcome.SKIPPED: "skip",
-    # Not `unknown`, which is not shown as a failure.
-    Outcome.ERRORED: "fail",
-    Outcome.MISSED: "fail",
-}
 
 
 def render(run: Run) -> str:
     return "".join(
-        f"{inert.word(r.device)}.{inert.dotted(r.id)} {_WORDS[verdict.outcome(run, r)]}\n"
-        for r in verdict.cases(run)
+        f"{inert.word(r.device)}.{inert.dotted(r.id)} {outcome_of(run, r).lava}\n"
+        for r in cases(run)
     )

@@ -39,7 +39,7 @@ def render(run: Run) -> str:
 
 
 def _table(run: Run) -> Iterator[str]:
-    identities = {device.name: evidence.identity(device) for device in run.devices}
+    identities = evidence.identities(run)
     yield _row(["device", *(status.value for status in verdict.READING_ORDER), "identity"])
     yield _row(["---", *["--:"] * len(Status), "---"])
     for name, results in verdict.by_device(run.results).items():
@@ -71,10 +71,7 @@ def _brief(run: Run, result: Result) -> str:
 
 
 def _excused(run: Run, status: Status) -> list[str]:
-    groups: dict[tuple[tuple[str, ...], str], list[Result]] = {}
-    for result in run.results:
-        if result.status is status:
-            groups.setdefault((result.clauses, result.reason), []).append(result)
+    groups = verdict.grouped(verdict.having(run, status), lambda r: (r.clauses, r.reason))
     items = []
     for (_, reason), results in groups.items():
         cited = evidence.clauses(run, results[0])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from v4l2probe.report import evidence, inert, verdict
+from v4l2probe.report.outcomes import Outcome, outcome_of
 from v4l2probe.results.model import Result, Run, Status, count
 
 _BOLD, _DIM, _RED, _GREEN, _YELLOW = "1", "2", "1;31", "1;32", "1;33"
@@ -26,7 +27,7 @@ def header(run: Run, colour: bool = False) -> str:
 
 def failure(run: Run, result: Result, colour: bool = False) -> str:
     """One result, as a bug report."""
-    ink = _RED if verdict.outcome(run, result) is verdict.Outcome.FAILED else _YELLOW
+    ink = _RED if outcome_of(run, result) is Outcome.FAILED else _YELLOW
     status = _paint(result.status.value.upper(), ink, colour)
     name = _paint(inert.line(result.id), _BOLD, colour)
     lines = [f"{status}  {name}    on {inert.line(result.device)}"]

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from enum import Enum
+from typing import TypeVar
 
-from v4l2probe.results.model import Result, Run, Status, concern
+from v4l2probe.results.model import EXCUSED, Result, Run, Status, concern
 
-EXCUSED = (Status.KNOWN, Status.DIVERGENT)
-BROKEN = (Status.FAIL, *EXCUSED)
-"""The driver did not do what the clause says."""
+_Key = TypeVar("_Key")
+
 FINDINGS = (Status.FAIL, Status.ERROR, *EXCUSED)
 """These come with evidence."""
 READING_ORDER = (
@@ -20,61 +19,25 @@ READING_ORDER = (
 )  # fmt: skip
 
 
-class Outcome(Enum):
-    """A status in the terms that CI systems have."""
-
-    PASSED = "passed"
-    FAILED = "failed"
-    EXCUSED = "excused"
-    SKIPPED = "skipped"
-    ERRORED = "errored"
-    MISSED = "missed"
-
-
-_OUTCOMES = {
-    Status.PASS: Outcome.PASSED,
-    Status.FAIL: Outcome.FAILED,
-    Status.KNOWN: Outcome.EXCUSED,
-    Status.DIVERGENT: Outcome.EXCUSED,
-    Status.SKIP: Outcome.SKIPPED,
-    Status.UNTESTED: Outcome.SKIPPED,
-    Status.ERROR: Outcome.ERRORED,
-    Status.NOTRUN: Outcome.MISSED,
-}
-_SILENT = (Outcome.EXCUSED, Outcome.SKIPPED)
-
-
-def outcome(run: Run, result: Result) -> Outcome:
-    return Outcome.FAILED if run.strict and result.status in EXCUSED else _OUTCOMES[result.status]
-
-
-def cases(run: Run) -> tuple[Result, ...]:
-    """The results, and one more error if the run went wrong in a way that none of them shows.
-
-    CI systems look only at cases, so without it they would show such a run as green.
-    """
-    problems = run.problems
-    if not problems and all(outcome(run, result) in _SILENT for result in run.results):
-        problems = ("Nothing passed.",)
-    if not problems:
-        return run.results
-    return (
-        *run.results,
-        Result("run.complete", "v4l2probe", Status.ERROR, (), "\n".join(problems)),
-    )
-
-
 def alarms(run: Run) -> list[Result]:
     """The results that someone has to look at, worst first."""
     loud = FINDINGS if run.strict else (Status.FAIL, Status.ERROR)
     return sorted((result for result in run.results if result.status in loud), key=concern)
 
 
-def by_device(results: Iterable[Result]) -> dict[str, list[Result]]:
-    groups: dict[str, list[Result]] = {}
+def grouped(results: Iterable[Result], key: Callable[[Result], _Key]) -> dict[_Key, list[Result]]:
+    groups: dict[_Key, list[Result]] = {}
     for result in results:
-        groups.setdefault(result.device, []).append(result)
+        groups.setdefault(key(result), []).append(result)
     return groups
+
+
+def by_device(results: Iterable[Result]) -> dict[str, list[Result]]:
+    return grouped(results, lambda result: result.device)
+
+
+def having(run: Run, status: Status) -> list[Result]:
+    return [result for result in run.results if result.status is status]
 
 
 def tally(counts: Counter[Status]) -> str:
@@ -119,8 +82,8 @@ def conformance(run: Run) -> Statement:
     divergent = f"{plural(counts[Status.DIVERGENT], 'check')} broke the text as Linux's core does"
     if run.strict and counts[Status.DIVERGENT]:
         return Statement(False, "Does not conform", divergent)
-    if gaps := _gaps(run):
-        return Statement(None, "Conformance is not established", gaps)
+    if doubts := _doubts(run):
+        return Statement(None, "Conformance is not established", doubts)
     grounds = f"{plural(counts[Status.PASS], 'check')} passed"
     if counts[Status.UNTESTED]:
         grounds += f", and {counts[Status.UNTESTED]} could not be tested"
@@ -136,8 +99,8 @@ def novelty(run: Run) -> Statement:
     if counts[Status.FAIL]:
         grounds = f"{plural(counts[Status.FAIL], 'failure')} not listed as known"
         return Statement(False, "Something new is wrong", grounds)
-    if gaps := _gaps(run):
-        return Statement(None, "Cannot tell whether anything new is wrong", gaps)
+    if doubts := _doubts(run):
+        return Statement(None, "Cannot tell whether anything new is wrong", doubts)
     if run.exit_code:
         grounds = "known and divergent results count as failures"
         return Statement(False, "Nothing new is wrong, but --strict fails the run", grounds)
@@ -145,15 +108,15 @@ def novelty(run: Run) -> Statement:
     return Statement(True, "Nothing new is wrong", grounds)
 
 
-def _gaps(run: Run) -> str:
+def _doubts(run: Run) -> str:
     counts = run.counts
-    gaps = (
+    doubts = (
         (run.problems, f"the run had {plural(len(run.problems), 'problem')}"),
         (counts[Status.ERROR], f"{plural(counts[Status.ERROR], 'check')} ended in an error"),
         (counts[Status.NOTRUN], f"{plural(counts[Status.NOTRUN], 'check')} did not run"),
         (not counts[Status.PASS], "nothing passed"),
     )
-    return ", ".join(text for applies, text in gaps if applies)
+    return ", ".join(text for applies, text in doubts if applies)
 
 
 @dataclass(frozen=True)
@@ -174,9 +137,6 @@ class Gap:
 
 def gaps(run: Run, status: Status) -> list[Gap]:
     """The results of one status by their reason, commonest first."""
-    groups: dict[str, list[Result]] = {}
-    for result in run.results:
-        if result.status is status:
-            groups.setdefault(result.message or "no reason was given", []).append(result)
+    groups = grouped(having(run, status), lambda result: result.message or "no reason was given")
     found = [Gap(reason, tuple(results)) for reason, results in groups.items()]
     return sorted(found, key=lambda gap: -len(gap.results))

@@ -16,7 +16,7 @@ from v4l2probe.uapi.constants import BufType, Memory
 
 _IOCTLS = {each.name: each for each in vars(ioctls).values() if isinstance(each, ioctls.Ioctl)}
 _PATH = re.compile(r"[A-Za-z_]\w*(\[\d{1,5}\])*(\.[A-Za-z_]\w*(\[\d{1,5}\])*)*", re.ASCII)
-_POINTED = {"m.planes": structs.v4l2_plane, "controls": structs.v4l2_ext_control}
+POINTED = {"m.planes": structs.v4l2_plane, "controls": structs.v4l2_ext_control}
 _TYPES = {kind.value: f"V4L2_BUF_TYPE_{kind.name}" for kind in BufType}
 _MEMORIES = {kind.value: f"V4L2_MEMORY_{kind.name}" for kind in Memory}
 _HEXADECIMAL = ("id", "flags", "capabilities", "priv", "which", "code")
@@ -121,8 +121,8 @@ def member_type(argument: Any, path: str) -> Any:
     if not _PATH.fullmatch(path):
         raise Unreplayable(f"its record has {path!r} in place of a member")
     array, _, rest = path.partition("[")
-    if array in _POINTED and rest:
-        argument, path = _POINTED[array], rest.partition(".")[2]
+    if array in POINTED and rest:
+        argument, path = POINTED[array], rest.partition(".")[2]
     elif path == "value" and not issubclass(argument, ctypes.Structure):
         return argument
     for part in path.split("."):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from v4l2probe.report import reproducer_syntax as c
+from v4l2probe.report.reproducer import syntax as c
 from v4l2probe.results.model import Call
 
 LOWEST_MAPPING = 0x10000

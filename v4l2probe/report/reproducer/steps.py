@@ -7,13 +7,12 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from v4l2probe.report import reproducer_syntax as c
-from v4l2probe.report.reproducer_values import LOWEST_MAPPING, Origins, leaf
+from v4l2probe.report.reproducer import syntax as c
+from v4l2probe.report.reproducer.values import LOWEST_MAPPING, Origins, leaf
 from v4l2probe.results.model import Call
 from v4l2probe.uapi import structs
 from v4l2probe.uapi.ioctls import Ioctl
 
-_ARRAYS = {"m.planes": "struct v4l2_plane", "controls": "struct v4l2_ext_control"}
 _FILLS_POINTER = re.compile("_G_|ENUM_LINKS|QUERYBUF|DQBUF|QBUF|PREPARE_BUF")
 _NOT_A_NODE = ("/dev/dma_heap/", "/dev/udmabuf")
 _MOST_BYTES = 2**30
@@ -160,7 +159,7 @@ class Translator:
         elements = {path.removeprefix(array): members.pop(path) for path in inner}
         length = length if array == "m.planes" else c.number(length)
         value = c.braces(elements) if elements else "{ { 0 } }"
-        members.setdefault(array, f"({_ARRAYS[array]}[{length}]){value}")
+        members.setdefault(array, f"(struct {c.POINTED[array].__name__}[{length}]){value}")
         return members
 
     def _member(self, request: Ioctl, call: Call, path: str) -> str:
