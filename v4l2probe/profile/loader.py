@@ -63,7 +63,7 @@ def _locate(name_or_path: str, folder: Path) -> Path | None:
     for name in bundled():
         if fold(name) == fold(name_or_path):
             return shipped.PROFILES / f"{name}.yaml"
-    path = _beside(folder, name_or_path)
+    path = beside(folder, name_or_path)
     try:
         path.stat()
     except PermissionError:
@@ -73,7 +73,8 @@ def _locate(name_or_path: str, folder: Path) -> Path | None:
     return path
 
 
-def _beside(folder: Path, path: str) -> Path:
+def beside(folder: Path, path: str) -> Path:
+    """Where a path leads that a profile in `folder` gives."""
     # Path.expanduser raises for an unknown user.
     return folder / (os.path.expanduser(path) if path.startswith("~/") else path)  # noqa: PTH111
 
@@ -155,7 +156,7 @@ def _devices(chain: list[_Layer]) -> tuple[DeviceEntry, ...]:
 
 
 def _bitstream(document: Document, index: int, written: str) -> Path:
-    path = _beside(document.path.resolve().parent, written)
+    path = beside(document.path.resolve().parent, written)
     # Path.is_file raises for a name that is too long.
     if not os.path.isfile(path):  # noqa: PTH113
         raise document.error(

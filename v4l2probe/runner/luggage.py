@@ -48,8 +48,7 @@ def _dump(root: Any) -> bytes:
 
 
 def _beside(profile: Path, written: str) -> Path:
-    at_home = written.startswith("~/")
-    return (profile.parent / (Path(written).expanduser() if at_home else written)).resolve()
+    return loader.beside(profile.parent, written).resolve()
 
 
 class _Packer:

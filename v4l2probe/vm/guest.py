@@ -91,11 +91,6 @@ class Guest:
         return self._process.pid
 
     @property
-    def accelerator(self) -> str:
-        """Either "kvm" or "tcg", which is emulation."""
-        return self._image.accelerator
-
-    @property
     def started(self) -> bool:
         """Whether the command was begun. If QEMU has ended and it was not, the boot failed."""
         return b"started" in self._report()

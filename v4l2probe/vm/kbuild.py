@@ -12,6 +12,7 @@ from v4l2probe.vm.cache import Cache, digest
 from v4l2probe.vm.kernels import Kernel
 from v4l2probe.vm.modinfo import read_module
 from v4l2probe.vm.programs import require, run
+from v4l2probe.vm.sources import MAKEFILES
 
 
 def build(
@@ -64,27 +65,20 @@ def build(
     return cache.entry(f"module-{name}", fill)
 
 
-def built_names(built: Path) -> list[str]:
-    """The modules on a shelf that `build` made, in the order of their Kbuild file."""
-    return (built / "order").read_text().split()
-
-
 def _shelve(title: str, source: Path, entry: Path) -> None:
     order = source / "modules.order"
     files = order.read_text().split() if order.exists() else []
     modules = [read_module((source / file).with_suffix(".ko")) for file in files]
     if not modules:
         raise SetupError(f"building {title} gave no module. Set obj-m in its Kbuild or Makefile.")
-    for module in modules:
-        shelf.add(entry, module)
-    (entry / "order").write_text("".join(f"{module.name}\n" for module in modules))
+    shelf.add_in_order(entry, modules)
     if (source / "Module.symvers").exists():
         (source / "Module.symvers").rename(entry / "Module.symvers")
 
 
 def _config_options(source: Path) -> list[str]:
     """Switches on a driver that is laid out for the kernel's tree, with obj-$(CONFIG_NAME)."""
-    makefile = next(file for file in (source / "Kbuild", source / "Makefile") if file.exists())
+    makefile = next(source / name for name in MAKEFILES if (source / name).exists())
     text = makefile.read_text(errors="replace")
     if re.search(r"^\s*obj-m\b", text, re.MULTILINE):
         return []

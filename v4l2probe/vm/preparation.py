@@ -18,7 +18,7 @@ from v4l2probe.vm.kernels import Kernel, get_kernel
 from v4l2probe.vm.modinfo import canonical, read_module
 from v4l2probe.vm.qemu import find_qemu
 from v4l2probe.vm.recipes import RECIPES, build_recipe
-from v4l2probe.vm.sources import read_source
+from v4l2probe.vm.sources import MAKEFILES, read_source
 
 _NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
 
@@ -46,7 +46,7 @@ def prepare(kernel: str, modules: Sequence[str], progress: Progress) -> Image:
 
 
 def _is_path(module: str) -> bool:
-    has_makefile = any(os.access(Path(module, name), os.F_OK) for name in ("Kbuild", "Makefile"))
+    has_makefile = any(os.access(Path(module, name), os.F_OK) for name in MAKEFILES)
     return not _NAME.fullmatch(module) or has_makefile
 
 
@@ -82,7 +82,7 @@ class _Stack:
             )
         added = self._add_folder(path) if path.is_dir() else self._add_file(path)
         self._users.append(added)
-        names = kbuild.built_names(added)
+        names = shelf.order(added)
         for name in names:
             if (self._kernel.shelf / f"{name}.builtin").exists():
                 raise SetupError(
@@ -127,9 +127,5 @@ class _Stack:
                 f"{file} was built for kernel {module.release}, not {self._kernel.release}. "
                 "Give the folder of its source instead, or choose its kernel with --kernel."
             )
-
-        def fill(entry: Path) -> None:
-            shelf.add(entry, module)
-            (entry / "order").write_text(f"{module.name}\n")
-
-        return self._cache.entry(f"module-{sha256(file.read_bytes()).hexdigest()[:16]}", fill)
+        name = f"module-{sha256(file.read_bytes()).hexdigest()[:16]}"
+        return self._cache.entry(name, lambda entry: shelf.add_in_order(entry, [module]))

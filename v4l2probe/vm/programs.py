@@ -22,8 +22,8 @@ def require(program: str, package: str) -> str:
     return path
 
 
-def run(*command: str | Path, failure: str, remedy: str, cwd: Path | None = None) -> str:
-    """The command's output. If it fails, its own words stand between `failure` and `remedy`."""
+def run(*command: str | Path, failure: str, remedy: str, cwd: Path | None = None) -> None:
+    """If the command fails, its own words stand between `failure` and `remedy`."""
     env = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
     if cwd:
         # Makefiles of drivers often find their own folder with $(PWD).
@@ -44,7 +44,6 @@ def run(*command: str | Path, failure: str, remedy: str, cwd: Path | None = None
     if done.returncode:
         lines = (done.stderr or done.stdout).splitlines()
         raise SetupError("\n".join([f"{failure}:", *_from_first_error(lines), remedy]))
-    return done.stdout
 
 
 def _from_first_error(lines: list[str]) -> list[str]:

@@ -51,6 +51,17 @@ def add(shelf: Path, module: Module) -> None:
     _write_needs(shelf, module)
 
 
+def add_in_order(shelf: Path, modules: Sequence[Module]) -> None:
+    """Like `add`, for modules that are to be loaded one after the other."""
+    for module in modules:
+        add(shelf, module)
+    (shelf / "order").write_text("".join(f"{module.name}\n" for module in modules))
+
+
+def order(shelf: Path) -> list[str]:
+    return (shelf / "order").read_text().split()
+
+
 def find(shelves: Sequence[Path], name: str) -> Path | None:
     places = (shelf / (name + suffix) for shelf in shelves for suffix in _SUFFIXES)
     return next((place for place in places if place.exists()), None)

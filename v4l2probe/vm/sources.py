@@ -7,12 +7,13 @@ from hashlib import sha256
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
+from v4l2probe.results import journal
 from v4l2probe.vm.cache import digest
 
 MAX_BYTES = 256 << 20
+MAKEFILES = ("Kbuild", "Makefile")
+"""Kbuild reads the first of these that a folder has."""
 _PRODUCTS = (".o", ".ko", ".mod", ".mod.c", "Module.symvers", "modules.order")
-# The output of a run, which would otherwise make the driver look changed every time.
-_OUTPUT_MARK = "journal.jsonl"
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Source:
 def read_source(folder: Path) -> Source:
     """Everything in `folder` but hidden files and the products of an earlier build."""
     try:
-        if not any((folder / name).is_file() for name in ("Kbuild", "Makefile")):
+        if not any((folder / name).is_file() for name in MAKEFILES):
             raise SetupError(
                 f"{folder} has no Kbuild or Makefile. Give the folder that "
                 "`make -C KERNEL M=FOLDER` would build."
@@ -76,5 +77,6 @@ def _walk(folder: Path, above: frozenset[Path]) -> Iterator[Path]:
             continue
         if path.is_file() and not path.name.endswith(_PRODUCTS):
             yield path
-        elif path.is_dir() and path.resolve() not in above and not (path / _OUTPUT_MARK).exists():
+        # The output of a run would make the driver look changed every time.
+        elif path.is_dir() and path.resolve() not in above and not (path / journal.NAME).exists():
             yield from _walk(path, above)
