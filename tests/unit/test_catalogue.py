@@ -10,7 +10,8 @@ import yaml
 from tests.sabotage.saboteur import saboteurs
 from v4l2probe import shipped, spec
 from v4l2probe.check.declaration import check_of
-from v4l2probe.check.index import bundled_checks
+from v4l2probe.check.index import bundled_checks, checks_in, modules_citing
+from v4l2probe.check.provisions import PROVISIONS
 
 CHECKS = {name: check for name, (check, _) in bundled_checks().items()}
 CITED = {clause for check in CHECKS.values() for clause in check.clauses}
@@ -50,6 +51,30 @@ def test_every_test_function_is_a_check_with_an_id_of_its_own():
         functions += [body for name, body in module.items() if name.startswith("test")]
     assert [body for body in functions if not check_of(body)] == []
     assert len(functions) == len(CHECKS)
+
+
+def test_selecting_by_clause_imports_every_module_that_checks_it():
+    homes = {}
+    for path in modules_citing():
+        for check, _ in checks_in([path]):
+            homes.setdefault(path, set()).update(check.clauses)
+    for path, clauses in homes.items():
+        # A module that spells its clauses out is found by that alone, so one of them is enough.
+        hidden = {clause for clause in clauses if f'"{clause}"' not in path.read_text()}
+        for clause in hidden | {min(clauses)}:
+            assert path in modules_citing([clause]), clause
+    assert len(modules_citing(CORE_CLAUSES)) < len(homes) / 2
+
+
+def test_clause_ids_have_the_form_that_the_selection_looks_for():
+    assert [
+        clause for clause in CITED if not re.fullmatch(r"[a-z0-9-]+\.[a-z0-9.-]+", clause)
+    ] == []
+
+
+def test_checks_ask_only_for_what_is_provided():
+    asked = {n for _, body in bundled_checks().values() for n in inspect.signature(body).parameters}
+    assert asked <= {"bench", *PROVISIONS}
 
 
 def test_every_check_says_what_it_catches():

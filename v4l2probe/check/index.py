@@ -2,29 +2,52 @@
 
 from __future__ import annotations
 
+import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 
 from v4l2probe import shipped
 from v4l2probe.check.declaration import Check, check_of
+
+_QUOTED = re.compile(rb'"([a-z0-9-]+\.[a-z0-9.-]+)"')
+
+
+def modules_citing(clauses: Collection[str] | None = None) -> list[Path]:
+    """The test modules that may check these clauses, or all of them.
+
+    Reading a module is much quicker than importing it. A module spells out the ids that it cites,
+    or gets them from a module beside it that holds no checks.
+    """
+    paths = sorted(shipped.SUITES.rglob("*.py"))
+    tests = [path for path in paths if path.name.startswith("test_")]
+    if clauses is None:
+        return tests
+    wanted = {clause.encode() for clause in clauses}
+    citing = {path for path in paths if not wanted.isdisjoint(_QUOTED.findall(path.read_bytes()))}
+    folders = {path.parent for path in citing.difference(tests)}
+    return [path for path in tests if path in citing or path.parent in folders]
+
+
+def checks_in(modules: Iterable[Path]) -> Iterator[tuple[Check, Callable[..., None]]]:
+    """Each check, with its function."""
+    installed = shipped.SUITES.parent == shipped.PACKAGE
+    root = shipped.PACKAGE.parent
+    if not installed and str(root) not in sys.path:
+        sys.path.insert(0, str(root))
+    for path in modules:
+        module = import_module(".".join(path.relative_to(root).with_suffix("").parts))
+        for name, body in vars(module).items():
+            if name.startswith("test") and (check := check_of(body)):
+                yield check, body
 
 
 @cache
 def bundled_checks() -> dict[str, tuple[Check, Callable[..., None]]]:
     """Each check and its function, by id."""
-    installed = shipped.SUITES.parent == shipped.PACKAGE
-    root = shipped.PACKAGE.parent
-    if not installed and str(root) not in sys.path:
-        sys.path.insert(0, str(root))
-    found = {}
-    for path in sorted(shipped.SUITES.rglob("test_*.py")):
-        module = import_module(".".join(path.relative_to(root).with_suffix("").parts))
-        for body in vars(module).values():
-            if check := check_of(body):
-                found[check.id] = check, body
-    return found
+    return {check.id: (check, body) for check, body in checks_in(modules_citing())}
 
 
 def checks_of(clause: str) -> list[Check]:

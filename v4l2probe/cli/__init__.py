@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from v4l2probe.errors import SetupError
+from v4l2probe.results.bulk import collector_paused
 from v4l2probe.version import __version__
 
 # Only the chosen command's module is imported: start-up is slow on a board or in a guest.
@@ -48,7 +49,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    args = _parser(words[0] if words else "").parse_args(words)
+    with collector_paused():
+        args = _parser(words[0] if words else "").parse_args(words)
     # To `git bisect run`, 2 would mean that the commit is bad.
     unable = 125 if getattr(args, "bisect", False) else 2
     try:

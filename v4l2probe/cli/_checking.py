@@ -6,6 +6,7 @@ import argparse
 import sys
 from collections.abc import Callable
 from fnmatch import filter as glob_filter
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,8 @@ from v4l2probe.plugin.job import DEFAULT_OUT, Job, load_profile
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
+from v4l2probe.results.journal import Reader
+from v4l2probe.results.model import Result
 from v4l2probe.runner.watch import Watch, exclusive, interruptions
 
 _MOST = 1000
@@ -119,7 +122,14 @@ def carry_out(
     with exclusive(out), interruptions():
         begin()
         progress = Progress()
-        watch = Watch(out, progress.update)
+        warm_up = cache(report.warm_up)
+
+        def observe(reader: Reader, fresh: list[Result]) -> None:
+            progress.update(reader, fresh)
+            # The checks have been started by now, and this process would only wait.
+            warm_up()
+
+        watch = Watch(out, observe)
         try:
             proceed(watch)
         except KeyboardInterrupt:

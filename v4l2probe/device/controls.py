@@ -146,6 +146,10 @@ class Batch:
             elif value is not None:
                 setattr(entry, _member(control), value)
 
+    def memory(self) -> list[bytes]:
+        """All that a driver can write, for a comparison that is quicker than one of `values`."""
+        return [bytes(self.entries), *map(bytes, self._payloads.values())]
+
     @property
     def values(self) -> list[Value]:
         return [

@@ -5,11 +5,12 @@ from __future__ import annotations
 import ctypes
 import errno
 import os
+from collections.abc import Mapping
 from typing import Any
 
 from v4l2probe.uapi import syscalls
 from v4l2probe.uapi.ioctls import Ioctl
-from v4l2probe.uapi.trace import Answer
+from v4l2probe.uapi.trace import Answer, Refused
 
 NONBLOCKING = os.O_RDWR | os.O_NONBLOCK
 BLOCKING = os.O_RDWR
@@ -20,6 +21,15 @@ MOST_ITEMS = 4096
 def text(raw: bytes) -> str:
     """A driver's string, which need not be valid UTF-8."""
     return raw.decode("utf-8", "backslashreplace")
+
+
+def _filled(request: Ioctl, argument: Any, members: Mapping[str, Any]) -> Any:
+    """`argument` if there is one, or else a new one made of `members`."""
+    if argument is None and request.argument is not None:
+        argument = request.argument()
+        for name in members:
+            setattr(argument, name, members[name])
+    return argument
 
 
 def argument_for(request: Ioctl, fill: int = 0, /, **members: Any) -> Any:
@@ -58,20 +68,19 @@ class Node:
 
     def attempt(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Answer:
         """Makes an ioctl that may fail, with `argument` or with a new one made of `members`."""
-        if argument is None:
-            argument = argument_for(request, **members)
-        return syscalls.ioctl(self.fd, request, argument)
+        return syscalls.ioctl(self.fd, request, _filled(request, argument, members))
 
     def call(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
         """Makes an ioctl that has to succeed, and returns its argument. Raises Refused."""
-        answer = self.attempt(request, argument, **members)
-        answer.required()
+        answer = syscalls.ioctl(self.fd, request, _filled(request, argument, members))
+        if answer.errno:
+            raise Refused(answer)
         return answer.argument
 
     def ask(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
         """As `call`, but None if the driver refuses."""
-        answer = self.attempt(request, argument, **members)
-        return answer.argument if answer.ok else None
+        answer = syscalls.ioctl(self.fd, request, _filled(request, argument, members))
+        return None if answer.errno else answer.argument
 
     def has(self, request: Ioctl, /, **members: Any) -> bool:
         """Whether the driver implements an ioctl. It is made, so it must be a harmless one."""

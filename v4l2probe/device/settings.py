@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from v4l2probe.device.controls import Control, Value, read_controls, set_control
+from v4l2probe.device.controls import Batch, Control, Value, read_controls, set_control
 from v4l2probe.device.formats import is_video
 from v4l2probe.device.graph import Entity, Graph, read_graph, set_link
 from v4l2probe.device.info import NodeInfo
@@ -112,11 +113,25 @@ class NodeSettings:
                 lost += self._put_back_controls(node)
         return lost
 
+    @cached_property
+    def _census(self) -> tuple[Batch, list[bytes]]:
+        """A batch that reads every control, and what it holds when none has changed."""
+        batch = Batch(self.controls, [self.values[control.id] for control in self.controls])
+        return batch, batch.memory()
+
+    def _changed_controls(self, node: Node) -> list[Control]:
+        batch, unchanged = self._census
+        if node.attempt(ioctls.G_EXT_CTRLS, batch.argument).ok and batch.memory() == unchanged:
+            return []
+        # The driver may have altered the sizes in it.
+        del vars(self)["_census"]
+        now: Mapping[int, Any] = read_controls(node, self.controls)
+        return [c for c in self.controls if now.get(c.id) not in (None, self.values[c.id])]
+
     def _put_back_controls(self, node: Node) -> list[str]:
         # An automatic control locks its manual ones, so again the order is not known.
         for attempt in range(3):
-            now: Mapping[int, Any] = read_controls(node, self.controls)
-            changed = [c for c in self.controls if now.get(c.id) not in (None, self.values[c.id])]
+            changed = self._changed_controls(node)
             if not changed or attempt == 2:
                 break
             for control in changed:

@@ -5,13 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from contextlib import closing
+from pathlib import Path
 from typing import Any, Literal
 
 import pytest
 
+from v4l2probe import shipped
 from v4l2probe.check.declaration import check_of
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin import lanes
+from v4l2probe.plugin.bundled import BundledItem, BundledSuites
 from v4l2probe.plugin.campaign import Campaign
 from v4l2probe.plugin.planning import Case, Plan
 from v4l2probe.plugin.supervisor import Supervisor
@@ -28,6 +31,8 @@ _OUTCOMES: dict[Status, Literal["passed", "failed", "skipped"]] = {
 
 
 def _case_of(item: pytest.Item) -> Case | None:
+    if isinstance(item, BundledItem):
+        return item.case
     case = getattr(getattr(item, "callspec", None), "params", {}).get("case")
     return case if isinstance(case, Case) else None
 
@@ -70,6 +75,12 @@ class Conductor:
         self._sound = False
         if self._leads:
             self._writer.problem(text)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collect_directory(self, path: Path, parent: pytest.Collector) -> Any:
+        if path != shipped.SUITES or self._campaign.plain:
+            return None
+        return BundledSuites.from_parent(parent, path=path, plan=self._plan)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pycollect_makeitem(

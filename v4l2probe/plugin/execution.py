@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,6 +18,7 @@ from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Stalled
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin import sandbox
+from v4l2probe.plugin.bundled import BundledItem
 from v4l2probe.plugin.evidence import gather
 from v4l2probe.plugin.planning import Case
 from v4l2probe.results.model import Result, Status
@@ -79,13 +80,20 @@ def _judge(error: BaseException, phase: str) -> _Verdict:
     return _Verdict(Status.ERROR, f"{phase} failed: {verdict.message}") if phase else verdict
 
 
-def _run(item: pytest.Item) -> _Verdict:
+def _prepare(item: pytest.Item, bench: Bench) -> Callable[[], None]:
+    if isinstance(item, BundledItem):
+        return item.prepare(bench)
+    item.ihook.pytest_runtest_setup(item=item)
+    return lambda: item.ihook.pytest_runtest_call(item=item)
+
+
+def _run(item: pytest.Item, bench: Bench) -> _Verdict:
     phase = "set-up"
     try:
         sandbox.interruptible(True)
-        item.ihook.pytest_runtest_setup(item=item)
+        check = _prepare(item, bench)
         phase = ""
-        item.ihook.pytest_runtest_call(item=item)
+        check()
         sandbox.interruptible(False)
     except BaseException as error:
         sandbox.interruptible(False)
@@ -98,7 +106,9 @@ def _clean_up(
 ) -> tuple[_Verdict | None, str]:
     try:
         try:
-            item.ihook.pytest_runtest_teardown(item=item, nextitem=upcoming)
+            # After the last item, pytest ends the fixtures that a vendor's checks share.
+            if not isinstance(item, BundledItem) or upcoming is None:
+                item.ihook.pytest_runtest_teardown(item=item, nextitem=upcoming)
         finally:
             stuck = bench.close()
     except Exception as error:
@@ -122,7 +132,7 @@ def execute(
     bench = Bench(case.device, case.variant, allow=allow, proves_flow=case.check.proves_flow)
     bench.options = options
     item.stash[BENCH] = bench
-    verdict = _run(item)
+    verdict = _run(item, bench)
     _last_answers[:] = trace.answers()
     mishap, stuck = _clean_up(item, upcoming, bench)
     if (

@@ -1,15 +1,11 @@
-"""What a check can ask for. The bench owns all of it, and clears it away."""
+"""The bench and its provisions, as pytest fixtures."""
 
 from __future__ import annotations
 
-from typing import Any
-
 import pytest
 
-from v4l2probe.check import Bench, Levers
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.device.transfer import Reader
+from v4l2probe.check import Bench
+from v4l2probe.check.provisions import PROVISIONS
 from v4l2probe.plugin.execution import BENCH
 from v4l2probe.plugin.planning import Case
 
@@ -22,38 +18,4 @@ def bench(request: pytest.FixtureRequest, case: Case) -> Bench:
     return bench
 
 
-@pytest.fixture
-def node(bench: Bench) -> Node:
-    """A non-blocking handle."""
-    return bench.node
-
-
-@pytest.fixture
-def value(bench: Bench) -> Any:
-    """What `Scope.each` gave this variant."""
-    return bench.variant.value
-
-
-@pytest.fixture
-def levers(bench: Bench) -> Levers:
-    return bench.levers
-
-
-@pytest.fixture
-def bare_queue(bench: Bench) -> Queue:
-    """The variant's queue, with no buffers, for a check that needs no frames."""
-    return bench.queue()
-
-
-@pytest.fixture
-def queue(bench: Bench) -> Queue:
-    """The variant's queue, with buffers, stopped, and known to give frames once it is started."""
-    bench.rehearse()
-    return bench.prime(bench.queue())
-
-
-@pytest.fixture
-def reader(bench: Bench) -> Reader:
-    """Reads on the non-blocking handle. Nothing has been read yet, but reading is known to work."""
-    bench.rehearse()
-    return bench.reader()
+globals().update({name: pytest.fixture(provide) for name, provide in PROVISIONS.items()})

@@ -5,8 +5,8 @@ from __future__ import annotations
 import errno
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 # Drivers print "WARNING:" lines of their own, so these are the kernel's exact forms. A hung-task
 # notice is not among them: it comes minutes after the check that hung, which has failed already.
@@ -21,6 +21,7 @@ _TROUBLE = re.compile(
 )
 _PID = re.compile(r"\bPID: (\d+)")
 _WHO = re.compile(r"^WARNING: CPU: \d+ PID: \d+ |, CPU#\d+: .*| \[#\d+\].*")
+_TAINTED = "/proc/sys/kernel/tainted"
 _TAINTS = {5: "a bad page", 7: "an oops", 9: "a warning", 14: "a soft lock-up"}
 _LONGEST = 32_000
 
@@ -59,12 +60,14 @@ class KernelLog:
                 f"The kernel log cannot be read ({error.strerror}), so a kernel warning is noticed "
                 "only if it is the first to taint the kernel. Run as root to have them all."
             )
+        self._taint_fd = -1
+        with suppress(OSError):
+            self._taint_fd = os.open(_TAINTED, os.O_RDONLY)
         self._taint = self._read_taint()
 
-    @staticmethod
-    def _read_taint() -> int:
+    def _read_taint(self) -> int:
         try:
-            return int(Path("/proc/sys/kernel/tainted").read_bytes())
+            return int(os.pread(self._taint_fd, 32, 0))
         except (OSError, ValueError):
             return 0
 
@@ -93,6 +96,8 @@ class KernelLog:
         taint = self._read_taint()
         log = self.read()
         new, self._taint = taint & ~self._taint, taint
+        if not log and not new:
+            return "", []
         found = find_troubles(log)
         causes = [cause for bit, cause in _TAINTS.items() if new >> bit & 1]
         if causes and not found:
@@ -105,6 +110,7 @@ class KernelLog:
         return log[-_LONGEST:] if not found else found[0].text, found
 
     def close(self) -> None:
-        if self._fd >= 0:
-            os.close(self._fd)
-            self._fd = -1
+        for fd in (self._fd, self._taint_fd):
+            if fd >= 0:
+                os.close(fd)
+        self._fd = self._taint_fd = -1

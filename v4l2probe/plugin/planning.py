@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from v4l2probe import spec
 from v4l2probe.check import Device, NotApplicable, Only, Variant
@@ -25,7 +26,7 @@ class Case:
     variant: Variant
     round: int = 0
 
-    @property
+    @cached_property
     def id(self) -> str:
         return f"{self.check.id}.{self.variant.name}".rstrip(".")
 
@@ -48,6 +49,12 @@ class Plan:
         self._settled: dict[tuple[str, tuple[str, ...], Status, str], list[str]] = {}
         self._places = {device.name: n for n, device in enumerate(campaign.devices)}
         self.selected = 0
+
+    @property
+    def narrowed_to(self) -> list[str] | None:
+        """The clauses that --clause selects, if it was given."""
+        covered = (clause for clause in self._catalogue if self._selection.covers([clause]))
+        return list(covered) if self._job.clauses else None
 
     def _allowed(self, only: Only, device: Device) -> bool:
         return {

@@ -114,6 +114,7 @@ def _serve(handler: Handler, channel: socket.socket, witness: socket.socket) -> 
             signal.signal(number, lambda *_: None)
         signal.signal(signal.SIGUSR2, _break_off)
         gc.freeze()
+        gc.set_threshold(20_000)
         gc.enable()
         _let_go_of_pipes({channel.fileno(), witness.fileno()})
         threading.Thread(target=_witness, args=(witness, threading.get_ident())).start()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import signal
 from importlib import import_module
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from v4l2probe.report.comparison import render_comparison
 from v4l2probe.results.bulk import collector_paused
 from v4l2probe.results.model import Run
 
-__all__ = ["FORMATS", "render", "render_comparison", "write_all"]
+__all__ = ["FORMATS", "render", "render_comparison", "warm_up", "write_all"]
 
 # A format's module is imported when it is asked for, because some need libraries that load slowly.
 _MODULES = {
@@ -38,6 +39,17 @@ def render(run: Run, format: str, **options: object) -> str:
         raise SetupError(f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
     report: str = import_module(f"{__name__}.{_MODULES[format]}").render(run, **options)
     return report
+
+
+def warm_up() -> None:
+    """Loads what `write_all` needs, which takes seconds on a slow processor."""
+    # Ctrl-C must not leave a library half imported.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+    try:
+        for format in _FILES.values():
+            render(Run(), format)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def write_all(run: Run, folder: Path) -> None:

@@ -33,7 +33,8 @@ def _pytest_arguments(campaign: Campaign) -> list[str]:
     suites = str(shipped.PACKAGE / "explore" if job.explore else shipped.SUITES)
     arguments = ["-c", os.devnull, f"--rootdir={suites}", f"--confcutdir={suites}", "-qq"]
     arguments += ["--assert=plain", "--tb=short", *(f"-pno:{name}" for name in _UNUSED_PLUGINS)]
-    return [*arguments, suites, *job.suites]
+    more = (suite for suite in job.suites if not Path(suite).is_relative_to(suites))
+    return [*arguments, suites, *more]
 
 
 def _run_checks(campaign: Campaign, log: LogCopy) -> bool:

@@ -7,6 +7,7 @@ import os
 import select
 from collections.abc import Iterator, Mapping
 from enum import IntEnum
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -90,6 +91,7 @@ def fields(argument: Any) -> Fields:
     return dict(_walk(argument, "", None, getattr(argument, "memory", 0)))
 
 
+@lru_cache(maxsize=1024)
 def _decode(kind: Any, snapshot: Snapshot) -> Fields:
     own, pointed = snapshot
     argument = kind.from_buffer_copy(own)

@@ -77,13 +77,14 @@ class Refused(OSError):
 
 
 def _snapshot(argument: Any) -> Snapshot:
-    address = size = 0
     kind = type(argument)
-    if kind is structs.v4l2_buffer:
-        if argument.type in _MULTIPLANAR and argument.length <= VIDEO_MAX_PLANES:
-            address, size = argument.m.planes, argument.length * ctypes.sizeof(structs.v4l2_plane)
+    if kind is structs.v4l2_buffer and argument.type in _MULTIPLANAR:
+        address = argument.m.planes if argument.length <= VIDEO_MAX_PLANES else 0
+        size = argument.length * ctypes.sizeof(structs.v4l2_plane)
     elif kind is structs.v4l2_ext_controls and argument.count <= _MOST_CONTROLS:
         address, size = argument.controls, argument.count * ctypes.sizeof(structs.v4l2_ext_control)
+    else:
+        return bytes(argument), b""
     readable = address and address >= _LOWEST_MAPPING
     return bytes(argument), ctypes.string_at(address, size) if readable else b""
 
