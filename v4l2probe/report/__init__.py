@@ -44,7 +44,9 @@ def render(run: Run, format: str, **options: object) -> str:
 def warm_up() -> None:
     """Loads what `write_all` needs, which takes seconds on a slow processor."""
     # Ctrl-C must not leave a library half imported.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+    before = signal.pthread_sigmask(
+        signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
+    )
     try:
         for format in _FILES.values():
             render(Run(), format)

@@ -110,7 +110,8 @@ def _decode(kind: Any, snapshot: Snapshot) -> Fields:
 def given(answer: Answer) -> Fields:
     if answer.before is None:
         return dict(answer.arguments)
-    kind, own = type(answer.argument), answer.before[0]
+    kind: Any = type(answer.argument)
+    own = answer.before[0]
     found = _decode(kind, answer.before)
     if len(own) > 8 and own.count(0xFF) > len(own) // 2:
         filled = _decode(kind, (b"\xff" * len(own), b""))
@@ -132,7 +133,8 @@ def got(answer: Answer) -> Fields:
         return {"revents": answer.result}
     if answer.after is None:
         return {}
-    return {k: v for k, v in _decode(type(answer.argument), answer.after).items() if v}
+    kind: Any = type(answer.argument)
+    return {k: v for k, v in _decode(kind, answer.after).items() if v}
 
 
 def _show(key: str, value: int | str) -> str:
