@@ -7,7 +7,10 @@ import pytest
 
 from scripts import generated_docs
 from tests.commands import ROOT
+from tests.unit import runs
 from v4l2probe import cli
+from v4l2probe.report.outcomes import outcome_of
+from v4l2probe.results.model import Status
 
 PAGES = [ROOT / "README.md", ROOT / "reports/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -30,3 +33,13 @@ def test_every_command_in_the_manual_parses():
     assert len(commands) > 20
     for words in (shlex.split(command, comments=True) for command in commands):
         assert cli._parser(words[0]).parse_args(words).execute
+
+
+@pytest.mark.parametrize("status", Status)
+def test_the_table_of_statuses_says_what_each_format_writes(status):
+    run = runs.run_of(status)
+    outcome = outcome_of(run, run.results[0])
+    ktap = f"{outcome.ktap} # {outcome.directive}".rstrip("# ")
+    cells = f"| {outcome.junit or 'passed'} | `{ktap}` | `{outcome.lava}` | `{outcome.kcidb}` |"
+    page = (ROOT / "docs/reports.md").read_text()
+    assert re.search(rf"^\| `{status.value}` \|.*", page, re.MULTILINE)[0].endswith(cells)

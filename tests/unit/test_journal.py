@@ -1,3 +1,4 @@
+import fcntl
 import json
 import os
 import random
@@ -11,8 +12,8 @@ from tests.unit import runs
 from v4l2probe import report
 from v4l2probe.errors import SetupError
 from v4l2probe.results import codec, store
-from v4l2probe.results.journal import NAME, PlannedKnown, Reader, Writer
-from v4l2probe.results.model import DeviceRecord, Result, Stale, Status
+from v4l2probe.results.journal import NAME, Reader, Writer
+from v4l2probe.results.model import DeviceRecord, PlannedKnown, Result, Settled, Stale, Status
 
 A, B = ("cam", "a"), ("cam", "b")
 
@@ -167,6 +168,39 @@ def test_a_start_is_synced_and_an_end_is_not(path, writer, monkeypatch):
         assert not synced
         durable.start(B, deadline=1)
         assert len(synced) == 1
+
+
+def test_the_lock_is_held_for_just_as_long_as_a_record_is_written(path, writer, monkeypatch):
+    lock, write, held = path.with_name("lock"), os.write, []
+
+    def is_held():
+        with lock.open() as other:
+            try:
+                fcntl.flock(other, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return True
+        return False
+
+    with Writer(path, durable=False, lock=lock) as locking, monkeypatch.context() as spying:
+        spying.setattr(os, "write", lambda *given: held.append(is_held()) or write(*given))
+        locking.end(result(A, Status.PASS))
+        assert (held, is_held()) == ([True], False)
+
+
+def test_a_guests_next_boot_mends_the_line_that_a_panic_tore(path, writer):
+    append(path, b'{"record":"end","res')
+    with Writer(path, durable=False, lock=path.with_name("lock")) as rebooted:
+        rebooted.end(result(A, Status.FAIL))
+        rebooted.end(result(B, Status.PASS))
+    assert statuses(path) == ["fail", "pass"]
+
+
+def test_a_settled_verdict_goes_to_each_device_that_has_no_other(path, writer):
+    writer.plan([], [], settled=[Settled("a", Status.SKIP, ("x",), "no read()", ("cam", "out"))])
+    writer.end(result(A, Status.FAIL))
+    found = {r.key: r for r in Reader(path).run().results}
+    assert found[A].status is Status.FAIL
+    assert found["out", "a"] == Result("a", "out", Status.SKIP, ("x",), "no read()")
 
 
 def test_processes_can_append_at_once(path, writer):

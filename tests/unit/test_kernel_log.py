@@ -1,6 +1,12 @@
+import errno
+import os
+
 import pytest
 
-from v4l2probe.plugin.kernel_log import find_troubles
+from tests.unit import runs
+from v4l2probe.plugin.campaign import LogCopy
+from v4l2probe.plugin.kernel_log import KernelLog, find_troubles
+from v4l2probe.results import journal, store
 
 
 @pytest.mark.parametrize(
@@ -48,3 +54,22 @@ def test_a_drivers_chatter_is_no_report(line):
 def test_a_report_names_the_task_it_happened_in():
     log = "[ 1.0] BUG: unable to handle page fault\n[ 1.1] CPU: 0 UID: 0 PID: 417 Comm: python\n"
     assert find_troubles(log)[0].pid == 417
+
+
+@pytest.mark.parametrize(("taint", "failures"), [(1 << 9, 1), (1 << 12, 0)], ids=["warn", "module"])
+def test_with_no_log_to_read_a_warnings_taint_fails_the_run(tmp_path, monkeypatch, taint, failures):
+    def forbidden(*_):
+        raise PermissionError(errno.EPERM, "Operation not permitted")
+
+    monkeypatch.setattr(KernelLog, "_read_taint", staticmethod(iter([0, taint]).__next__))
+    (tmp_path / "kernel.log").touch()
+    with monkeypatch.context() as unprivileged:
+        unprivileged.setattr(os, "open", forbidden)
+        copy = LogCopy(tmp_path)
+
+    with runs.begin(tmp_path / journal.NAME) as writer:
+        copy.update(writer)
+
+    messages = [result.message for result in store.load(tmp_path).results]
+    assert len(messages) == failures
+    assert all("tainted by a warning" in message for message in messages)

@@ -62,3 +62,9 @@ def test_two_profiles_may_not_disagree_on_a_module_option():
     assert wanted_modules(["m"], [one, one]) == [Module("m", {"n": "1"})]
     with pytest.raises(SetupError, match="different values of n"):
         wanted_modules([], [one, two])
+
+
+def test_a_variant_of_a_module_takes_its_place_and_its_options():
+    profile = Profile("p", None, modules=(Module("vimc", {"allocator": "1"}),))
+    wanted = wanted_modules(["vimc-must-connect"], [profile])
+    assert wanted == [Module("vimc-must-connect", {"allocator": "1"})]

@@ -1,0 +1,53 @@
+"""Putting a device back. /dev/null stands for its node."""
+
+import pytest
+
+from v4l2probe.check import Device
+from v4l2probe.device.info import Identity, NodeInfo
+from v4l2probe.plugin.execution import recover
+from v4l2probe.profile.model import Action, DeviceEntry, Match
+
+
+class Settings:
+    def __init__(self):
+        self.asked = []
+
+    def restore(self, made):
+        self.asked.append(made)
+        return []
+
+
+def device(path="/dev/null", **keys):
+    info = NodeInfo(Identity(path, "", "acme", "", "", "", "subdev"))
+    return Device("cam", info, DeviceEntry("cam", Match(), **keys), found=(Settings(),))
+
+
+def test_every_command_lever_is_released_even_if_one_release_fails(tmp_path):
+    stuck = Action(command=("true",), release=("false",))
+    relay = Action(command=("true",), release=("ln", "-s", "{node}", str(tmp_path / "released")))
+    cam = device(levers={"starve": (Action(control="Starve"), stuck), "disconnect": (relay,)})
+
+    assert recover(cam) == ""
+
+    assert str((tmp_path / "released").readlink()) == "/dev/null"
+    assert cam.found[0].asked == [None]
+
+
+def test_levers_are_released_before_the_node_is_tried(tmp_path):
+    node = str(tmp_path / "video0")
+    replug = Action(command=("true",), release=("touch", "{node}"))
+
+    assert "ENOENT" in recover(device(node))
+    assert recover(device(node, levers={"disconnect": (replug,)})) == ""
+
+
+@pytest.mark.parametrize(
+    ("call", "virtual", "controls_too"),
+    [("VIDIOC_S_FMT", False, True), ("VIDIOC_S_FMT", True, False), ("VIDIOC_G_FMT", False, False)],
+)
+def test_on_hardware_any_setting_may_have_moved_a_control(call, virtual, controls_too):
+    cam = device(virtual=virtual)
+
+    cam.restore(frozenset({call}))
+
+    assert ("VIDIOC_S_CTRL" in cam.found[0].asked[0]) == controls_too
