@@ -147,7 +147,7 @@ class Batch:
                 setattr(entry, _member(control), value)
 
     def memory(self) -> list[bytes]:
-        """All that a driver can write, for a comparison that is quicker than one of `values`."""
+        """All that a driver can write, which is quicker to compare than `values`."""
         return [bytes(self.entries), *map(bytes, self._payloads.values())]
 
     @property

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from v4l2probe.device.controls import Batch, Control, Value, read_controls, set_control
+from v4l2probe.device.control_values import ControlValues
+from v4l2probe.device.controls import Control, Value, read_controls
 from v4l2probe.device.formats import is_video
 from v4l2probe.device.graph import Entity, Graph, read_graph, set_link
 from v4l2probe.device.info import NodeInfo
@@ -106,38 +106,21 @@ class NodeSettings:
         with Node(self.path) as node:
             lost = []
             if setters is None or setters & _CONTROL_SETTERS:
-                # Some controls decide which formats there are, and others follow the format.
-                self._put_back_controls(node)
+                # Some controls decide which formats there are. Others follow the format, even in
+                # the size of their payload.
+                self._numbers.restore(node)
             lost += _put_back(node, self.settings)
             if setters is None or setters & {*_CONTROL_SETTERS, "VIDIOC_S_INPUT"}:
-                lost += self._put_back_controls(node)
+                lost += self._all.restore(node)
         return lost
 
     @cached_property
-    def _census(self) -> tuple[Batch, list[bytes]]:
-        """A batch that reads every control, and what it holds when none has changed."""
-        batch = Batch(self.controls, [self.values[control.id] for control in self.controls])
-        return batch, batch.memory()
+    def _all(self) -> ControlValues:
+        return ControlValues(self.controls, self.values)
 
-    def _changed_controls(self, node: Node) -> list[Control]:
-        batch, unchanged = self._census
-        if node.attempt(ioctls.G_EXT_CTRLS, batch.argument).ok and batch.memory() == unchanged:
-            return []
-        # The driver may have altered the sizes in it.
-        del vars(self)["_census"]
-        now: Mapping[int, Any] = read_controls(node, self.controls)
-        return [c for c in self.controls if now.get(c.id) not in (None, self.values[c.id])]
-
-    def _put_back_controls(self, node: Node) -> list[str]:
-        # An automatic control locks its manual ones, so again the order is not known.
-        for attempt in range(3):
-            changed = self._changed_controls(node)
-            if not changed or attempt == 2:
-                break
-            for control in changed:
-                with suppress(Refused):
-                    set_control(node, control, self.values[control.id])
-        return [control.name for control in changed]
+    @cached_property
+    def _numbers(self) -> ControlValues:
+        return ControlValues([c for c in self.controls if not c.has_payload], self.values)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from v4l2probe.results.model import Result, Status
 Observer = Callable[[journal.Reader, list[Result]], None]
 """Is called often, with the results that are new."""
 
-_STEP = 0.1
+_STEP = 0.2
 _MARGIN = 30.0
 """Past a check's deadline: time to gather the evidence and to try the device again."""
 _BETWEEN_CHECKS = 300.0
