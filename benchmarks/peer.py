@@ -15,6 +15,8 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -25,6 +27,7 @@ NODES = ("/dev/video0", "/dev/video1", "/dev/video2")
 CORE = ("--clause", "stream*", "--clause", "read.*")
 OUT = Path("/run/tmp/benchmark")
 TARGETS = {"core clauses": 0.5, "default run": 1.0}
+PHASES = ("starting", "checking", "reporting")
 MOST_MEGABYTES, MANY = 100, 10
 
 
@@ -34,10 +37,11 @@ def reload_modules(*loads: str) -> None:
         subprocess.run(["modprobe", *load.split()], check=True)
 
 
-def timed(*command: str) -> dict[str, float]:
+def timed(*command: str, meanwhile: Callable[[int], None] = lambda _: None) -> dict[str, float]:
     """The memory is that of the largest process: a command's peak includes its children's."""
     started = time.monotonic()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    meanwhile(process.pid)
     _, status, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(status) not in (0, 1):
         sys.exit(f"{' '.join(command)} could not do its work")
@@ -50,10 +54,23 @@ def timed(*command: str) -> dict[str, float]:
 
 def ours(nodes: list[str] | tuple[str, ...], *options: str) -> dict[str, float]:
     chosen = (word for node in nodes for word in ("-d", node))
-    found = timed(sys.executable, "-m", "v4l2probe", "run", *chosen, *options, "--out", str(OUT))
+    journal, moments = OUT / "journal.jsonl", []
+
+    def await_first_check(pid: int) -> None:
+        while not os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT):
+            if journal.exists() and b'"record":"start"' in journal.read_bytes():
+                break
+            time.sleep(0.2)
+        moments.append(time.time())
+
+    shutil.rmtree(OUT, ignore_errors=True)
+    command = (sys.executable, "-m", "v4l2probe", "run", *chosen, *options, "--out", str(OUT))
+    moments.append(time.time())
+    found = timed(*command, meanwhile=await_first_check)
+    moments += [journal.stat().st_mtime, time.time()]
+    found.update(zip(PHASES, (end - start for start, end in pairwise(moments)), strict=True))
     results = json.loads((OUT / "results.json").read_text())["results"]
-    ran = [result["duration"] for result in results if result["duration"]]
-    return {**found, "checks": len(ran), "in checks": sum(ran)}
+    return {**found, "checks": sum(1 for result in results if result["duration"])}
 
 
 def one_round(peer: str) -> dict[str, dict[str, float]]:
