@@ -61,12 +61,13 @@ def another_format(bench: Bench) -> Any:
     width, height = picture(original).width, picture(original).height
     wishes = [(width // 2, height // 2, ""), (2 * width, 2 * height, "")]
     wishes += [(width, height, info.fourcc) for info in offered(bench).formats]
-    with trace.aside():
+    # S_FMT may give the stream to its handle, as uvcvideo does, and so keep the rehearsal out.
+    with trace.aside(), bench.understudy() as understudy:
         for wish in wishes:
             with suppress(Refused):
-                set_format(bench.node, kind, *wish)
-            other = get_format(bench.node, kind)
-            apply(bench, original)
+                set_format(understudy.node, kind, *wish)
+            other = get_format(understudy.node, kind)
+            apply(understudy, original)
             if not 0.7 < size(other) / max(size(original), 1) < 1.4:
                 return other
     raise NotApplicable("no format of another size can be set")
