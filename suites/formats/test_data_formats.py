@@ -8,7 +8,7 @@ from v4l2probe.uapi import ioctls, structs
 from v4l2probe.uapi.constants import FmtFlag
 
 from ..shapes import expect_reserved_zeroed, under
-from .places import listed_formats, present_format, types_named
+from .places import listed_formats, present_format, queue_of, types_named
 from .requests import changed, code_of, negotiate
 from .validity import expect_services, expect_valid
 
@@ -27,6 +27,9 @@ def expect_present_format_valid(bench: Bench) -> None:
 def test_lines_suit_each_standard(bench: Bench, node: Node) -> None:
     """Catches the line numbers of a 525-line system under a 625-line standard."""
     expect_present_format_valid(bench)
+    if queue_of(bench).is_output and not bench.device.entry.virtual:
+        bench.note("only the present standard was tried: another would change the output's signal")
+        return
 
     # The first of the 525-line and of the 625-line standards: NTSC-M and PAL-B.
     for standard in (0x1000, 0x1):
