@@ -78,7 +78,11 @@ def test_bounds_in_the_buffer_are_the_image(bench: Bench) -> None:
 
     bounds, whole = get(bench, target), image(bench)
 
-    expect(bounds == whole, f"{target.name} is {bounds}, but the image is {whole}")
+    if bench.info.role == "decoder" and not queue_of(bench).is_output:
+        # The decoder's page makes them the visible picture, unless the hardware can compose.
+        expect_inside(target.name, bounds, "the image", whole)
+    else:
+        expect(bounds == whole, f"{target.name} is {bounds}, but the image is {whole}")
 
 
 @checks("selection.adjusts", "selection.within-bounds", "selection.read-only", each=VIDEO)

@@ -7,6 +7,7 @@ from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufType, Field, SelTarget
 
 OUTPUT = "vivid-output"
+BOUNDS = SelTarget.CROP_BOUNDS, SelTarget.COMPOSE_BOUNDS
 
 
 @saboteur("selection.rectangles_lie_within_bounds", ioctls.G_SELECTION)
@@ -14,15 +15,16 @@ def default_is_not_implemented(call):
     return -EINVAL if call.argument.target == SelTarget.COMPOSE_DEFAULT else None
 
 
-@saboteur(
-    "selection.bounds_in_the_buffer_are_the_image",
-    ioctls.G_SELECTION,
-    on="vicodec-encoder",
-    variant="output",
-)
 def bounds_include_padding(call):
-    if call.real() == 0 and call.argument.target == SelTarget.CROP_BOUNDS:
+    if call.real() == 0 and call.argument.target in BOUNDS:
         call.argument.r.height += 8
+
+
+_IMAGE = "selection.bounds_in_the_buffer_are_the_image", ioctls.G_SELECTION
+saboteur(*_IMAGE, on="vicodec-encoder", variant="output")(bounds_include_padding)
+saboteur(*_IMAGE, on="vicodec-decoder", variant="capture", name="past_the_coded_size")(
+    bounds_include_padding
+)
 
 
 @saboteur("selection.awkward_rectangle_is_adjusted", ioctls.S_SELECTION)

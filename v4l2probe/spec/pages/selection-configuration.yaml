@@ -6,7 +6,7 @@ clauses:
     inside the bounds, and the padded rectangle holds the composed one.
   selection.buffer-bounds: >-
     The bounds of a rectangle in the buffer (compose on capture, crop on output) are the format's
-    image, at (0, 0).
+    image, at (0, 0). A stateful decoder's compose bounds lie inside the image.
   selection.follows-format: >-
     When S_FMT scales the image, the rectangle in the buffer stays inside it.
 untestable:
