@@ -4,13 +4,14 @@ import time
 from errno import EPIPE
 from itertools import pairwise
 
-from v4l2probe.check import QUEUES, Bench, Only, checks, expect_member, skip_unless, untested_unless
+from v4l2probe.check import QUEUES, Bench, Only, checks, expect_member, untested_unless
 from v4l2probe.device.buffer import Frame, offset_of, planes_of
 from v4l2probe.device.formats import get_format, is_multiplanar, is_video, picture
 from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufFlag, Field, InputStatus, Memory
+from v4l2probe.uapi.constants import BufFlag, Field, Memory
 
+from ..formats.places import connectors, has_signal
 from ..shapes import under
 from .calls import member, offered
 from .descriptors import JUNK, expect_reserved_clear, soiled
@@ -24,7 +25,6 @@ from .frames import (
 from .scopes import BY_MEMORY, CAMERAS, IN_STEP
 
 FRAMES = 4
-NO_PICTURE = InputStatus.NO_POWER | InputStatus.NO_SIGNAL | InputStatus.NO_SYNC
 
 
 def expect_own_memory(queue: Queue, frame: Frame) -> None:
@@ -105,21 +105,17 @@ def test_sequence_counts_from_zero(bench: Bench, queue: Queue) -> None:
         bench.note("the first sequence number is not 0, as if frames were lost at the start")
 
 
-def inputs_with_a_picture(bench: Bench) -> list[int | None]:
-    entries = bench.node.enumerate(ioctls.ENUMINPUT)
-    return [entry.index for entry in entries if not entry.status & NO_PICTURE] or [None]
-
-
 def expect_stated_if_it_streams(bench: Bench) -> bool:
-    """False if the node's field order is one that the rest of its pipeline does not have."""
+    """False if no good frame comes, or the rest of the pipeline lacks the node's field order."""
     with bench.prime(bench.queue()) as queue:
         queue.enqueue_all()
         answer = queue.node.attempt(ioctls.STREAMON, value=queue.type)
         if answer.errno == EPIPE and bench.info.graph:
             return False
         answer.required()
-        expect_fields(queue, [frame for frame in queue.cycle(FRAMES) if not frame.is_error])
-    return True
+        frames = [frame for frame in queue.cycle(FRAMES) if not frame.is_error]
+        expect_fields(queue, frames)
+    return bool(frames)
 
 
 @checks("buffer.field", each=CAMERAS, only=Only.THOROUGH)
@@ -127,10 +123,10 @@ def test_every_field_order_is_stated(bench: Bench) -> None:
     """Catches a driver that copies ALTERNATE into its buffers, or counts fields as frames."""
     bench.rehearse()
     tried: set[Field] = set()
-    for index in inputs_with_a_picture(bench):
-        if index is not None:
-            bench.node.call(ioctls.S_INPUT, value=index)
-            bench.preserve()
+    for switches, _ in enumerate(connectors(bench, every=True)):
+        # The first input has just given frames, whatever its status says.
+        if switches and not has_signal(bench):
+            continue
         for field in sorted(set(Field) - tried - {Field.ANY}):
             data_format = get_format(bench.node, offered(bench).type)
             picture(data_format).field = field
@@ -138,4 +134,4 @@ def test_every_field_order_is_stated(bench: Bench) -> None:
                 bench.allow(bench.patience)
                 if expect_stated_if_it_streams(bench):
                     tried.add(field)
-    skip_unless(tried, "no field order can be chosen")
+    untested_unless(tried, "no good frame came in any field order that can be chosen")

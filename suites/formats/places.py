@@ -9,8 +9,10 @@ from v4l2probe.check import TYPES, Bench, Scope
 from v4l2probe.device.formats import get_format, is_video
 from v4l2probe.device.info import QueueInfo
 from v4l2probe.uapi import ioctls, trace
+from v4l2probe.uapi.constants import InputStatus
 
 T = TypeVar("T")
+_NO_PICTURE = InputStatus.NO_POWER | InputStatus.NO_SIGNAL | InputStatus.NO_SYNC
 
 
 def types_named(*prefixes: str, lack: str) -> Scope:
@@ -49,6 +51,13 @@ def connectors(bench: Bench, *, every: bool = False) -> Iterator[str]:
             bench.preserve()
         seen.add(kind)
         yield f"{word} {connector.index} ({connector.name})"
+
+
+def has_signal(bench: Bench) -> bool:
+    """Of the present input, which is the only one whose status is valid. An output has one."""
+    index = None if queue_of(bench).is_output else bench.node.ask(ioctls.G_INPUT)
+    entry = None if index is None else bench.node.ask(ioctls.ENUMINPUT, index=index.value)
+    return entry is None or not entry.status & _NO_PICTURE
 
 
 def find_connector(bench: Bench, suits: Callable[[], Any]) -> bool:
