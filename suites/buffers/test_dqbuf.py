@@ -17,12 +17,12 @@ from v4l2probe.check.expectations import demand_errno
 from v4l2probe.check.verdicts import Failed
 from v4l2probe.device.buffer import new_descriptor
 from v4l2probe.device.queue import Queue, Stalled
-from v4l2probe.uapi import ioctls
+from v4l2probe.uapi import ioctls, trace
 from v4l2probe.uapi.constants import BufFlag
 from v4l2probe.uapi.trace import Refused
 
 from ..streaming.marks import MARK
-from .calls import wrong_types
+from .calls import enqueue, wrong_types
 from .ledger import Ledger, listed
 from .scopes import IN_STEP
 
@@ -139,14 +139,15 @@ def test_fault_is_reported(queue: Queue, levers: Levers) -> None:
     """Catches a driver that leaves the application waiting for a stream that has died."""
     levers.require("hardware-fault")
     queue.start()
-    queue.dequeue()
+    queue.cycle(1)
 
     levers.pull("hardware-fault")
 
-    # Frames that were finished before the fault may come first. After them, waiting in vain fails.
-    try:
-        reported = any(queue.dequeue().is_error for _ in queue.buffers)
-    except Refused as refusal:
-        expect_errno(refusal.answer, EIO)
-    else:
-        expect(reported, "DQBUF goes on returning good frames after the fault")
+    # Every buffer may have been finished before the fault, so each goes back to be flagged.
+    with suppress(Refused):
+        for _ in range(2 * len(queue.buffers)):
+            if (frame := queue.dequeue()).is_error:
+                return
+            enqueue(queue, queue.buffer_of(frame))
+        raise Failed("DQBUF goes on returning good frames after the fault")
+    expect_errno(trace.last(), EIO)

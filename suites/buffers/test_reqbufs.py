@@ -100,8 +100,11 @@ def test_capabilities_name_the_methods(bare_queue: Queue) -> None:
     expect_member(answer, "capabilities", "==", capabilities(bare_queue))
     claimed = answer.argument.capabilities
     for method in METHODS if claimed else [Memory.MMAP]:
-        supported = not claimed or claimed & BufCap[f"SUPPORTS_{method.name}"]
-        expect_errno(request(bare_queue, 4, memory=method), 0 if supported else EINVAL)
+        granted = request(bare_queue, 4, memory=method)
+        if not claimed or claimed & BufCap[f"SUPPORTS_{method.name}"]:
+            granted.required()
+        else:
+            expect_errno(granted, EINVAL)
         request(bare_queue, 0, memory=method)
 
 

@@ -120,6 +120,7 @@ def error_flag_sticks(call):
 
 
 answers("dqbuf.fault_is_reported", "calls_it_einval", DQBUF, instead_of=EIO, gives=EINVAL)
+answers("dqbuf.fault_is_reported", "carries_on", DQBUF, instead_of=EIO, gives=0)
 
 FILLED = "dqbuf.everything_is_filled_in"
 alters(FILLED, "leaves_done_set", DQBUF, setting(BufFlag.DONE))
