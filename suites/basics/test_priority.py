@@ -17,6 +17,7 @@ SETTINGS = (
     (ioctls.G_STD, ioctls.S_STD),
     (ioctls.G_TUNER, ioctls.S_TUNER),
 )
+TRANSMISSION = ((ioctls.G_MODULATOR, ioctls.S_MODULATOR),)
 
 
 def require_priorities(node: Node) -> None:
@@ -55,7 +56,7 @@ def test_higher_priority_blocks_changes(bench: Bench, node: Node) -> None:
     require_priorities(node)
     kind = {"type": bench.info.queues[0].type if bench.info.queues else 0}
     allowed = []
-    for getter, setter in SETTINGS:
+    for getter, setter in SETTINGS + (TRANSMISSION if bench.device.entry.virtual else ()):
         current = node.ask(getter, **(kind if getter in (ioctls.G_FMT, ioctls.G_PARM) else {}))
         if current is not None and node.attempt(setter, current).ok:
             allowed.append((setter, current))
@@ -65,6 +66,7 @@ def test_higher_priority_blocks_changes(bench: Bench, node: Node) -> None:
 
     with under("priority.one-recorder"):
         expect_errno(node.attempt(ioctls.S_PRIORITY, value=Priority.RECORD), EBUSY)
+    untested_unless(allowed, "the node has no setting that can safely be written")
     with under("priority.blocks-changes"):
         for setter, current in allowed:
             expect_errno(node.attempt(setter, current), EBUSY)

@@ -88,7 +88,7 @@ def test_all_values_come_in_one_call(bench: Bench) -> None:
 @checks("ext-ctrls.set", each=writing(is_number, "control"))
 def test_both_ends_can_be_set(bench: Bench) -> None:
     """Catches a range that is off by one, and 64-bit values that are cut to 32."""
-    node = extended(bench)
+    node, taken = extended(bench), 0
     for control in writable(bench, is_number):
         for value in (*extremes(node, control), get_control(node, control)):
             batch = Batch([control], [value])
@@ -98,6 +98,8 @@ def test_both_ends_can_be_set(bench: Bench) -> None:
                 continue
             expect_errno(answer, 0)
             expect_value(node, control, batch.values[0], f"S_EXT_CTRLS of {value!r}")
+            taken += 1
+    untested_unless(taken, "every value was refused: see the notes")
 
 
 @checks("ext-ctrls.several", "ext-ctrls.try", "ext-ctrls.reserved", each=TWO_DIALS)

@@ -54,6 +54,7 @@ def expect_interval(entry: Any) -> None:
 def test_sizes_are_listed(bench: Bench, node: Node) -> None:
     """Catches a range that is repeated at every index, or given for any format at all."""
     skip_unless(node.has(ioctls.ENUM_FRAMESIZES), "no ENUM_FRAMESIZES")
+    seen = 0
 
     for code in sample(list(listed_formats(bench)), FORMATS_SAMPLED):
         with under("framesizes.enumerates"):
@@ -64,8 +65,10 @@ def test_sizes_are_listed(bench: Bench, node: Node) -> None:
                 expect_size(entry)
             if entries:
                 expect_reserved_zeroed(node, ioctls.ENUM_FRAMESIZES, index=0, pixel_format=code)
+        seen += len(entries)
     with under("framesizes.einval-format"):
         expect_errno(node.attempt(ioctls.ENUM_FRAMESIZES, pixel_format=NO_FORMAT), EINVAL)
+    skip_unless(seen, "no sizes are listed")
 
 
 @checks("framesizes.granted", each=VIDEO.not_m2m)
@@ -91,6 +94,7 @@ def test_intervals_are_listed(bench: Bench, node: Node) -> None:
     skip_unless(node.has(request), "no ENUM_FRAMEINTERVALS")
     pix = picture(present_format(bench))
     sizes = sample(listed_sizes(node, pix.pixelformat), 3) or [(pix.width, pix.height)]
+    seen = 0
 
     for width, height in sizes:
         where = {"pixel_format": pix.pixelformat, "width": width, "height": height}
@@ -102,6 +106,8 @@ def test_intervals_are_listed(bench: Bench, node: Node) -> None:
                 expect_interval(entry)
             if entries:
                 expect_reserved_zeroed(node, request, index=0, **where)
+        seen += len(entries)
     with under("frameintervals.einval"):
         for wrong in ({"pixel_format": NO_FORMAT}, {"width": 0}, {"height": 1 << 20}):
             expect_errno(node.attempt(request, **{**where, **wrong}), EINVAL)
+    skip_unless(seen, "no intervals are listed")

@@ -68,6 +68,14 @@ answers(
     gives=0,
 )
 answers(
+    "priority.higher_priority_blocks_changes",
+    "modulator_is_not_guarded",
+    ioctls.S_MODULATOR,
+    instead_of=EBUSY,
+    gives=0,
+    on="vivid-radio-transmitter",
+)
+answers(
     "ioctl.unknown_request_is_refused",
     "default_case_gives_einval",
     UNKNOWN[1],
