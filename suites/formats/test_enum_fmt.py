@@ -43,7 +43,7 @@ def expect_flags(bench: Bench, code: int, flags: int) -> None:
         expect(not flags & CONVERSIONS.value, f"{name} offers a CSC conversion on an output")
 
 
-@checks("enum-fmt.enumerates", "enum-fmt.entries", "enum-fmt.flags", each=LISTING)
+@checks("enum-fmt.enumerates", "enum-fmt.once", "enum-fmt.entries", "enum-fmt.flags", each=LISTING)
 def test_formats_are_listed(bench: Bench, node: Node) -> None:
     """Catches a list that is empty or repeats itself, and flags that do not suit a format."""
     kind = queue_of(bench).type
@@ -53,6 +53,7 @@ def test_formats_are_listed(bench: Bench, node: Node) -> None:
     with under("enum-fmt.enumerates"):
         entries = expect_enumeration(node, ioctls.ENUM_FMT, type=kind)
         expect(entries, "ENUM_FMT lists no format")
+    with under("enum-fmt.once"):
         codes = [entry.pixelformat for entry in entries]
         twice = [fourcc.decode(code) for code in set(codes) if codes.count(code) > 1]
         expect(not twice, f"ENUM_FMT lists {', '.join(twice)} more than once")

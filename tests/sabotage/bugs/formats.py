@@ -30,6 +30,9 @@ alters(
 )
 
 
+alters("enum-fmt.formats_are_listed", "listed_twice", ioctls.ENUM_FMT, {"pixelformat": NV12})
+
+
 @saboteur("enum-fmt.bus_code_narrows_the_list", ioctls.ENUM_FMT, on="vimc-raw")
 def bus_code_is_ignored(call):
     code, call.argument.mbus_code = call.argument.mbus_code, 0

@@ -1,8 +1,10 @@
 title: VIDIOC_ENUM_FMT
 page: v4l/vidioc-enum-fmt
 clauses:
-  enum-fmt.enumerates: >-
-    Each format is listed once, from index 0 on, and every later index gives EINVAL.
+  enum-fmt.enumerates: The formats are listed from index 0 on, and every later index gives EINVAL.
+  enum-fmt.once:
+    text: No format is listed twice.
+    convention: true
   enum-fmt.entries: >-
     Each entry has a code, a terminated ASCII description, and a zeroed reserved array.
   enum-fmt.flags: >-

@@ -4,8 +4,9 @@ clauses:
   parm.values: >-
     Capability and mode hold only defined flags, the reserved array is zeroed, and with TIMEPERFRAME
     the interval is a positive fraction.
-  parm.buffers: >-
-    The number of buffers for read() is at least 1. A node without read() and write() reports none.
+  parm.buffers:
+    text: The number of buffers for read() is at least 1. A node without read() and write() reports none.
+    convention: true
   parm.claimed: A driver whose interval S_PARM can change reports TIMEPERFRAME.
   parm.adjusts: S_PARM takes any interval, zero included, and returns the one that then holds.
   parm.grants-listed: An interval that is listed for the present format and size is granted.
