@@ -1,4 +1,4 @@
-"""What many ioctls have in common: enumerating, reserved members, strings, and get then set."""
+"""What many ioctls have in common: enumerating, reserved members, strings and comparing."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from typing import Any
 
 from v4l2probe.check import Failed, expect, expect_errno, expect_member
 from v4l2probe.device.node import MOST_ITEMS, Node, argument_for
-from v4l2probe.uapi import describe
 from v4l2probe.uapi.ioctls import Ioctl
 from v4l2probe.uapi.trace import Answer
 
@@ -103,25 +102,6 @@ def differences(before: Any, after: Any, ignoring: Sequence[str] = ()) -> str:
         elif old != new:
             changes.append(f"{path} {new!r} instead of {old!r}")
     return ", ".join(changes)
-
-
-def expect_round_trip(
-    node: Node, getter: Ioctl, setter: Ioctl, /, *, ignoring: Sequence[str] = (), **members: int
-) -> Any:
-    """Setting what was got succeeds and changes nothing. Returns what was got.
-
-    `ignoring` names members that change by themselves, such as a signal's strength.
-    """
-    before = node.call(getter, **members)
-    node.call(setter, type(before).from_buffer_copy(before))
-    answer = node.attempt(getter, **members)
-    expect_errno(answer, 0)
-    if changes := differences(before, answer.argument, ignoring):
-        raise Failed(
-            f"after {setter.name} of what {getter.name} gave, it gives {changes}: "
-            f"{describe.text(answer)}"
-        )
-    return before
 
 
 @contextmanager

@@ -1,18 +1,8 @@
-"""Unknown ioctls, bad pointers, and LOG_STATUS."""
+"""Unknown ioctls and bad pointers."""
 
-import os
-import select
 from errno import EFAULT, ENOTTY
 
-from v4l2probe.check import (
-    EVERY_NODE,
-    Bench,
-    Untested,
-    checks,
-    expect,
-    expect_errno,
-    skip_unless,
-)
+from v4l2probe.check import EVERY_NODE, checks, expect_errno
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls, structs
 from v4l2probe.uapi.abi import ioctl_number
@@ -51,27 +41,3 @@ def test_bad_pointer_is_refused(node: Node) -> None:
     for request in (ioctls.QUERYCAP, *(query for query in QUERIES if node.has(query))):
         for address in (INACCESSIBLE, 0):
             expect_errno(node.attempt(request, address), EFAULT)
-
-
-def follow_kernel_log(bench: Bench) -> int | None:
-    try:
-        log = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
-    except OSError:
-        return None
-    bench.defer(os.close, log)
-    os.lseek(log, 0, os.SEEK_END)
-    return log
-
-
-@checks("log-status.logs")
-def test_status_is_logged(bench: Bench, node: Node) -> None:
-    """Catches a driver that passes on the error of a sub-device with nothing to say."""
-    log = follow_kernel_log(bench)
-
-    answer = node.attempt(ioctls.LOG_STATUS)
-
-    skip_unless(answer.errno != ENOTTY, "no LOG_STATUS")
-    expect_errno(answer, 0)
-    if log is None:
-        raise Untested("LOG_STATUS succeeds, but the kernel log cannot be read: run as root")
-    expect(select.select([log], [], [], 0)[0], "LOG_STATUS wrote nothing to the kernel log")

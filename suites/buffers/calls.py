@@ -6,21 +6,16 @@ from typing import Any
 from v4l2probe.check import Bench, expect_errno, skip_unless, untested_unless
 from v4l2probe.device.buffer import Buffer, new_descriptor
 from v4l2probe.device.formats import is_multiplanar
-from v4l2probe.device.info import QueueInfo
 from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls, structs
 from v4l2probe.uapi.constants import BufType, Memory
 from v4l2probe.uapi.ioctls import Ioctl
 from v4l2probe.uapi.trace import Answer
 
+from ..formats.places import queue_of
+
 METHODS = (Memory.MMAP, Memory.USERPTR, Memory.DMABUF)
 NO_METHODS = (0, Memory.DMABUF + 1, 0x100 + Memory.MMAP)
-
-
-def offered(bench: Bench) -> QueueInfo:
-    """What probing learnt about the variant's queue."""
-    assert bench.variant.queue
-    return bench.variant.queue
 
 
 def query(queue: Queue, index: int) -> Answer:
@@ -70,7 +65,7 @@ def wrong_types(bench: Bench) -> list[int]:
     """The other direction and planarity of video, another kind of data, and no type at all."""
     own = [info.type for info in bench.info.queues]
     video = [kind for kind in BufType if kind.name.startswith(("VIDEO_CAPTURE", "VIDEO_OUTPUT"))]
-    wrong = [*video, BufType.META_CAPTURE, 0, 0x100 + offered(bench).type]
+    wrong = [*video, BufType.META_CAPTURE, 0, 0x100 + queue_of(bench).type]
     return [kind for kind in wrong if kind not in own and kind != BufType.VIDEO_OUTPUT_OVERLAY]
 
 

@@ -9,6 +9,7 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import fourcc
 from v4l2probe.uapi.constants import BufFlag, Field, FmtFlag
 
+from ..formats.requests import planes
 from .calls import member
 
 _TIMESTAMP = BufFlag.TIMESTAMP_MASK | BufFlag.TSTAMP_SRC_MASK
@@ -25,9 +26,7 @@ def _least_payload(queue: Queue) -> int:
     """The rows of the first plane, less the padding after the last."""
     if not is_video(queue.type):
         return 0
-    shape = picture(queue.format)
-    stride = (shape.plane_fmt[0] if is_multiplanar(queue.type) else shape).bytesperline
-    rows = int(stride * (shape.height - 1))
+    rows = int(planes(queue.format)[0].bytesperline * (picture(queue.format).height - 1))
     # The stride of a tiled format may be that of a whole row of tiles.
     return rows + 1 if 0 < rows < queue.sizes[0] else 0
 

@@ -22,8 +22,4 @@ _NEEDS_REQUESTS = "its buffers are queued through requests"
 MAPPING = QUEUES.using(Memory.MMAP)
 ENQUEUING = QUEUES.where(_takes_plain_qbuf, _NEEDS_REQUESTS)
 BY_MEMORY = STREAMS.where(_is_worth_repeating, "").where(_takes_plain_qbuf, _NEEDS_REQUESTS)
-IN_STEP = QUEUES.where(
-    lambda device, _: not device.info.is_m2m or device.info.role == "m2m",
-    "a codec may hold buffers back and reorder them",
-)
 CAMERAS = QUEUES.not_m2m.capture.video

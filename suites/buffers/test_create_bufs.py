@@ -19,6 +19,7 @@ from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import VIDEO_MAX_FRAME, BufCap
 from v4l2probe.uapi.trace import Answer
 
+from ..formats.places import queue_of
 from ..shapes import expect_zeroed
 from .calls import (
     NO_METHODS,
@@ -27,7 +28,6 @@ from .calls import (
     expect_buffers,
     implemented,
     member,
-    offered,
     query,
     wrong_types,
 )
@@ -134,7 +134,7 @@ def test_unsupported_is_refused(bench: Bench, bare_queue: Queue) -> None:
 def test_maximum_holds(bench: Bench) -> None:
     """Catches a stated maximum that is not the real one, and a driver that has none."""
     # The last method is the one most likely to allocate no memory.
-    queue = bench.queue(memory=(*offered(bench).memories[-1:], None)[0])
+    queue = bench.queue(memory=(*queue_of(bench).memories[-1:], None)[0])
     asked = create(queue, creation(queue, 0))
     asked.required()
     stated = asked.argument.capabilities & BufCap.SUPPORTS_MAX_NUM_BUFFERS

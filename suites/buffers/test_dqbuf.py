@@ -21,10 +21,10 @@ from v4l2probe.uapi import ioctls, trace
 from v4l2probe.uapi.constants import BufFlag
 from v4l2probe.uapi.trace import Refused
 
+from ..handles.sharing import PLAIN
 from ..streaming.marks import MARK
 from .calls import enqueue, wrong_types
 from .ledger import Ledger, listed
-from .scopes import IN_STEP
 
 
 def with_spares(bench: Bench, spares: int) -> Queue:
@@ -35,7 +35,7 @@ def with_spares(bench: Bench, spares: int) -> Queue:
     return queue
 
 
-@checks("dqbuf.only-queued", each=IN_STEP)
+@checks("dqbuf.only-queued", each=PLAIN)
 def test_unqueued_buffers_stay_out(bench: Bench) -> None:
     """Catches a driver that goes round its buffers by index, whichever were queued."""
     queue = with_spares(bench, 2)
@@ -47,7 +47,7 @@ def test_unqueued_buffers_stay_out(bench: Bench) -> None:
     ledger.drain()
 
 
-@checks("dqbuf.only-queued", each=IN_STEP.video)
+@checks("dqbuf.only-queued", each=PLAIN.video)
 def test_held_buffer_stays_ours(bench: Bench) -> None:
     """Catches a ring that runs over a buffer which the application is still working on."""
     queue = with_spares(bench, 1)
@@ -65,7 +65,7 @@ def test_held_buffer_stays_ours(bench: Bench) -> None:
     )
 
 
-@checks("dqbuf.only-queued", each=IN_STEP.video)
+@checks("dqbuf.only-queued", each=PLAIN.video)
 def test_nothing_comes_after_the_stop(bench: Bench, queue: Queue) -> None:
     """Catches a stream that runs on after STREAMOFF."""
     queue.start()
@@ -81,7 +81,7 @@ def test_nothing_comes_after_the_stop(bench: Bench, queue: Queue) -> None:
     expect_errno(answer, EAGAIN, EINVAL)
 
 
-@checks("dqbuf.output-order", each=IN_STEP.output)
+@checks("dqbuf.output-order", each=PLAIN.output)
 def test_output_keeps_its_order(bench: Bench, queue: Queue) -> None:
     """Catches a driver that goes by index, or takes from the wrong end of its list."""
     order = [*queue.buffers[1::2], *queue.buffers[::2]]
@@ -114,7 +114,7 @@ def test_mistakes_are_refused(bench: Bench) -> None:
         expect_errno(bench.node.attempt(ioctls.DQBUF, descriptor), EINVAL)
 
 
-@checks("dqbuf.error-recoverable", each=IN_STEP.video)
+@checks("dqbuf.error-recoverable", each=PLAIN.video)
 def test_error_buffer_is_reusable(queue: Queue, levers: Levers) -> None:
     """Catches an error flag that sticks to its buffer, and a stream that ends at a bad frame."""
     queue.enqueue_all()
@@ -134,7 +134,7 @@ def test_error_buffer_is_reusable(queue: Queue, levers: Levers) -> None:
     expect_member(again.answer, "flags", "==", 0, mask=BufFlag.ERROR, seen=seen)
 
 
-@checks("dqbuf.eio", each=IN_STEP.video)
+@checks("dqbuf.eio", each=PLAIN.video)
 def test_fault_is_reported(queue: Queue, levers: Levers) -> None:
     """Catches a driver that leaves the application waiting for a stream that has died."""
     levers.require("hardware-fault")

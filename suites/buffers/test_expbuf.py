@@ -10,8 +10,9 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls, syscalls
 from v4l2probe.uapi.constants import Memory
 
+from ..formats.places import queue_of
 from ..shapes import expect_reserved_zeroed, under
-from .calls import allocate, offered, wrong_indices, wrong_types
+from .calls import allocate, wrong_indices, wrong_types
 from .exports import export
 from .scopes import MAPPING
 
@@ -66,7 +67,7 @@ def test_mistakes_are_refused(bench: Bench, bare_queue: Queue) -> None:
         expect_refused(type=kind)
     bare_queue.free()
     expect_refused()
-    for method in offered(bench).memories:
+    for method in queue_of(bench).memories:
         if method is not Memory.MMAP:
             bench.queue(memory=method).request(4)
             expect_refused()

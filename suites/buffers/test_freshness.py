@@ -4,10 +4,10 @@ import time
 
 from v4l2probe.check import Bench, Levers, checks, expect, untested_unless
 from v4l2probe.device.buffer import Frame
-from v4l2probe.device.formats import is_multiplanar, picture
 from v4l2probe.device.queue import Queue
 from v4l2probe.uapi.constants import BufFlag
 
+from ..formats.requests import planes
 from ..reading.pictures import distance
 from .ledger import Ledger
 from .scopes import CAMERAS
@@ -55,8 +55,7 @@ def test_timestamp_is_new_after_a_pause(bench: Bench, queue: Queue) -> None:
 @checks("dqbuf.fresh", each=CAMERAS)
 def test_picture_is_new_after_a_pause(bench: Bench, queue: Queue, levers: Levers) -> None:
     """Catches a picture that is one frame old, under a new timestamp and sequence number."""
-    shape = picture(queue.format)
-    stride = (shape.plane_fmt[0] if is_multiplanar(queue.type) else shape).bytesperline
+    stride = planes(queue.format)[0].bytesperline
     untested_unless(stride, "needs an uncompressed picture")
     levers.pull("moving-rows")
 

@@ -11,9 +11,10 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufFlag, Field, Memory
 
-from ..formats.places import connectors, has_signal
+from ..formats.places import connectors, has_signal, queue_of
+from ..handles.sharing import PLAIN
 from ..shapes import under
-from .calls import member, offered
+from .calls import member
 from .descriptors import JUNK, expect_reserved_clear, soiled
 from .frames import (
     alternates,
@@ -22,7 +23,7 @@ from .frames import (
     expect_payload,
     expect_timestamp_flags,
 )
-from .scopes import BY_MEMORY, CAMERAS, IN_STEP
+from .scopes import BY_MEMORY, CAMERAS
 
 FRAMES = 4
 
@@ -80,7 +81,7 @@ def test_flags_and_field_are_valid(bench: Bench, queue: Queue) -> None:
             expect_fields(queue, frames)
 
 
-@checks("buffer.sequence", each=IN_STEP)
+@checks("buffer.sequence", each=PLAIN)
 def test_sequence_counts_from_zero(bench: Bench, queue: Queue) -> None:
     """Catches a count that stands still, or goes on from the stream before."""
     started = time.monotonic()
@@ -128,7 +129,7 @@ def test_every_field_order_is_stated(bench: Bench) -> None:
         if switches and not has_signal(bench):
             continue
         for field in sorted(set(Field) - tried - {Field.ANY}):
-            data_format = get_format(bench.node, offered(bench).type)
+            data_format = get_format(bench.node, queue_of(bench).type)
             picture(data_format).field = field
             if bench.node.ask(ioctls.S_FMT, data_format) and picture(data_format).field == field:
                 bench.allow(bench.patience)

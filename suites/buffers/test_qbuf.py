@@ -14,7 +14,7 @@ from v4l2probe.check import (
     skip_unless,
     untested_unless,
 )
-from v4l2probe.device.buffer import State, planes_of
+from v4l2probe.device.buffer import STATE_FLAGS, State, planes_of
 from v4l2probe.device.queue import Queue
 from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi import ioctls
@@ -32,7 +32,6 @@ from .calls import (
 )
 from .scopes import BY_MEMORY, ENQUEUING
 
-WHERE = BufFlag.QUEUED | BufFlag.DONE
 WITHOUT_REQUESTS = QUEUES.not_m2m.where(
     lambda _, v: v.queue and not v.queue.capabilities & BufCap.SUPPORTS_REQUESTS,
     "the queue supports requests",
@@ -48,7 +47,8 @@ def test_buffer_is_queued_once(queue: Queue) -> None:
 
     with under("qbuf.flags"):
         mapped = BufFlag.MAPPED if queue.memory is Memory.MMAP else 0
-        expect_member(answer, "flags", "==", BufFlag.QUEUED | mapped, mask=WHERE | BufFlag.MAPPED)
+        mask = STATE_FLAGS | BufFlag.MAPPED
+        expect_member(answer, "flags", "==", BufFlag.QUEUED | mapped, mask=mask)
     with under("qbuf.twice"):
         expect_errno(enqueue(queue, first), EINVAL)
         expect_states(queue, State.QUEUED, [first])
@@ -107,7 +107,7 @@ def test_refused_buffer_stays_ours(queue: Queue, levers: Levers) -> None:
 @checks("prepare-buf.prepares", each=BY_MEMORY)
 def test_prepared_is_not_queued(queue: Queue) -> None:
     """Catches a PREPARE_BUF that queues, and a buffer that stays prepared after it was used."""
-    mask = WHERE | BufFlag.PREPARED
+    mask = STATE_FLAGS | BufFlag.PREPARED
     for buffer in queue.buffers:
         answer = implemented(queue.node.attempt(ioctls.PREPARE_BUF, queue.describe(buffer)))
         expect_member(answer, "flags", "==", BufFlag.PREPARED, mask=mask)

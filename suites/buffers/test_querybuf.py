@@ -17,8 +17,9 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufFlag, Memory
 
+from ..formats.places import queue_of
 from ..shapes import under
-from .calls import allocate, expect_strangers_refused, member, offered, query
+from .calls import allocate, expect_strangers_refused, member, query
 from .descriptors import expect_reserved_clear, soiled
 from .scopes import ENQUEUING
 
@@ -30,7 +31,7 @@ MULTIPLANAR = ENQUEUING.where(
 @checks("querybuf.describes", "buffer.reserved", each=QUEUES)
 def test_describes_the_buffer(bench: Bench) -> None:
     """Catches a driver that always says MMAP, or leaves members as the application had them."""
-    for method in offered(bench).memories or [Memory.MMAP]:
+    for method in queue_of(bench).memories or [Memory.MMAP]:
         queue = bench.queue(memory=method)
         last = queue.request(4) - 1
         untested_unless(last >= 0, "the driver granted no buffers")

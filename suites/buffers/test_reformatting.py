@@ -29,11 +29,13 @@ from v4l2probe.uapi import describe, fourcc, ioctls, structs, trace
 from v4l2probe.uapi.constants import Cap, ParmCap
 from v4l2probe.uapi.trace import Answer, Refused
 
+from ..formats.places import queue_of
+from ..handles.sharing import PLAIN
 from ..shapes import under
-from .calls import allocate, enqueue, member, offered, query
-from .scopes import CAMERAS, IN_STEP
+from .calls import allocate, enqueue, member, query
+from .scopes import CAMERAS
 
-VIDEO = IN_STEP.video
+VIDEO = PLAIN.video
 SWITCHING = CAMERAS.where(lambda device, _: len(device.info.inputs) > 1, "only one input")
 FASTER_THAN_ANY = 1000
 
@@ -56,11 +58,11 @@ def another_format(bench: Bench) -> Any:
 
     Look for it before any rehearsal: a driver may wrongly keep the format that it has streamed in.
     """
-    kind = offered(bench).type
+    kind = queue_of(bench).type
     original = get_format(bench.node, kind)
     width, height = picture(original).width, picture(original).height
     wishes = [(width // 2, height // 2, ""), (2 * width, 2 * height, "")]
-    wishes += [(width, height, info.fourcc) for info in offered(bench).formats]
+    wishes += [(width, height, info.fourcc) for info in queue_of(bench).formats]
     # S_FMT may give the stream to its handle, as uvcvideo does, and so keep the rehearsal out.
     with trace.aside(), bench.understudy() as understudy:
         for wish in wishes:

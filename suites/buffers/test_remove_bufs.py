@@ -21,8 +21,9 @@ from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufCap
 from v4l2probe.uapi.trace import Answer
 
+from ..formats.places import queue_of
 from ..shapes import expect_reserved_zeroed
-from .calls import allocate, creation, offered, query, wrong_types
+from .calls import allocate, creation, query, wrong_types
 from .scopes import ENQUEUING
 
 LACK = "no VIDIOC_REMOVE_BUFS"
@@ -50,7 +51,7 @@ def four_or_more(queue: Queue) -> int:
 @checks("remove-bufs.capability", each=QUEUES.video)
 def test_capability_tells(bench: Bench, bare_queue: Queue) -> None:
     """Catches a capability without the ioctl behind it, and the reverse."""
-    claimed = offered(bench).capabilities & BufCap.SUPPORTS_REMOVE_BUFS
+    claimed = queue_of(bench).capabilities & BufCap.SUPPORTS_REMOVE_BUFS
 
     expect_errno(remove(bare_queue, 0, 0), *([0] if claimed else [ENOTTY, EINVAL]))
 

@@ -21,6 +21,7 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import V4L2_MEMORY_FLAG_NON_COHERENT, BufCap, Memory
 
+from ..formats.places import queue_of
 from ..shapes import expect_zeroed, under
 from .calls import (
     METHODS,
@@ -28,7 +29,6 @@ from .calls import (
     allocate,
     capabilities,
     expect_buffers,
-    offered,
     request,
     wrong_types,
 )
@@ -111,8 +111,8 @@ def test_capabilities_name_the_methods(bare_queue: Queue) -> None:
 @checks("reqbufs.clears", each=QUEUES.video)
 def test_unknown_bits_are_cleared(bench: Bench, bare_queue: Queue) -> None:
     """Catches a driver that hands back a flag as if it had honoured it."""
-    hints = offered(bench).capabilities & BufCap.SUPPORTS_MMAP_CACHE_HINTS
-    for method in offered(bench).memories or [Memory.MMAP]:
+    hints = queue_of(bench).capabilities & BufCap.SUPPORTS_MMAP_CACHE_HINTS
+    for method in queue_of(bench).memories or [Memory.MMAP]:
         members = {"type": bare_queue.type, "memory": method, "flags": 0xFF}
         answer = bench.node.attempt(ioctls.REQBUFS, reserved=(0xFF,) * 3, **members)
 
@@ -124,7 +124,7 @@ def test_unknown_bits_are_cleared(bench: Bench, bare_queue: Queue) -> None:
 def expect_orphaned_or_busy(bench: Bench, queue: Queue, held: Region) -> None:
     held.fill(OLD)
     answer = request(queue, 0)
-    if not offered(bench).capabilities & BufCap.SUPPORTS_ORPHANED_BUFS:
+    if not queue_of(bench).capabilities & BufCap.SUPPORTS_ORPHANED_BUFS:
         expect_errno(answer, EBUSY)
         return
     expect_errno(answer, 0)

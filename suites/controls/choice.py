@@ -76,6 +76,11 @@ def _candidates(device: Device, kind: Kind) -> list[Control]:
     return sorted(found, key=lambda c: (c.is_private, c.type != CtrlType.INTEGER))
 
 
+def user_dials(device: Device) -> list[Control]:
+    """Such as the brightness, for checks that are not about controls."""
+    return _candidates(device, lambda c: is_user(c) and is_dial(c) and not c.is_private)
+
+
 def writable(bench: Bench, kind: Kind, most: int | None = None) -> list[Control]:
     """As they are now: the profile's input and format may have changed their ranges and flags."""
     fresh = (query_control(bench.node, c.id) for c in _candidates(bench.device, kind)[:most])

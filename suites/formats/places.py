@@ -24,6 +24,7 @@ LISTING = types_named("VIDEO", "SDR", "META", lack="no queue with a list of form
 
 
 def queue_of(bench: Bench) -> QueueInfo:
+    """What probing learnt about the variant's queue."""
     assert bench.variant.queue is not None
     return bench.variant.queue
 

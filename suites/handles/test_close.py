@@ -1,15 +1,14 @@
 """What ends with a handle, and what does not."""
 
-from v4l2probe.check import STREAMS, TYPES, Bench, checks, expect, expect_member
+from v4l2probe.check import STREAMS, TYPES, Bench, checks, expect_member
 from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import Cap, Memory
 
+from ..streaming.marks import expect_unwritten, mark
 from .children import Child
 from .methods import mover
 from .sharing import PLAIN, close_abruptly, expect_fresh_start
-
-MARK = 0xA5
 
 
 @checks("close.ends-io", each=PLAIN)
@@ -44,11 +43,9 @@ def test_nothing_is_written_afterwards(bench: Bench, queue: Queue) -> None:
 
     queue.node.close()
 
-    for buffer in queue.buffers:
-        buffer.fill(MARK)
+    mark(queue)
     bench.idle()
-    written = [buffer.index for buffer in queue.buffers if not buffer.holds_only(MARK)]
-    expect(not written, f"after close(), the memory of buffers {written} was written to")
+    expect_unwritten(queue, "after close()")
 
 
 @checks(

@@ -13,22 +13,21 @@ from v4l2probe.uapi import ioctls, syscalls
 from v4l2probe.uapi.constants import CtrlFlag
 from v4l2probe.uapi.trace import Refused
 
+from ..controls.choice import user_dials
+from ..controls.values import extremes
 from .sharing import another_handle
 
 MANY = 100
-HARMLESS = ("Brightness", "Contrast", "Horizontal Flip")
-"""Controls that move nothing and make no sound."""
 
 
 def leave_the_defaults(bench: Bench) -> None:
     """A reset shows only in a setting that is not at its default."""
     node = bench.node
-    for control in bench.info.controls:
-        if control.name in HARMLESS and control.is_setting:
-            with suppress(Refused):
-                if get_control(node, control) == control.default:
-                    lowest = control.default == control.minimum
-                    set_control(node, control, control.maximum if lowest else control.minimum)
+    for control in user_dials(bench.device)[:3]:
+        with suppress(Refused):
+            if get_control(node, control) == control.default:
+                far = next(n for n in extremes(node, control) if n != control.default)
+                set_control(node, control, far)
     for queue in bench.info.queues[:1]:
         if is_video(queue.type):
             with suppress(Refused):

@@ -19,9 +19,10 @@ from v4l2probe.device.formats import get_format, picture, plane_sizes
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue, Stalled
 from v4l2probe.uapi import describe, ioctls, syscalls
-from v4l2probe.uapi.constants import Cap
+from v4l2probe.uapi.constants import Cap, Cid
 from v4l2probe.uapi.trace import Answer, Refused, errno_name
 
+from ..controls.choice import user_dials
 from .children import Child
 from .methods import begin_transfers, mover
 from .sharing import PLAIN, SHARED, TWO_METHODS, another_handle, expect_flow
@@ -169,8 +170,9 @@ def test_panel_leaves_the_stream_alone(bench: Bench, queue: Queue) -> None:
     panel = another_handle(bench)
     panel.call(ioctls.QUERYCAP)
     get_format(panel, queue.type)
-    for control in bench.info.controls:
-        if control.name == "Brightness" and control.is_setting:
+    for control in user_dials(bench.device):
+        # A stream may lock others, such as a flip.
+        if control.id == Cid.BRIGHTNESS:
             set_control(panel, control, get_control(panel, control))
     panel.close()
 
