@@ -54,6 +54,18 @@ def allocate(queue: Queue, count: int = 4, *, least: int = 1) -> list[Buffer]:
     return queue.buffers
 
 
+def with_spares(bench: Bench, spares: int) -> Queue:
+    """A queue that gives frames even with that many of its buffers left out."""
+    bench.rehearse()
+    queue = bench.queue()
+    # A driver that needs more than four to start, as zoran needs nine, grants that many.
+    usual = queue.request(4)
+    bench.prime(queue, max(usual, 4) + spares)
+    least = (usual if usual > 4 else 3) + spares
+    untested_unless(len(queue.buffers) >= least, "the driver granted too few buffers")
+    return queue
+
+
 def member(queue: Queue, plane: int, name: str) -> str:
     """The path of a plane's member in a `v4l2_buffer`."""
     if not is_multiplanar(queue.type):

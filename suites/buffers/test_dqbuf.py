@@ -23,16 +23,8 @@ from v4l2probe.uapi.trace import Refused
 
 from ..handles.sharing import PLAIN
 from ..streaming.marks import MARK
-from .calls import enqueue, wrong_types
+from .calls import enqueue, with_spares, wrong_types
 from .ledger import Ledger, listed
-
-
-def with_spares(bench: Bench, spares: int) -> Queue:
-    """A queue that can run with that many of its buffers left out."""
-    bench.rehearse()
-    queue = bench.prime(bench.queue(), 4 + spares)
-    untested_unless(len(queue.buffers) >= 3 + spares, "the driver granted too few buffers")
-    return queue
 
 
 @checks("dqbuf.only-queued", each=PLAIN)

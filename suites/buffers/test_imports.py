@@ -19,6 +19,7 @@ from v4l2probe.uapi.constants import Memory
 from v4l2probe.uapi.syscalls import INACCESSIBLE
 
 from ..streaming.marks import MARK
+from .calls import with_spares
 from .scopes import BY_MEMORY
 
 POINTERS = BY_MEMORY.using(Memory.USERPTR)
@@ -27,9 +28,7 @@ DMA_BUFFERS = BY_MEMORY.using(Memory.DMABUF)
 
 def expect_new_memory_used(bench: Bench) -> None:
     """Queues a buffer that has been used once again, with the memory of one that is idle."""
-    bench.rehearse()
-    queue = bench.prime(bench.queue(), 5)
-    untested_unless(len(queue.buffers) > 3, "the driver granted too few buffers")
+    queue = with_spares(bench, 1)
     *used, spare = queue.buffers
     queue.enqueue_all(used)
     queue.stream_on()
