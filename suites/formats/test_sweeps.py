@@ -1,8 +1,7 @@
 """Streaming in every format, size and field order, and on every input and output."""
 
 from collections.abc import Callable
-from errno import ENOLCK, ENOLINK, ENOMEM, ENOSPC, EPIPE
-from functools import partial
+from errno import EINVAL, ENOLCK, ENOLINK, ENOMEM, ENOSPC, EPIPE
 from typing import Any
 
 from v4l2probe.check import (
@@ -15,6 +14,7 @@ from v4l2probe.check import (
     skip_unless,
     untested_unless,
 )
+from v4l2probe.check.context import size_of
 from v4l2probe.device.formats import is_video, picture
 from v4l2probe.device.queue import Queue, Stalled
 from v4l2probe.uapi import describe, fourcc, ioctls, trace
@@ -22,23 +22,28 @@ from v4l2probe.uapi.constants import BufFlag, Field, InputStatus
 from v4l2probe.uapi.trace import Refused
 
 from .layouts import LAYOUTS
+from .pipelines import fit_pipeline
 from .places import connectors, listed_formats, present_format, queue_of
 from .rectangles import default_of, get, select, settable_targets
 from .requests import changed, code_of, in_code, planes, reshaped
 from .sizes import listed_sizes
 
-# A decoder's formats are those of the stream that it is given.
+# A decoder's formats depend on its stream, so it has a sweep of its own.
 SWEPT = QUEUES.where(
     lambda d, v: "decoder" not in d.info.role and v.queue and v.queue.formats,
     "no formats that can be chosen freely",
 )
+Likeness = Callable[[Any, Any], bool]
+"""Whether a granted format is the requested one, in the part that a sweep varies."""
+ROUNDING = 64
 FRAMES = 3
+USUAL_PIXELS = 1920 * 1080
 MOST_PIXELS = 4096 * 2160
 NO_PICTURE = InputStatus.NO_POWER | InputStatus.NO_SIGNAL | InputStatus.NO_SYNC
 EXCUSES = {
     ENOMEM: "too little memory",
     ENOSPC: "too little bus bandwidth",
-    EPIPE: "the pipeline is set up for another format",
+    EPIPE: "no way was found to set the pipeline up for it",
     ENOLINK: "no signal",
     ENOLCK: "no signal",
 }
@@ -69,16 +74,53 @@ def expect_full_frames(queue: Queue) -> None:
             expect(low <= used <= region.length, seen)
 
 
-def streams(bench: Bench, name: str, choose: Callable[[Bench], Any] = lambda _: None) -> bool:
-    """Streams on a handle of its own after `choose`. False if something excuses the driver."""
-    bench.allow(4 * bench.patience)
+def same_code(request: Any, granted: Any) -> bool:
+    return code_of(request) == code_of(granted)
+
+
+def same_size(request: Any, granted: Any) -> bool:
+    return all(
+        abs(a - b) < ROUNDING for a, b in zip(size_of(request), size_of(granted), strict=True)
+    )
+
+
+def same_field(request: Any, granted: Any) -> bool:
+    return bool(picture(request).field == picture(granted).field)
+
+
+def frames_flow(bench: Bench) -> None:
+    queue = bench.queue()
+    pixels = (
+        picture(queue.format).width * picture(queue.format).height if is_video(queue.type) else 0
+    )
+    queue.patience = 3 * bench.patience * max(1, pixels / USUAL_PIXELS)
+    bench.allow(bench.patience + queue.patience)
+    bench.prime(queue, FRAMES)
+    try:
+        queue.start()
+    except Refused as error:
+        if error.errno != EPIPE or not fit_pipeline(bench):
+            raise
+        # Whether our own choice of pad formats is one that the hardware has, only STREAMON knows.
+        if (answer := bench.node.attempt(ioctls.STREAMON, value=queue.type)).errno == EINVAL:
+            raise error from None
+        answer.required()
+    expect_full_frames(queue)
+
+
+def streams(bench: Bench, name: str, request: Any = None, same: Likeness = same_code) -> bool:
+    """Streams on a handle of its own. False, with a note, if something excuses the driver.
+
+    S_FMT is given the `request`, if there is one, and has to grant the `same`.
+    """
     try:
         with trace.aside(), bench.understudy() as understudy:
-            choose(understudy)
-            queue = understudy.queue()
-            queue.patience = 3 * bench.patience
-            understudy.prime(queue, FRAMES).start()
-            expect_full_frames(queue)
+            if request is not None:
+                granted = understudy.node.call(ioctls.S_FMT, changed(request))
+                if not same(request, granted):
+                    bench.note(f"{name} was not streamed: S_FMT gave another")
+                    return False
+            frames_flow(understudy)
     except Refused as error:
         excuse = EXCUSES.get(error.answer.errno)
         if excuse is None or (error.errno == EPIPE and not bench.info.graph):
@@ -90,22 +132,43 @@ def streams(bench: Bench, name: str, choose: Callable[[Bench], Any] = lambda _: 
     return True
 
 
-def expect_formats_stream(bench: Bench, requests: dict[str, Any]) -> None:
-    def choose(request: Any, understudy: Bench) -> None:
-        understudy.node.call(ioctls.S_FMT, changed(request))
+def account_for(bench: Bench, streamed: dict[str, bool]) -> None:
+    """A pass says how much it covers."""
+    names = [name for name, done in streamed.items() if done]
+    untested_unless(names, "none could be streamed: see the notes")
+    bench.note(f"streamed {len(names)} of {len(streamed)}: {', '.join(names)}")
 
+
+def expect_formats_stream(bench: Bench, requests: dict[str, Any], same: Likeness) -> None:
     bench.rehearse()
-    done = [streams(bench, name, partial(choose, request)) for name, request in requests.items()]
-    untested_unless(any(done), "none could be streamed: see the notes")
+    account_for(bench, {name: streams(bench, name, r, same) for name, r in requests.items()})
+
+
+def obstacle(bench: Bench) -> str:
+    """Why nothing is to be expected of the present input or output."""
+    kind = queue_of(bench).type
+    if not is_video(kind) and bench.node.ask(ioctls.G_FMT, type=kind) is None:
+        return "it does not carry this kind of data"
+    return "" if has_signal(bench) else "no signal"
 
 
 @checks("sweep.formats", each=SWEPT, only=Only.THOROUGH)
 def test_every_format_streams(bench: Bench) -> None:
     """Catches a format that can be chosen, but that the DMA engine is never set up for."""
-    current = present_format(bench)
-    codes = listed_formats(bench)
+    bench.rehearse()
+    streamed: dict[str, bool] = {}
 
-    expect_formats_stream(bench, {fourcc.decode(code): in_code(current, code) for code in codes})
+    # Each input or output may have a list of its own.
+    for connector in connectors(bench, every=True):
+        codes = {fourcc.decode(code): code for code in listed_formats(bench)}
+        new = [name for name in codes if name not in streamed]
+        if new and (excuse := obstacle(bench)):
+            bench.note(f"{connector} was not streamed: {excuse}")
+        elif new:
+            current = present_format(bench)
+            streamed |= {name: streams(bench, name, in_code(current, codes[name])) for name in new}
+
+    account_for(bench, streamed)
 
 
 @checks("sweep.sizes", each=SWEPT.video, only=Only.THOROUGH)
@@ -117,7 +180,7 @@ def test_every_size_streams(bench: Bench) -> None:
 
     requests = {f"{w}x{h}": reshaped(current, width=w, height=h) for w, h in sizes}
 
-    expect_formats_stream(bench, requests)
+    expect_formats_stream(bench, requests, same_size)
 
 
 @checks("sweep.fields", each=SWEPT.video, only=Only.THOROUGH)
@@ -133,7 +196,7 @@ def test_every_field_order_streams(bench: Bench) -> None:
             break
     skip_unless(len(requests) > 1, "no choice of field orders")
 
-    expect_formats_stream(bench, requests)
+    expect_formats_stream(bench, requests, same_field)
 
 
 @checks("sweep.rectangles", each=SWEPT.video.not_m2m, only=Only.THOROUGH)
@@ -142,15 +205,16 @@ def test_every_rectangle_streams(bench: Bench) -> None:
     bench.rehearse()
     targets = settable_targets(bench)
     untested_unless(has_signal(bench), "the input has no signal: connect a source")
-    done = []
+    streamed = {}
 
     for target in targets:
         whole = get(bench, default_of(target))
         for rect in (whole.halved(), whole):
             select(bench, target, rect).required()
-            done.append(streams(bench, f"{target.name} {rect}"))
+            name = f"{target.name} {rect}"
+            streamed[name] = streams(bench, name)
 
-    untested_unless(any(done), "none could be streamed: see the notes")
+    account_for(bench, streamed)
 
 
 @checks("sweep.connectors", each=QUEUES.not_m2m, only=Only.THOROUGH)
@@ -159,9 +223,11 @@ def test_every_connector_streams(bench: Bench) -> None:
     offered = bench.info.outputs if queue_of(bench).is_output else bench.info.inputs
     skip_unless(len(offered) > 1, "no choice of inputs or outputs")
     bench.rehearse()
+    streamed = {}
 
     for name in connectors(bench, every=True):
-        if not has_signal(bench):
-            bench.note(f"{name} was not streamed: no signal")
-        elif bench.node.ask(ioctls.G_FMT, type=queue_of(bench).type):
-            streams(bench, name)
+        if excuse := obstacle(bench):
+            bench.note(f"{name} was not streamed: {excuse}")
+        streamed[name] = not excuse and streams(bench, name)
+
+    account_for(bench, streamed)
