@@ -16,3 +16,10 @@ devices:
   - name: vim2m-media
     match: {driver: vim2m, role: media}
     virtual: true
+
+known:
+  - check: unplug.removal_ends_dequeue.*unbind
+    device: vim2m
+    seen: DQBUF was still blocked
+    reason: vim2m_remove() only unregisters the node. Nothing stops the queues of the handles that
+      are open, or calls vb2_queue_error() on them, so DQBUF sleeps on.

@@ -106,6 +106,7 @@ devices:
     virtual: true
     levers:
       fail-next-start: {control: Inject VIDIOC_STREAMON Error}
+      disconnect: {control: Disconnect}
 
   - name: vivid-radio-receiver
     match: {driver: vivid, role: radio-receiver}
@@ -164,3 +165,13 @@ known:
     kernels: "<6.12"
     seen: ENUM_FMT(overlay) gave ENOTTY
     reason: vidioc_enum_fmt_vid_overlay() returns ENOTTY on a multi-planar instance.
+  - check: sliced-vbi.read_gives_the_chosen_kind.*switched
+    device: vivid-vbi-capture
+    seen: "result is"
+    reason: Only vidioc_reqbufs() and vidioc_create_bufs() change the type of the queue that raw and
+      sliced VBI share. vidioc_s_fmt_vbi_cap() and vidioc_s_fmt_sliced_vbi_cap() leave it as it was.
+  - check: unplug.removal_ends_dequeue.*disconnect
+    device: vivid-*
+    seen: DQBUF was still blocked
+    reason: For the Disconnect control, vivid_unregister_dev() marks the node as gone and wakes those
+      who poll. It neither stops the queue nor calls vb2_queue_error(), so DQBUF sleeps on.

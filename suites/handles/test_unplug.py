@@ -4,10 +4,12 @@ Each check ends by closing its handle: a lever that plugs the device in again is
 a node that is still open would come back under another number.
 """
 
+from collections.abc import Callable
 from errno import ENODEV, ENOENT, ENXIO
 from select import POLLERR
 
 from v4l2probe.check import (
+    QUEUES,
     Bench,
     Device,
     Only,
@@ -17,8 +19,11 @@ from v4l2probe.check import (
     expect_events,
     refused,
 )
+from v4l2probe.check.background import Background
 from v4l2probe.device.formats import is_video
+from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls, syscalls
+from v4l2probe.uapi.trace import Answer
 
 from ..waiting.dry import blocked_dequeue, blocked_poll, expect_woken_with_error, run_dry
 from .removal import Removal, disconnect, unbind
@@ -26,12 +31,29 @@ from .sharing import PLAIN, close_abruptly
 
 
 def removals(device: Device, variant: Variant) -> dict[str, Removal]:
-    """Binding again can take seconds, so only a node's first video queue is unbound."""
-    first = next((queue for queue in device.info.queues if is_video(queue.type)), None)
+    """Binding again can take seconds, so only one queue of a node is unbound: video, if it can."""
+    first = min(device.info.queues, key=lambda queue: not is_video(queue.type))
     return {"disconnect": disconnect} | ({"unbind": unbind} if variant.queue == first else {})
 
 
-REMOVALS = PLAIN.each(removals)
+REMOVALS = QUEUES.each(removals)
+WAITS = PLAIN.each(removals)
+
+
+def wait_ended_by(
+    bench: Bench, removal: Removal, wait: Callable[[Bench, Queue], Background[Answer]]
+) -> Answer:
+    """The answer to a call that was blocked when the device went away."""
+    remove = removal(bench)
+    bench.rehearse()
+    run_dry(bench, queue := bench.prime(bench.queue()))
+    call = wait(bench, queue)
+
+    remove()
+
+    answer = call.result()
+    close_abruptly(bench)
+    return answer
 
 
 @checks("unplug.enodev", "unplug.memory-stays", each=REMOVALS, only=Only.DESTRUCTIVE, alone=True)
@@ -58,29 +80,13 @@ def test_removal_in_mid_stream(bench: Bench, value: Removal) -> None:
     expect_errno(syscalls.close(fd), 0)
 
 
-@checks("unplug.ends-waits", each=REMOVALS, only=Only.DESTRUCTIVE, alone=True)
+@checks("unplug.ends-waits", each=WAITS, only=Only.DESTRUCTIVE, alone=True)
 def test_removal_ends_dequeue(bench: Bench, value: Removal) -> None:
     """Catches a program that hangs for ever when its camera is pulled out."""
-    remove = value(bench)
-    bench.rehearse()
-    run_dry(bench, queue := bench.prime(bench.queue()))
-    call = blocked_dequeue(bench, queue)
-
-    remove()
-
-    expect_errno(call.result())
-    close_abruptly(bench)
+    expect_errno(wait_ended_by(bench, value, blocked_dequeue))
 
 
-@checks("unplug.ends-waits", each=REMOVALS, only=Only.DESTRUCTIVE, alone=True)
+@checks("unplug.ends-waits", each=WAITS, only=Only.DESTRUCTIVE, alone=True)
 def test_removal_ends_poll(bench: Bench, value: Removal) -> None:
     """Catches a driver that unregisters its node and wakes nobody."""
-    remove = value(bench)
-    bench.rehearse()
-    run_dry(bench, queue := bench.prime(bench.queue()))
-    call = blocked_poll(bench, queue)
-
-    remove()
-
-    expect_woken_with_error(call.result())
-    close_abruptly(bench)
+    expect_woken_with_error(wait_ended_by(bench, value, blocked_poll))
