@@ -5,3 +5,6 @@ clauses:
     A format's service_set is the union of its lines, has no service that was not asked for, and
     line 0 has none.
   sliced-vbi.io-size: io_size has room for each line that carries a service.
+  sliced-vbi.chosen-by-format: >-
+    On a node that has both raw and sliced VBI, read() gives a frame of the kind that its handle
+    chose with S_FMT, whichever kind an earlier handle used.
