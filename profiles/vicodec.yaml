@@ -70,3 +70,8 @@ known:
     seen: COMPOSE, 1280x720 at (0, 0), is not inside
     reason: On a decoder vidioc_s_fmt() changes the coded size and leaves the visible size at its
       default, until a frame header is parsed.
+  - check: decoder.every_listed_format_is_decoded.converted
+    device: vicodec-decoder
+    seen: the decoder went back to another format
+    reason: enum_fmt() narrows the list to the stream's sampling only while the capture queue streams,
+      which is after the choice. job_ready() takes any other sampling for a change of the source.

@@ -6,7 +6,7 @@ from errno import EAGAIN, EBADR, EBUSY, EINVAL, EIO, ENOENT, ENOTTY, EPIPE
 from tests.sabotage.saboteur import REAL, alters, answers, saboteur
 from v4l2probe.check.context import START, STOP, stamp_of
 from v4l2probe.device.formats import is_output
-from v4l2probe.uapi import ioctls, structs
+from v4l2probe.uapi import fourcc, ioctls, structs
 from v4l2probe.uapi.codecs import FwhtFlag
 from v4l2probe.uapi.constants import BufFlag, BufType, DecCmd, SelTarget
 
@@ -277,3 +277,10 @@ answers(
 def reference_is_looked_up_in_microseconds(call):
     entry = structs.v4l2_ext_control.from_address(call.argument.controls)
     ctypes.c_uint64.from_address(entry.ptr).value //= 1000
+
+
+@saboteur("decoder.every_listed_format_is_decoded", ioctls.DQBUF, on=DECODER, variant="reordered")
+def swapped_chroma_is_listed_but_not_done(call):
+    if gave_product(call):
+        code = call.ioctl(ioctls.G_FMT, type=CAPTURE).fmt.pix.pixelformat
+        call.argument.flags |= int(BufFlag.ERROR) if code == fourcc.encode("NV21") else 0

@@ -5,6 +5,9 @@ clauses:
     With only the output queue streaming, the decoder finds the resolution in the stream and sends a
     source change event. From then on the capture format and the compose rectangle describe the
     stream.
+  decoder.raw-formats: >-
+    Once the headers are parsed, the capture queue lists only formats into which that stream can be
+    decoded.
   decoder.commit: While either queue has buffers, a change of the output format gives EBUSY.
   decoder.drain: >-
     After STOP, every frame queued before it is decoded and every output buffer comes back. The
