@@ -6,6 +6,8 @@ modules:
   - name: v4l2loopback
     options: {max_buffers: 8}
 
+# A new device reports a 0x0 format, which S_FMT never grants. So results note that the format
+# could not be put back, and the device is left at the driver's default size.
 devices:
   - name: v4l2loopback
     match: {driver: v4l2 loopback}
