@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from errno import EAGAIN, EINTR
-from select import POLLERR, POLLIN
+from functools import partial
+from resource import RUSAGE_THREAD, getrusage
+from select import POLLIN
 from statistics import median
 
 from v4l2probe.check import (
@@ -12,7 +14,6 @@ from v4l2probe.check import (
     checks,
     expect,
     expect_errno,
-    expect_events,
     expect_member,
     untested_unless,
 )
@@ -21,6 +22,8 @@ from v4l2probe.device.node import BLOCKING, Node
 from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi import trace
 from v4l2probe.uapi.trace import Answer
+
+from ..waiting.waking import expect_wake_up
 
 Wait = Callable[[Node, int, float], int]
 WAITS = READERS.each({"poll": Node.poll, "select": Node.select})
@@ -52,12 +55,8 @@ def starve(bench: Bench, reader: Reader) -> Answer:
     raise Untested(LEAKS)
 
 
-def expect_wake_up(bench: Bench, reader: Reader, wait: Wait) -> None:
-    events = wait(reader.node, POLLIN, bench.patience)
-    waited = trace.last()
-    expect_events(events, has=POLLIN, lacks=POLLERR)
-    # At its timeout the kernel looks once more, and so finds data of which nobody told it.
-    expect(waited.ended - waited.started < bench.patience, "the data did not end the wait")
+def expect_data_after(bench: Bench, reader: Reader, wait: Wait) -> None:
+    expect_wake_up(bench, partial(wait, reader.node), POLLIN)
     expect_member(reader.attempt(), "result", ">=", 1)
 
 
@@ -99,11 +98,14 @@ def test_quick_reader_gets_eagain(bench: Bench, reader: Reader) -> None:
     """Catches a driver that ignores O_NONBLOCK."""
     took = []
     for _ in range(MOST_BUFFERED):
+        before = getrusage(RUSAGE_THREAD).ru_nvcsw
         answer = reader.attempt()
         if (answer.result or 0) <= 0:
             expect_errno(answer, EAGAIN)
             return
-        took.append(answer.ended - answer.started)
+        # Copying a large frame can take longer than the next one does to come. That is no wait.
+        slept = getrusage(RUSAGE_THREAD).ru_nvcsw > before
+        took.append(answer.ended - answer.started if slept else 0)
 
     untested_unless(median(took) > bench.pace.interval / 2, "data comes as fast as it can be read")
     expect(False, f"with O_NONBLOCK, read() waits {median(took):.3f} s for each frame")
@@ -126,7 +128,7 @@ def test_eagain_comes_at_once(bench: Bench, reader: Reader) -> None:
 def test_wait_wakes_for_data(bench: Bench, reader: Reader, value: Wait) -> None:
     """Catches a driver whose poll does not start capturing, or never wakes its caller."""
     for _ in range(3):
-        expect_wake_up(bench, reader, value)
+        expect_data_after(bench, reader, value)
 
 
 @checks("read.poll", each=WAITS)
@@ -140,4 +142,4 @@ def test_wait_sleeps_without_data(bench: Bench, reader: Reader, value: Wait) -> 
     untested_unless(not events or (reader.attempt().result or 0) <= 0, LEAKS)
     expect_member(waited, "result", "==", 0)
     bench.levers.release("starve")
-    expect_wake_up(bench, reader, value)
+    expect_data_after(bench, reader, value)

@@ -42,7 +42,8 @@ def new(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def old(tmp_path_factory):
-    clauses = (*FAULTS, "streamon.starts", "unplug.enodev")
+    # The checks of buffer.format-streaming come first, and must leave the rehearsal its stream.
+    clauses = (*FAULTS, "buffer.format-streaming", "streamon.starts", "unplug.enodev")
     options = [word for clause in clauses for word in ("--clause", clause)]
     options += ["--destructive", "-k", CAMERA]
     return in_guest(tmp_path_factory.mktemp("old"), "--kernel", "6.1", *options)

@@ -46,4 +46,5 @@ class ControlValues:
             for control, value in changed:
                 with suppress(Refused):
                     set_control(node, control, value)
-        return [control.name for control, _ in self._changed(node)]
+        # One that an automatic mode had taken over may follow the hardware, and be locked.
+        return [control.name for control, _ in self._changed(node) if not control.is_inactive]

@@ -15,6 +15,7 @@ from v4l2probe.plugin.campaign import Campaign
 from v4l2probe.profile import known
 from v4l2probe.results.journal import PlannedKnown, Writer
 from v4l2probe.results.model import Key, Result, Settled, Status
+from v4l2probe.uapi.constants import BufType
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,11 @@ class Case:
 
     def result(self, status: Status, message: str = "") -> Result:
         return Result(self.id, self.device.name, status, self.check.clauses, message)
+
+
+def _transmits(variant: Variant) -> bool:
+    """Starting such a queue, or writing to it, puts a software radio on the air."""
+    return variant.queue is not None and variant.queue.type is BufType.SDR_OUTPUT
 
 
 class Plan:
@@ -76,8 +82,9 @@ class Plan:
             variants = check.scope.variants(device)
         except NotApplicable as lack:
             return self._settle(check, device, Status.SKIP, str(lack))
-        if not self._allowed(check.only, device):
-            return self._settle(check, device, Status.UNTESTED, check.only.value)
+        for only in (check.only, Only.VIRTUAL if any(map(_transmits, variants)) else Only.ALWAYS):
+            if not self._allowed(only, device):
+                return self._settle(check, device, Status.UNTESTED, only.value)
         cases = (Case(check, device, variant) for variant in variants)
         chosen = [case for case in cases if self._selection.includes(*case.key)]
         self.selected += len(chosen)

@@ -1,0 +1,43 @@
+"""What is planned for a device, before any call is made."""
+
+from pathlib import Path
+
+import pytest
+
+from v4l2probe import BufType, Cap, Memory
+from v4l2probe.check import Device
+from v4l2probe.check.index import bundled_checks
+from v4l2probe.device.info import Identity, NodeInfo, QueueInfo
+from v4l2probe.plugin.campaign import Campaign
+from v4l2probe.plugin.job import Job
+from v4l2probe.plugin.planning import Plan
+from v4l2probe.profile.model import DeviceEntry, Match
+from v4l2probe.uapi.constants import BufCap
+
+
+def planned_queues(kind, *, virtual=False, destructive=False):
+    capabilities = Cap[kind.name] | Cap.STREAMING | Cap.READWRITE
+    identity = Identity("/dev/swradio0", "", "acme", "", "", "", "sdr", capabilities)
+    info = NodeInfo(identity, (QueueInfo(kind, (Memory.MMAP,), BufCap(0), ()),))
+    device = Device("radio", info, DeviceEntry("radio", Match(), virtual=virtual))
+    job = Job(destructive=destructive)
+    plan = Plan(Campaign(job, Path(), (device,), frozenset(), Path(), plain=False))
+    cases = [case for check, _ in bundled_checks().values() for case in plan.add(check)]
+    assert cases
+    return {case.variant.queue.type for case in cases if case.variant.queue}
+
+
+def test_a_real_transmitter_is_not_started_unasked():
+    assert planned_queues(BufType.SDR_OUTPUT) == set()
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        (BufType.SDR_OUTPUT, {"destructive": True}),
+        (BufType.SDR_OUTPUT, {"virtual": True}),
+        (BufType.SDR_CAPTURE, {}),
+    ],
+)
+def test_other_radios_stream(kind, options):
+    assert planned_queues(kind, **options) == {kind}
