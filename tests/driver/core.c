@@ -9,10 +9,12 @@
 #define CID_FAIL_NEXT_START (V4L2_CID_USER_BASE | 0xf000)
 #define CID_STARVE (CID_FAIL_NEXT_START + 1)
 #define CID_HARDWARE_FAULT (CID_FAIL_NEXT_START + 2)
+#define CID_PAD_LINES (CID_FAIL_NEXT_START + 3)
 
 static const struct testcam_personality personalities[] = {
 	{ "plain", .fps = 50, .read_buffers = 2 },
-	{ "three-buffers", .fps = 50, .read_buffers = 3, .buffers_to_start = 3 },
+	{ "three-buffers", .fps = 50, .read_buffers = 3, .buffers_to_start = 3,
+	  .pads_lines = true, .overlay = true },
 	{ "slow", .fps = 4, .read_buffers = 2 },
 	{ "compressed", .fps = 50, .read_buffers = 2, .compressed = true },
 	{ "drop-oldest", .fps = 50, .read_buffers = 1, .drops_oldest = true,
@@ -69,6 +71,12 @@ static int set_control(struct v4l2_ctrl *ctrl)
 			vb2_queue_error(&node->queue);
 		testcam_fail_readers(node);
 		break;
+	case CID_PAD_LINES:
+		if (vb2_is_busy(&node->queue))
+			return -EBUSY;
+		node->padded = ctrl->val;
+		testcam_fit_format(node, &node->format);
+		break;
 	}
 	return 0;
 }
@@ -82,6 +90,11 @@ static const struct v4l2_ctrl_config controls[] = {
 	  .type = V4L2_CTRL_TYPE_BOOLEAN, .max = 1, .step = 1 },
 	{ .ops = &control_ops, .id = CID_HARDWARE_FAULT, .name = "Hardware Fault",
 	  .type = V4L2_CTRL_TYPE_BUTTON },
+};
+
+static const struct v4l2_ctrl_config padding = {
+	.ops = &control_ops, .id = CID_PAD_LINES, .name = "Pad Lines",
+	.type = V4L2_CTRL_TYPE_BOOLEAN, .max = 1, .step = 1, .flags = V4L2_CTRL_FLAG_MODIFY_LAYOUT,
 };
 
 static int open_node(struct file *file)
@@ -150,12 +163,21 @@ static int add_node(struct testcam *cam, struct testcam_node *node, bool output)
 	node->read_buffers = cam->personality->read_buffers;
 	mutex_init(&node->frame_lock);
 	INIT_LIST_HEAD(&node->readers);
-	testcam_fit_format(cam, &node->format);
+	testcam_fit_format(node, &node->format);
 
 	v4l2_ctrl_handler_init(&node->controls, ARRAY_SIZE(controls));
 	for (i = 0; i < ARRAY_SIZE(controls); i++)
 		if (controls[i].type != V4L2_CTRL_TYPE_BUTTON || !no_buttons[cam->instance])
 			v4l2_ctrl_new_custom(&node->controls, &controls[i], NULL);
+	if (cam->personality->pads_lines)
+		node->padding = v4l2_ctrl_new_custom(&node->controls, &padding, NULL);
+	if (cam->personality->compressed && !output) {
+		testcam_init_encoder(node);
+	} else {
+		v4l2_disable_ioctl(vdev, VIDIOC_G_JPEGCOMP);
+		v4l2_disable_ioctl(vdev, VIDIOC_S_JPEGCOMP);
+		v4l2_disable_ioctl(vdev, VIDIOC_G_ENC_INDEX);
+	}
 	if (node->controls.error)
 		return node->controls.error;
 
@@ -171,6 +193,13 @@ static int add_node(struct testcam *cam, struct testcam_node *node, bool output)
 	vdev->ioctl_ops = output ? &testcam_output_ioctls : &testcam_capture_ioctls;
 	vdev->device_caps = V4L2_CAP_STREAMING |
 		(output ? V4L2_CAP_VIDEO_OUTPUT : V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_READWRITE);
+	if (cam->personality->overlay && output) {
+		testcam_init_overlay(node);
+	} else {
+		v4l2_disable_ioctl(vdev, VIDIOC_G_FBUF);
+		v4l2_disable_ioctl(vdev, VIDIOC_S_FBUF);
+		v4l2_disable_ioctl(vdev, VIDIOC_OVERLAY);
+	}
 	vdev->v4l2_dev = &cam->v4l2_dev;
 	vdev->ctrl_handler = &node->controls;
 	vdev->queue = &node->queue;
@@ -198,7 +227,7 @@ static void free_instance(struct v4l2_device *v4l2_dev)
 	v4l2_ctrl_handler_free(&cam->capture.controls);
 	v4l2_ctrl_handler_free(&cam->output.controls);
 	v4l2_device_unregister(v4l2_dev);
-	kfree(cam);
+	kvfree(cam);
 }
 
 static void unbind(void *data)
@@ -212,7 +241,7 @@ static void unbind(void *data)
 
 static int probe(struct platform_device *pdev)
 {
-	struct testcam *cam = kzalloc(sizeof(*cam), GFP_KERNEL);
+	struct testcam *cam = kvzalloc(sizeof(*cam), GFP_KERNEL);
 	int err;
 
 	if (!cam)
@@ -224,7 +253,7 @@ static int probe(struct platform_device *pdev)
 
 	err = v4l2_device_register(&pdev->dev, &cam->v4l2_dev);
 	if (err) {
-		kfree(cam);
+		kvfree(cam);
 		return err;
 	}
 	cam->v4l2_dev.release = free_instance;
@@ -262,11 +291,17 @@ static int __init testcam_init(void)
 		if (err)
 			remove_all();
 	}
+	if (!err) {
+		err = testcam_add_media();
+		if (err)
+			remove_all();
+	}
 	return err;
 }
 
 static void __exit testcam_exit(void)
 {
+	testcam_remove_media();
 	remove_all();
 }
 

@@ -23,17 +23,19 @@ static struct testcam *cam_of(struct file *file)
 	return node->cam;
 }
 
-void testcam_fit_format(const struct testcam *cam, struct v4l2_pix_format *pix)
+void testcam_fit_format(const struct testcam_node *node, struct v4l2_pix_format *pix)
 {
+	const struct testcam *cam = node->cam;
 	const struct v4l2_frmsize_discrete *size = &sizes[pix->width > 96];
+	u32 line = size->width + (node->padded ? 16 : 0);
 
 	*pix = (struct v4l2_pix_format) {
 		.width = size->width,
 		.height = size->height,
 		.pixelformat = pixelformat(cam),
 		.field = V4L2_FIELD_NONE,
-		.bytesperline = cam->personality->compressed ? 0 : size->width,
-		.sizeimage = size->width * size->height,
+		.bytesperline = cam->personality->compressed ? 0 : line,
+		.sizeimage = line * size->height,
 		.colorspace = V4L2_COLORSPACE_SRGB,
 	};
 }
@@ -72,7 +74,7 @@ static int g_fmt(struct file *file, void *priv, struct v4l2_format *f)
 
 static int try_fmt(struct file *file, void *priv, struct v4l2_format *f)
 {
-	testcam_fit_format(cam_of(file), &f->fmt.pix);
+	testcam_fit_format(video_drvdata(file), &f->fmt.pix);
 	return 0;
 }
 
@@ -82,7 +84,7 @@ static int s_fmt(struct file *file, void *priv, struct v4l2_format *f)
 
 	if (vb2_is_busy(&node->queue) || !list_empty(&node->readers))
 		return -EBUSY;
-	testcam_fit_format(node->cam, &f->fmt.pix);
+	testcam_fit_format(node, &f->fmt.pix);
 	node->format = f->fmt.pix;
 	return 0;
 }
@@ -101,7 +103,7 @@ static int enum_frameintervals(struct file *file, void *priv, struct v4l2_frmiva
 	struct testcam *cam = cam_of(file);
 	struct v4l2_pix_format nearest = { .width = f->width };
 
-	testcam_fit_format(cam, &nearest);
+	testcam_fit_format(video_drvdata(file), &nearest);
 	if (f->index || f->pixel_format != nearest.pixelformat || f->width != nearest.width ||
 	    f->height != nearest.height)
 		return -EINVAL;
@@ -194,6 +196,9 @@ const struct v4l2_ioctl_ops testcam_capture_ioctls = {
 	.vidioc_try_fmt_vid_cap = try_fmt,
 	.vidioc_s_fmt_vid_cap = s_fmt,
 	.vidioc_s_parm = s_capture_parm,
+	.vidioc_g_jpegcomp = testcam_g_jpegcomp,
+	.vidioc_s_jpegcomp = testcam_s_jpegcomp,
+	.vidioc_g_enc_index = testcam_g_enc_index,
 	.vidioc_enum_input = enum_input,
 	.vidioc_g_input = g_connector,
 	.vidioc_s_input = s_connector,
@@ -205,6 +210,12 @@ const struct v4l2_ioctl_ops testcam_output_ioctls = {
 	.vidioc_g_fmt_vid_out = g_fmt,
 	.vidioc_try_fmt_vid_out = try_fmt,
 	.vidioc_s_fmt_vid_out = s_fmt,
+	.vidioc_g_fmt_vid_out_overlay = testcam_g_window,
+	.vidioc_try_fmt_vid_out_overlay = testcam_try_window,
+	.vidioc_s_fmt_vid_out_overlay = testcam_s_window,
+	.vidioc_g_fbuf = testcam_g_fbuf,
+	.vidioc_s_fbuf = testcam_s_fbuf,
+	.vidioc_overlay = testcam_overlay,
 	.vidioc_s_parm = g_parm,
 	.vidioc_enum_output = enum_output,
 	.vidioc_g_output = g_connector,

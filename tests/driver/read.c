@@ -85,7 +85,7 @@ void testcam_stop_reading(struct testcam_node *node, struct testcam_handle *hand
 	list_del_init(&handle->reading);
 	mutex_unlock(&node->frame_lock);
 	if (list_empty(&node->readers)) {
-		cancel_delayed_work_sync(&node->clock);
+		testcam_stop_clock(node);
 		node->queue.owner = NULL;
 	}
 }

@@ -46,6 +46,7 @@ static void pass_frame(struct testcam_node *node)
 	if (!node->queue.is_output) {
 		struct testcam_frame frame = next_frame(node);
 
+		testcam_index_frame(node, frame);
 		testcam_give_readers(node, frame);
 		if (buffer) {
 			memset(vb2_plane_vaddr(&buffer->vb2_buf, 0), frame.fill, frame.size);
@@ -80,9 +81,20 @@ static void tick(struct work_struct *work)
 
 void testcam_start_clock(struct testcam_node *node)
 {
+	v4l2_ctrl_grab(node->padding, true);
 	node->sequence = 0;
 	node->next_tick_ns = ktime_get_ns();
 	schedule_tick(node);
+}
+
+void testcam_stop_clock(struct testcam_node *node)
+{
+	cancel_delayed_work_sync(&node->clock);
+	v4l2_ctrl_grab(node->padding, false);
+	mutex_lock(&node->frame_lock);
+	node->index.read = node->index.written;
+	node->index.offset = 0;
+	mutex_unlock(&node->frame_lock);
 }
 
 static void return_buffers(struct testcam_node *node, enum vb2_buffer_state state)
@@ -147,7 +159,7 @@ static void stop_streaming(struct vb2_queue *queue)
 {
 	struct testcam_node *node = vb2_get_drv_priv(queue);
 
-	cancel_delayed_work_sync(&node->clock);
+	testcam_stop_clock(node);
 	return_buffers(node, VB2_BUF_STATE_ERROR);
 }
 

@@ -9,10 +9,13 @@
 #include <media/v4l2-device.h>
 #include <media/v4l2-fh.h>
 #include <media/v4l2-ioctl.h>
+#include <media/v4l2-subdev.h>
 #include <media/videobuf2-v4l2.h>
 
 #define TESTCAM_MAX_INSTANCES 16
 #define TESTCAM_MAX_READ_BUFFERS 8
+#define TESTCAM_INDEX_ENTRIES 512
+#define TESTCAM_EDID_BLOCKS 2
 
 /* The ways in which an instance differs from the others. All of them conform. */
 struct testcam_personality {
@@ -25,12 +28,21 @@ struct testcam_personality {
 	bool short_read_ends_frame;
 	bool many_readers;
 	bool compressed;
+	bool pads_lines;
+	bool overlay;
 };
 
 /* Every byte of a frame is the same, so this is all there is to store. */
 struct testcam_frame {
 	u8 fill;
 	u32 size;
+};
+
+/* The pictures that G_ENC_INDEX has yet to report, as a ring. */
+struct testcam_index {
+	struct v4l2_enc_idx_entry entries[TESTCAM_INDEX_ENTRIES];
+	unsigned int written, read;
+	u64 offset;
 };
 
 struct testcam_node {
@@ -42,6 +54,12 @@ struct testcam_node {
 	unsigned int read_buffers;
 	bool fail_next_start;
 	bool starved;
+	bool padded;
+	/* Each is NULL unless the personality has it. */
+	struct v4l2_ctrl *padding, *quality;
+	struct v4l2_jpegcompression jpeg;
+	struct v4l2_window window;
+	u32 blending;
 	/* Owns the queue while anyone reads, so that videobuf2 says EBUSY to every handle. */
 	struct v4l2_fh read_owner;
 
@@ -54,6 +72,7 @@ struct testcam_node {
 	struct list_head readers;
 	u32 sequence;
 	u8 fill;
+	struct testcam_index index;
 };
 
 struct testcam {
@@ -80,6 +99,24 @@ struct testcam_handle {
 	bool failed;
 };
 
+struct testcam_subdev {
+	struct v4l2_subdev sd;
+	struct media_pad pads[2];
+	/* Guards what follows. */
+	struct mutex lock;
+	struct v4l2_mbus_framefmt format;
+	struct v4l2_fract interval;
+	v4l2_std_id std;
+	struct v4l2_dv_timings timings;
+	u8 edid[TESTCAM_EDID_BLOCKS][128];
+	unsigned int edid_blocks;
+};
+
+static inline struct testcam_subdev *testcam_subdev(struct v4l2_subdev *sd)
+{
+	return container_of(sd, struct testcam_subdev, sd);
+}
+
 static inline struct testcam_handle *testcam_handle(struct file *file)
 {
 	return container_of(file->private_data, struct testcam_handle, fh);
@@ -90,11 +127,12 @@ void testcam_unplug(struct testcam *cam);
 
 /* format.c */
 extern const struct v4l2_ioctl_ops testcam_capture_ioctls, testcam_output_ioctls;
-void testcam_fit_format(const struct testcam *cam, struct v4l2_pix_format *pix);
+void testcam_fit_format(const struct testcam_node *node, struct v4l2_pix_format *pix);
 
 /* stream.c */
 int testcam_init_queue(struct testcam_node *node, enum v4l2_buf_type type);
 void testcam_start_clock(struct testcam_node *node);
+void testcam_stop_clock(struct testcam_node *node);
 int testcam_streamon(struct file *file, void *priv, enum v4l2_buf_type type);
 int testcam_streamoff(struct file *file, void *priv, enum v4l2_buf_type type);
 
@@ -104,6 +142,31 @@ __poll_t testcam_poll(struct file *file, poll_table *wait);
 void testcam_give_readers(struct testcam_node *node, struct testcam_frame frame);
 void testcam_fail_readers(struct testcam_node *node);
 void testcam_stop_reading(struct testcam_node *node, struct testcam_handle *handle);
+
+/* encoder.c */
+void testcam_init_encoder(struct testcam_node *node);
+void testcam_index_frame(struct testcam_node *node, struct testcam_frame frame);
+int testcam_g_enc_index(struct file *file, void *priv, struct v4l2_enc_idx *idx);
+int testcam_g_jpegcomp(struct file *file, void *priv, struct v4l2_jpegcompression *jpeg);
+int testcam_s_jpegcomp(struct file *file, void *priv, const struct v4l2_jpegcompression *jpeg);
+
+/* overlay.c */
+void testcam_init_overlay(struct testcam_node *node);
+int testcam_g_fbuf(struct file *file, void *priv, struct v4l2_framebuffer *fb);
+int testcam_s_fbuf(struct file *file, void *priv, const struct v4l2_framebuffer *fb);
+int testcam_overlay(struct file *file, void *priv, unsigned int on);
+int testcam_g_window(struct file *file, void *priv, struct v4l2_format *f);
+int testcam_try_window(struct file *file, void *priv, struct v4l2_format *f);
+int testcam_s_window(struct file *file, void *priv, struct v4l2_format *f);
+
+/* media.c */
+int testcam_add_media(void);
+void testcam_remove_media(void);
+
+/* sensor.c and bridge.c */
+int testcam_init_sensor(struct testcam_subdev *sub);
+int testcam_init_receiver(struct testcam_subdev *sub);
+int testcam_init_transmitter(struct testcam_subdev *sub);
 
 /* fault.c */
 int testcam_misbehave(struct testcam *cam, struct testcam_handle *handle);
