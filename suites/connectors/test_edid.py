@@ -19,13 +19,16 @@ from v4l2probe.uapi.constants import InputCap
 from v4l2probe.uapi.ioctls import Ioctl
 from v4l2probe.uapi.trace import Answer
 
+from ..media.pads import CHANGEABLE, SUBDEVS, pad_count
 from ..shapes import expect_zeroed
+from .ports import or_subdevs
 from .sides import INPUT, PICTURE_NODES, with_capability
 
 _BLOCK, _MOST_BLOCKS = 128, 256
 _UNWRITTEN = b"\xa5"
-DIGITAL = with_capability(InputCap.DV_TIMINGS, "DV timings", PICTURE_NODES)
-RECEIVERS = INPUT.having(InputCap.DV_TIMINGS, "DV timings", PICTURE_NODES)
+_DIGITAL_NODES = InputCap.DV_TIMINGS, "DV timings", PICTURE_NODES
+DIGITAL = or_subdevs(with_capability(*_DIGITAL_NODES), SUBDEVS, ioctls.G_EDID)
+RECEIVERS = or_subdevs(INPUT.having(*_DIGITAL_NODES), CHANGEABLE, ioctls.G_EDID)
 
 
 def _blank_edid(blocks: int) -> bytes:
@@ -60,10 +63,14 @@ def _whole(node: Node, pad: int) -> bytes:
     return data[: answer.argument.blocks * _BLOCK] if answer.ok else b""
 
 
+def _pad_count(bench: Bench) -> int:
+    """On a video node, `pad` is the index of an input or output."""
+    return len(bench.info.inputs or bench.info.outputs) or pad_count(bench.device)
+
+
 def _pads(bench: Bench) -> list[int]:
     """The connectors that can have an EDID."""
-    connectors = bench.info.inputs or bench.info.outputs
-    errors = {c.index: bench.node.attempt(ioctls.G_EDID, pad=c.index).errno for c in connectors}
+    errors = {n: bench.node.attempt(ioctls.G_EDID, pad=n).errno for n in range(_pad_count(bench))}
     pads = [pad for pad, error in errors.items() if error not in (EINVAL, ENOTTY)]
     skip_unless(pads, "no EDID")
     return pads
@@ -107,7 +114,7 @@ def test_read(bench: Bench, node: Node) -> None:
 def test_bad_pad(bench: Bench, node: Node) -> None:
     """Catches a driver that hands out its one EDID whichever connector is named."""
     _pads(bench)
-    for pad in (len(bench.info.inputs or bench.info.outputs), 0xFFFFFFFF):
+    for pad in (_pad_count(bench), 0xFFFFFFFF):
         expect_errno(_read(node, pad, 1)[0], EINVAL)
 
 
@@ -142,7 +149,7 @@ def test_refused_write(bench: Bench, node: Node) -> None:
     before = _whole(node, pad)
 
     expect_errno(_write(node, pad, _blank_edid(1), start=1), EINVAL)
-    expect_errno(_write(node, len(bench.info.inputs), _blank_edid(1)), EINVAL)
+    expect_errno(_write(node, _pad_count(bench), _blank_edid(1)), EINVAL)
     answer = _write(node, pad, _blank_edid(_MOST_BLOCKS))
     if answer.ok:
         expect_member(node.attempt(ioctls.G_EDID, pad=pad), "blocks", "==", _MOST_BLOCKS)

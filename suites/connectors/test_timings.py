@@ -19,7 +19,9 @@ from v4l2probe.uapi.constants import InputCap
 from v4l2probe.uapi.timings import V4L2_DV_BT_656_1120, V4L2_DV_INTERLACED, DvCap
 from v4l2probe.uapi.trace import Answer
 
+from ..media.pads import SUBDEVS, pad_count
 from ..shapes import expect_enumeration, expect_reserved_zeroed, expect_zeroed
+from .ports import RECEIVING, TRANSMITTING, digital_ports, or_subdevs
 from .sides import (
     INPUT,
     OUTPUT,
@@ -34,9 +36,11 @@ from .twins import twin
 
 _DV = int(InputCap.DV_TIMINGS)
 _WHAT = "DV timings"
-DIGITAL = with_capability(_DV, _WHAT, PICTURE_NODES)
-_INPUTS = INPUT.having(_DV, _WHAT, PICTURE_NODES)
-_OUTPUTS = OUTPUT.having(_DV, _WHAT, PICTURE_NODES)
+_LIMITS = ioctls.DV_TIMINGS_CAP
+DIGITAL = or_subdevs(with_capability(_DV, _WHAT, PICTURE_NODES), SUBDEVS, _LIMITS)
+_DETECTING = or_subdevs(INPUT.having(_DV, _WHAT, PICTURE_NODES), SUBDEVS, _LIMITS)
+_INPUTS = or_subdevs(INPUT.having(_DV, _WHAT, PICTURE_NODES), RECEIVING, _LIMITS)
+_OUTPUTS = or_subdevs(OUTPUT.having(_DV, _WHAT, PICTURE_NODES), TRANSMITTING, _LIMITS)
 _SAMPLES = (0, 1, 4, 16, 64)
 """Indices to try of a list that often has well over a hundred entries."""
 _SHAPE = (
@@ -71,10 +75,8 @@ def _expect_same(answer: Answer, timings: Any) -> None:
 @checks("dv-timings.capabilities", each=DIGITAL)
 def test_capabilities(bench: Bench, node: Node) -> None:
     """Catches limits that are swapped or left out, and hardware that claims to scan in no way."""
-    for _ in visit(bench, having=_DV):
-        answer = node.attempt(
-            ioctls.DV_TIMINGS_CAP, argument_for(ioctls.DV_TIMINGS_CAP, 0xFF, pad=0)
-        )
+    for port in digital_ports(bench):
+        answer = node.attempt(_LIMITS, argument_for(_LIMITS, 0xFF, pad=port.pad))
         expect_zeroed(answer)
         expect_zeroed(answer, "bt")
         expect_member(answer, "type", "==", V4L2_DV_BT_656_1120)
@@ -87,11 +89,11 @@ def test_capabilities(bench: Bench, node: Node) -> None:
 @checks("dv-timings.enumerates", each=DIGITAL)
 def test_enumeration(bench: Bench, node: Node) -> None:
     """Catches a list of every known timing, whatever the hardware's limits are."""
-    for connector in visit(bench, having=_DV):
-        limits = node.call(ioctls.DV_TIMINGS_CAP).bt
-        entries = expect_enumeration(node, ioctls.ENUM_DV_TIMINGS)
-        expect(entries, f"no timings are listed for connector {connector.index}")
-        expect_reserved_zeroed(node, ioctls.ENUM_DV_TIMINGS, index=0, pad=0)
+    for port in digital_ports(bench):
+        limits = node.call(_LIMITS, pad=port.pad).bt
+        entries = expect_enumeration(node, ioctls.ENUM_DV_TIMINGS, pad=port.pad)
+        expect(entries, f"no timings are listed for {port.name}")
+        expect_reserved_zeroed(node, ioctls.ENUM_DV_TIMINGS, index=0, pad=port.pad)
         scans = [limits.capabilities & int(scan) for scan in (DvCap.PROGRESSIVE, DvCap.INTERLACED)]
         for entry in entries:
             _expect_sound(entry.timings)
@@ -108,14 +110,15 @@ def test_enumeration(bench: Bench, node: Node) -> None:
 @checks("dv-timings.current", each=DIGITAL)
 def test_current(bench: Bench, node: Node) -> None:
     """Catches timings that are blank until some have been set."""
-    for _ in visit(bench, having=_DV):
+    for _ in digital_ports(bench):
         _expect_sound(node.call(ioctls.G_DV_TIMINGS, argument_for(ioctls.G_DV_TIMINGS, 0xFF)))
 
 
 def selection(bench: Bench, node: Node, value: Side) -> None:
     """Catches listed timings that are refused, or accepted and not applied."""
-    for _ in visit(bench, value, having=_DV, preserve=True):
-        entries = [e for n in _SAMPLES if (e := node.ask(ioctls.ENUM_DV_TIMINGS, index=n))]
+    for port in digital_ports(bench, value, preserve=True):
+        asked = (node.ask(ioctls.ENUM_DV_TIMINGS, index=n, pad=port.pad) for n in _SAMPLES)
+        entries = list(filter(None, asked))
         untested_unless(entries, "no timings are listed")
         for entry in entries:
             bench.allow(2)
@@ -125,8 +128,8 @@ def selection(bench: Bench, node: Node, value: Side) -> None:
 
 def refusal(bench: Bench, node: Node, value: Side) -> None:
     """Catches a driver that stores timings without holding them against its limits."""
-    for _ in visit(bench, value, having=_DV, preserve=True):
-        current, limits = node.call(ioctls.G_DV_TIMINGS), node.call(ioctls.DV_TIMINGS_CAP).bt
+    for port in digital_ports(bench, value, preserve=True):
+        current, limits = node.call(ioctls.G_DV_TIMINGS), node.call(_LIMITS, pad=port.pad).bt
         unknown, wide, fast = (node.call(ioctls.G_DV_TIMINGS) for _ in range(3))
         unknown.type = 0xFF
         wide.bt.width = min(2 * limits.max_width, 0xFFFFFFFF)
@@ -145,6 +148,17 @@ test_output_selection = twin(
 test_output_refusal = twin(refusal, "dv-timings.refuses", _OUTPUTS, Only.VIRTUAL, "output_refusal")
 
 
+@checks("dv-timings.einval-pad", each=SUBDEVS.implementing(_LIMITS))
+def test_other_pads(bench: Bench, node: Node) -> None:
+    """Catches a sub-device that lists its timings whichever pad is named."""
+    count = pad_count(bench.device)
+    for pad in (*range(count + 1), 0xFFFFFFFF):
+        answer = node.attempt(_LIMITS, pad=pad)
+        if pad >= count or not answer.ok:
+            expect_errno(answer, EINVAL)
+            expect_errno(node.attempt(ioctls.ENUM_DV_TIMINGS, pad=pad), EINVAL, ENOTTY)
+
+
 @checks("dv-timings.enodata", each=without_capability(_DV, _WHAT, PICTURE_NODES))
 def test_not_digital(bench: Bench, node: Node) -> None:
     """Catches a camera or an analogue connector that answers with another connector's timings."""
@@ -158,10 +172,10 @@ def test_not_digital(bench: Bench, node: Node) -> None:
         expect_errno(node.attempt(ioctls.QUERY_DV_TIMINGS), ENODATA, ENOTTY)
 
 
-@checks("dv-timings.detects", each=_INPUTS)
+@checks("dv-timings.detects", each=_DETECTING)
 def test_detection(bench: Bench, node: Node) -> None:
     """Catches success with blank timings, and a driver that switches to those that it detects."""
-    for _ in visit(bench, INPUT, having=_DV):
+    for _ in digital_ports(bench, INPUT):
         current = node.call(ioctls.G_DV_TIMINGS)
         answer = node.attempt(ioctls.QUERY_DV_TIMINGS)
         skip_unless(answer.errno != ENOTTY, "no QUERY_DV_TIMINGS")

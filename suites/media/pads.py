@@ -6,9 +6,7 @@ from errno import EINVAL, ENOTTY
 
 from v4l2probe.check import EVERY_NODE, Bench, Device, expect_errno, skip_unless
 from v4l2probe.device.graph import Pad
-from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import SubdevWhich
-from v4l2probe.uapi.graph import SubdevCap
 from v4l2probe.uapi.ioctls import Ioctl
 
 TRY, ACTIVE = SubdevWhich.TRY.value, SubdevWhich.ACTIVE.value
@@ -21,8 +19,14 @@ def pads_of(device: Device) -> tuple[Pad, ...]:
     return entity.pads if entity else ()
 
 
+def pad_count(device: Device) -> int:
+    """A sub-device that is in no graph is addressed as pad 0."""
+    return len(pads_of(device)) or 1
+
+
 SUBDEVS = EVERY_NODE.in_role("subdev")
 PADDED = SUBDEVS.where(lambda device, _: pads_of(device), "no pads")
+CHANGEABLE = SUBDEVS.where(lambda device, _: not device.info.read_only, "a read-only node")
 
 
 def places(bench: Bench, request: Ioctl, **members: int) -> list[Place]:
@@ -45,8 +49,7 @@ def needed(bench: Bench, request: Ioctl, **members: int) -> list[Place]:
 
 def writable(bench: Bench, found: list[Place]) -> list[Place]:
     """A read-only node lets only its trial configuration be changed."""
-    capability = bench.node.ask(ioctls.SUBDEV_QUERYCAP)
-    if capability is not None and capability.capabilities & SubdevCap.RO_SUBDEV:
+    if bench.info.read_only:
         found = [place for place in found if place["which"] == TRY]
     skip_unless(found, "nothing can be set")
     return found

@@ -5,6 +5,7 @@ import pytest
 from tests.commands import PROFILES
 from tests.guest.outcomes import TESTCAM, in_vm
 from tests.unit.test_catalogue import CORE_CLAUSES
+from v4l2probe import spec
 from v4l2probe.results.model import Status
 
 pytestmark = pytest.mark.guest
@@ -52,6 +53,7 @@ def test_unusual_but_conforming_drivers_never_fail(tmp_path):
     # The saboteurs' honest twins and the drivers above cover what does not depend on frames.
     frames = "stream or read. or qbuf. or buffer. or poll. or close."
     chosen = f"({frames}) and not (slow and not (read. or mmap and stream))"
+    chosen += " or testcam-subdev or testcam-media or jpeg. or enc-index. or overlay."
     profile = PROFILES / "testcam.yaml"
 
     outcome = in_vm(tmp_path, "--module", TESTCAM, "--profile", profile, "-k", chosen)
@@ -59,7 +61,12 @@ def test_unusual_but_conforming_drivers_never_fail(tmp_path):
     assert_nothing_unexplained(outcome)
     assert clauses_with(outcome.run, Status.DIVERGENT) & CORE_CLAUSES == set()
     assert clauses_with(outcome.run, Status.PASS) >= DIVERGENT
+    only_here = ("jpeg.", "enc-index.", "overlay.", "subdev.interval", "subdev.read-only")
+    wanted = {clause for clause in spec.catalogue() if clause.startswith(only_here)}
+    assert clauses_with(outcome.run, Status.PASS) >= wanted
+    assert outcome.result("testcam-subdev-receiver", "edid.write").status is Status.PASS
     notes = {(r.device, note) for r in outcome.run.results for note in r.notes}
+    assert [note for _, note in notes if "put back" in note] == []
     assert ("many-readers", "several readers are served") in notes
     assert ("testcam", "a second reader gets EBUSY") in notes
     assert (

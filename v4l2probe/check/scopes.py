@@ -12,6 +12,7 @@ from v4l2probe.device.formats import is_video
 from v4l2probe.device.info import QueueInfo
 from v4l2probe.profile.matching import slug
 from v4l2probe.uapi.constants import Cap, Memory
+from v4l2probe.uapi.ioctls import Ioctl
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,11 @@ class Scope:
 
     def claiming(self, capabilities: Cap, lack: str) -> Scope:
         return self.where(lambda device, _: device.info.can(capabilities), lack)
+
+    def implementing(self, request: Ioctl) -> Scope:
+        """For the requests that probing looks for, and lists in `optional_calls`."""
+        lack = f"no {request.name.removeprefix('VIDIOC_')}"
+        return self.where(lambda device, _: request.name in device.info.optional_calls, lack)
 
     def in_role(self, *roles: str) -> Scope:
         return self.where(lambda d, _: d.info.role in roles, f"not a node of the role {roles[0]}")

@@ -81,6 +81,10 @@ class NodeInfo:
     outputs: tuple[Connector, ...] = ()
     controls: tuple[Control, ...] = ()
     graph: Graph | None = None
+    optional_calls: tuple[str, ...] = ()
+    """Those that it implements, of the few that no capability announces."""
+    read_only: bool = False
+    """Whether it is a sub-device node that takes no changes."""
 
     @property
     def path(self) -> str:

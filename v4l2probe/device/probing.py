@@ -13,6 +13,7 @@ from v4l2probe.device.node import Node, text
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi import fourcc, ioctls
 from v4l2probe.uapi.constants import BufCap, BufType, Cap, FmtFlag, FrmsizeType, Memory
+from v4l2probe.uapi.graph import SubdevCap
 from v4l2probe.uapi.ioctls import Ioctl
 
 _MEMORIES = (Memory.MMAP, Memory.USERPTR, Memory.DMABUF)
@@ -20,6 +21,11 @@ _M2M = {
     Cap.VIDEO_M2M: Cap.VIDEO_CAPTURE | Cap.VIDEO_OUTPUT,
     Cap.VIDEO_M2M_MPLANE: Cap.VIDEO_CAPTURE_MPLANE | Cap.VIDEO_OUTPUT_MPLANE,
 }
+_OPTIONAL = (ioctls.G_JPEGCOMP, ioctls.G_ENC_INDEX)
+_OPTIONAL_ON_SUBDEVS = (
+    ioctls.G_STD, ioctls.DV_TIMINGS_CAP, ioctls.G_EDID, ioctls.SUBDEV_ENUM_FRAME_INTERVAL,
+    ioctls.SUBDEV_G_FRAME_INTERVAL, ioctls.SUBDEV_G_CLIENT_CAP,
+)  # fmt: skip
 
 
 def probe(path: str) -> NodeInfo:
@@ -53,6 +59,9 @@ def examine(identity: Identity, *, sizes: bool = False, graph: Graph | None = No
     with open_node(identity.path) as node:
         # Where types share a queue, asking selects one. The first is the default, so it goes last.
         kinds = claimed_types(identity.capabilities)
+        is_subdev = identity.role == "subdev"
+        optional = _OPTIONAL_ON_SUBDEVS if is_subdev else _OPTIONAL
+        claims = node.ask(ioctls.SUBDEV_QUERYCAP) if is_subdev else None
         return NodeInfo(
             identity,
             tuple(_queue(node, kind, sizes) for kind in reversed(kinds))[::-1],
@@ -60,6 +69,8 @@ def examine(identity: Identity, *, sizes: bool = False, graph: Graph | None = No
             _connectors(node, ioctls.ENUMOUTPUT),
             list_controls(node),
             graph,
+            tuple(request.name for request in optional if node.has(request)),
+            claims is not None and bool(claims.capabilities & SubdevCap.RO_SUBDEV),
         )
 
 

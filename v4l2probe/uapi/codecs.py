@@ -42,6 +42,23 @@ class JpegMarker(IntFlag):
     APP = 0x80
 
 
+class JpegActiveMarker(IntFlag):
+    APP0 = 0x1
+    APP1 = 0x2
+    COM = 0x10000
+    DQT = 0x20000
+    DHT = 0x40000
+
+
+class JpegSubsampling(IntEnum):
+    _444 = 0
+    _422 = 1
+    _420 = 2
+    _411 = 3
+    _410 = 4
+    GRAY = 5
+
+
 class FwhtFlag(IntFlag):
     IS_INTERLACED = 0x1
     IS_BOTTOM_FIRST = 0x2
@@ -80,6 +97,8 @@ PREFIXES: dict[type, str] = {
     DecStartFormat: "V4L2_DEC_START_FMT_",
     EncIdxFrame: "V4L2_ENC_IDX_FRAME_",
     JpegMarker: "V4L2_JPEG_MARKER_",
+    JpegActiveMarker: "V4L2_JPEG_ACTIVE_MARKER_",
+    JpegSubsampling: "V4L2_JPEG_CHROMA_SUBSAMPLING_",
     FwhtFlag: "V4L2_FWHT_FL_",
     TimecodeType: "V4L2_TC_TYPE_",
     TimecodeFlag: "V4L2_TC_FLAG_",

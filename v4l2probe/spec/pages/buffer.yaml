@@ -25,6 +25,13 @@ clauses:
   buffer.format-after-free: >-
     After STREAMOFF and REQBUFS(0) the format can be changed, new buffers suit it, and the stream can
     be started again.
+  buffer.layout-flagged: A control that flips or rotates, and so changes the format, is flagged MODIFY_LAYOUT.
+  buffer.layout-streaming: >-
+    While streaming, a control that would change the format gives EBUSY and keeps its value, and is
+    flagged GRABBED.
+  buffer.layout-released: >-
+    A control that was grabbed for a stream loses that flag, and can be changed, once the stream is
+    stopped and its buffers are freed.
 untestable:
   - text: The sequence number counts the frames that were dropped for lack of a buffer.
     why: Hardware that pauses without buffers drops none, and looks the same. A note tells what was seen.

@@ -6,7 +6,7 @@ clauses:
   edid.reads: >-
     G_EDID gives the blocks from start_block on, says how many if there are fewer than asked for,
     and zeroes the reserved members.
-  edid.einval-pad: G_EDID gives EINVAL for an input or output that does not exist.
+  edid.einval-pad: G_EDID gives EINVAL for an input, output or pad that does not exist.
   edid.writes: S_EDID replaces the whole EDID, and zeroes the reserved members.
   edid.erases: S_EDID with no blocks erases the EDID. Reading it then gives ENODATA.
   edid.all-or-nothing: >-

@@ -12,8 +12,8 @@ clauses:
   subdev.format-adjusted: >-
     S_FMT does not refuse an unsupported format, but changes it into a supported one.
   subdev.try-is-private: >-
-    Trial formats and rectangles belong to their handle. They change neither the active ones nor
-    another handle's.
+    Trial formats, rectangles and intervals belong to their handle. They change neither the active
+    ones nor another handle's.
 untestable:
   - text: The adjusted format is as close as possible to the request.
     why: The page does not say how to measure that.

@@ -1,0 +1,124 @@
+"""Frame intervals on the pads of a sub-device."""
+
+from errno import EINVAL, ENOTTY
+from math import isclose
+from typing import Any
+
+from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.device.node import Node, argument_for
+from v4l2probe.uapi import ioctls, structs
+from v4l2probe.uapi.graph import SubdevClientCap
+from v4l2probe.uapi.trace import Answer
+
+from ..shapes import differences, expect_enumeration, expect_zeroed
+from .pads import ACTIVE, CHANGEABLE, PADDED, TRY, Place, needed, pad_count
+
+_LIST = ioctls.SUBDEV_ENUM_FRAME_INTERVAL
+_GET, _SET = ioctls.SUBDEV_G_FRAME_INTERVAL, ioctls.SUBDEV_S_FRAME_INTERVAL
+_NONSENSE = 0xFFFFFFFF
+_UNSUPPORTED = ((0, 0), (0, 1), (1, 0), (1, _NONSENSE), (_NONSENSE, 1))
+_MOST_TRIED = 8
+TIMED, ADJUSTABLE = PADDED.implementing(_GET), CHANGEABLE.implementing(_GET)
+
+
+def _timed_pads(bench: Bench) -> list[int]:
+    answers = [bench.node.attempt(_GET, pad=pad) for pad in range(pad_count(bench.device))]
+    for answer in answers:
+        expect_errno(answer, 0, EINVAL, ENOTTY)
+    pads = [pad for pad, answer in enumerate(answers) if answer.ok]
+    skip_unless(pads, "no pad has a frame interval")
+    return pads
+
+
+def _mode(node: Node, place: Place) -> Place:
+    """What ENUM_FRAME_INTERVAL has to be told about a pad's present format."""
+    found = node.ask(ioctls.SUBDEV_G_FMT, **place)
+    members = ("code", "width", "height") if found else ()
+    return {**place, **{member: getattr(found.format, member) for member in members}}
+
+
+def _seconds(answer: Answer) -> float:
+    """The call succeeded, with an interval that is one."""
+    expect_zeroed(answer)
+    expect_member(answer, "interval.numerator", "!=", 0)
+    expect_member(answer, "interval.denominator", "!=", 0)
+    return float(answer.argument.interval.numerator / answer.argument.interval.denominator)
+
+
+def _set(node: Node, pad: int, interval: Any, which: int = ACTIVE) -> float:
+    """Returns the interval that the driver chose, and stored."""
+    members = {"pad": pad, "which": which, "stream": 0}
+    answer = node.attempt(_SET, argument_for(_SET, 0xFF, interval=interval, **members))
+    skip_unless(answer.errno != ENOTTY, "no SUBDEV_S_FRAME_INTERVAL")
+    returned, stored = _seconds(answer), _seconds(node.attempt(_GET, **members))
+    expect(returned == stored, f"S_FRAME_INTERVAL returned {returned:g} s, but stored {stored:g} s")
+    return stored
+
+
+@checks("subdev.intervals", each=PADDED.implementing(_LIST))
+def test_intervals(bench: Bench, node: Node) -> None:
+    """Catches intervals that are listed whatever the code or size, and a list with no end."""
+    seen = 0
+    for place in needed(bench, ioctls.SUBDEV_G_FMT):
+        mode = _mode(node, place)
+        for entry in expect_enumeration(node, _LIST, **mode):
+            request = argument_for(_LIST, 0xFF, index=entry.index, stream=0, **mode)
+            _seconds(node.attempt(_LIST, request))
+            seen += 1
+        for member in ("code", "width", "height"):
+            expect_errno(node.attempt(_LIST, **{**mode, member: _NONSENSE}), EINVAL)
+    skip_unless(seen, "no pad lists intervals for its format")
+
+
+@checks("subdev.interval", each=TIMED)
+def test_interval(bench: Bench, node: Node) -> None:
+    """Catches an interval that is 0/0 until it is set, and one that is given for any pad at all."""
+    for pad in _timed_pads(bench):
+        answer = node.attempt(_GET, argument_for(_GET, 0xFF, pad=pad, which=ACTIVE, stream=0))
+        _seconds(answer)
+        expect_member(answer, "pad", "==", pad)
+    for pad in (pad_count(bench.device), _NONSENSE):
+        expect_errno(node.attempt(_GET, pad=pad, which=ACTIVE), EINVAL)
+
+
+@checks("subdev.interval-sticks", each=ADJUSTABLE)
+def test_interval_sticks(bench: Bench, node: Node) -> None:
+    """Catches a listed interval that is not applied, or is reached by changing the size."""
+    # With intervals on several pads, what setting them does is not defined.
+    pad = _timed_pads(bench)[0]
+    place = {"pad": pad, "which": ACTIVE}
+    before = node.ask(ioctls.SUBDEV_G_FMT, **place)
+    listed = node.enumerate(_LIST, **_mode(node, place))[:_MOST_TRIED]
+
+    for entry in listed or [node.call(_GET, **place)]:
+        got, wanted = _set(node, pad, entry.interval), entry.interval
+        near = isclose(got * wanted.denominator, wanted.numerator, rel_tol=0.01)
+        expect(near, f"asked for {wanted.numerator}/{wanted.denominator} s, it chose {got:g} s")
+        changes = before and differences(before, node.call(ioctls.SUBDEV_G_FMT, **place))
+        expect(not changes, f"after S_FRAME_INTERVAL, pad {pad} has {changes}")
+
+
+@checks("subdev.interval-adjusted", each=ADJUSTABLE)
+def test_unsupported_interval(bench: Bench, node: Node) -> None:
+    """Catches a driver that refuses an interval which it cannot do, or keeps it as it came."""
+    pad = _timed_pads(bench)[0]
+    for fraction in _UNSUPPORTED:
+        got = _set(node, pad, structs.v4l2_fract(*fraction))
+        expect(1 / _NONSENSE < got < _NONSENSE, f"an interval of {got:g} s is kept as it came")
+
+
+@checks("subdev.try-is-private", each=TIMED.implementing(ioctls.SUBDEV_G_CLIENT_CAP))
+def test_trial_interval_is_private(bench: Bench, node: Node) -> None:
+    """Catches a driver that ignores `which`, so that a trial interval reaches the hardware."""
+    pad, other = _timed_pads(bench)[0], bench.open()
+    aware = SubdevClientCap.INTERVAL_USES_WHICH
+    for handle in (node, other):
+        taken = handle.call(ioctls.SUBDEV_S_CLIENT_CAP, capabilities=aware).capabilities
+        skip_unless(taken and handle.ask(_GET, pad=pad, which=TRY), "no trial intervals")
+    before = {which: other.call(_GET, pad=pad, which=which) for which in (TRY, ACTIVE)}
+
+    for fraction in ((1, 1), (1, 1000)):
+        _set(node, pad, structs.v4l2_fract(*fraction), TRY)
+        for which, old in before.items():
+            changes = differences(old, other.call(_GET, pad=pad, which=which))
+            expect(not changes, f"after a trial on another handle, pad {pad} has {changes}")
