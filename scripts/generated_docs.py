@@ -50,6 +50,15 @@ def finding(entries: list[Known]) -> str:
     return f"| {cell(first.reason)} | {cell(first.kernels) or 'any'} | {options} |"
 
 
+LOG_ONLY = """\
+## Seen only in the kernel's log
+
+On a busy machine vivid logs `schedule_timeout: wrong timeout value` with a stack. Its streaming
+threads read `jiffies` once to see that their next frame is still to come, and again to work out
+the wait, so a tick in between makes the wait negative. The thread goes straight on, and the
+kernel does not call this a WARNING, so no check fails."""
+
+
 def findings_page() -> str:
     lines = [
         "# Findings\n",
@@ -68,7 +77,7 @@ def findings_page() -> str:
                 f"`v4l2probe vm --profile {profile.name} --strict`\n",
             ]
             lines += ["| cause | kernels | options |\n|---|---|---|", *map(finding, bugs.values())]
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, "", LOG_ONLY]) + "\n"
 
 
 PAGES = {DOCS / "clauses.md": clauses_page, DOCS / "findings.md": findings_page}

@@ -5,8 +5,11 @@ import json
 import pytest
 
 import v4l2probe
+from tests.unit import runs
 from v4l2probe import cli
+from v4l2probe.plugin.job import Job
 from v4l2probe.results import journal
+from v4l2probe.results.model import Status
 
 
 def test_list_gives_each_clause_with_its_checks(capsys):
@@ -68,3 +71,14 @@ def test_a_guest_that_cannot_be_had_is_no_verdict(capsys, monkeypatch, tmp_path,
 
 def test_every_public_name_can_be_imported():
     assert all(getattr(v4l2probe, name) for name in v4l2probe.__all__)
+
+
+def test_resuming_a_complete_run_changes_nothing(tmp_path):
+    runs.record(runs.run_of(Status.PASS), tmp_path)
+    before = (tmp_path / journal.NAME).read_bytes()
+    assert cli.main(["run", "--resume", str(tmp_path)]) == 0
+    assert (tmp_path / journal.NAME).read_bytes() == before
+
+
+def test_the_command_to_run_a_check_again_stays_strict():
+    assert Job(devices=("/dev/video0",), strict=True).targeting()[-1] == "--strict"

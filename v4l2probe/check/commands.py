@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import signal
 import subprocess
 import tempfile
@@ -11,15 +10,9 @@ from contextlib import contextmanager
 from typing import IO
 
 from v4l2probe.errors import SetupError
+from v4l2probe.uapi.process import on_parent_death
 
-_PR_SET_PDEATHSIG = 1
-_prctl = ctypes.CDLL(None).prctl
 _LONGEST = 20.0
-
-
-def on_parent_death(number: signal.Signals) -> None:
-    """Has the kernel send this process a signal when its parent dies, even of `kill -9`."""
-    _prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(number))
 
 
 @contextmanager

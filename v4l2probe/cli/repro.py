@@ -10,9 +10,8 @@ from v4l2probe.errors import SetupError
 from v4l2probe.report.evidence import some
 from v4l2probe.report.reproducer import reproducer
 from v4l2probe.results import store
-from v4l2probe.results.model import Result, Run, Status
+from v4l2probe.results.model import BROKEN, Result, Run
 
-_BROKEN = (Status.FAIL, Status.KNOWN, Status.DIVERGENT)
 _MOST_NAMED = 8
 
 
@@ -31,9 +30,9 @@ def _chosen(run: Run, check: str, device: str) -> Result:
     results = [result for result in run.results if device in ("", result.device)]
     named = [result for result in results if result.id == check]
     named = named or [result for result in results if result.id.startswith(f"{check}.")]
-    failed = [result for result in named if result.status in _BROKEN]
+    failed = [result for result in named if result.status in BROKEN]
     if not failed:
-        others = list(dict.fromkeys(result.id for result in results if result.status in _BROKEN))
+        others = list(dict.fromkeys(result.id for result in results if result.status in BROKEN))
         cause = "did not fail" if named else "is no check of this run"
         remedy = f"These failed: {some(others, _MOST_NAMED)}." if others else "Nothing failed."
         raise SetupError(f"{check} {cause}. {remedy}")

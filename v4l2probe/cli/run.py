@@ -14,6 +14,7 @@ from v4l2probe.device import discovery
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.job import DEFAULT_OUT, Job
 from v4l2probe.results import journal
+from v4l2probe.results.model import Status
 from v4l2probe.runner import local
 
 if TYPE_CHECKING:
@@ -46,8 +47,7 @@ def _choose_from(machine: str, nodes: Sequence[str]) -> SetupError:
 
 
 def nothing_chosen() -> SetupError:
-    nodes = [f"{path}  {discovery.entity_name(path)}" for path in discovery.find_nodes()]
-    return _choose_from("This machine", nodes)
+    return _choose_from("This machine", discovery.listing())
 
 
 def _host(args: argparse.Namespace) -> Host | None:
@@ -67,13 +67,17 @@ def _resume(args: argparse.Namespace, host: Host | None) -> int:
         raise SetupError(f"{out} holds no journal. Name the --out folder of a run.")
     reader = journal.Reader(out / journal.NAME)
     # Another machine has another boot id, so its running check would be blamed for a crash.
-    words = reader.run().again[len(_COMMAND) :]
+    run = reader.run()
+    words = run.again[len(_COMMAND) :]
     made_on = words[1] if len(words) > 1 and words[0] == "--host" else None
     if made_on != args.host:
         where, remedy = "without --host", "Leave --host out."
         if made_on:
             where, remedy = f"on {made_on}", f"Give --host {made_on}."
         raise SetupError(f"The run in {out} was made {where}. {remedy}")
+    if reader.finished and not run.problems and not run.counts[Status.NOTRUN]:
+        # Nothing is left to do, and a device that has gone since must not spoil the verdict.
+        return _checking.carry_out(args, out, lambda: None, lambda _: None)
     if host is None:
         return _checking.carry_out(args, out, lambda: None, local.resume)
     from v4l2probe.runner.board import Board

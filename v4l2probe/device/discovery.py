@@ -60,6 +60,11 @@ def _sysfs(path: str) -> Path:
     return folder
 
 
+def listing() -> list[str]:
+    """A line for each node, for a person who has to choose one."""
+    return [f"{path}  {entity_name(path)}" for path in find_nodes()]
+
+
 def canonical(path: str) -> str:
     """The kernel's own name for a node that may be reached through a link. Raises SetupError."""
     major, minor = map(int, _sysfs(path).name.split(":"))

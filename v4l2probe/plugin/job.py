@@ -77,9 +77,14 @@ class Job:
             )
 
     def targeting(self) -> tuple[str, ...]:
-        """The options of `run` and `vm` that choose devices and allow checks."""
+        """The options of `run` and `vm` that choose devices, allow checks and judge them."""
         valued = {"-d": self.devices, "--profile": self.profiles, "--suite": self.suites}
-        flags = {"--all": self.all, "--destructive": self.destructive, "--thorough": self.thorough}
+        flags = {
+            "--all": self.all,
+            "--destructive": self.destructive,
+            "--thorough": self.thorough,
+            "--strict": self.strict,
+        }
         return (
             *(word for flag, values in valued.items() for v in values for word in (flag, v)),
             *(flag for flag, given in flags.items() if given),

@@ -14,7 +14,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NoReturn, TypeVar
 
-from v4l2probe.check.commands import on_parent_death
+from v4l2probe.uapi.process import on_parent_death
 
 T = TypeVar("T")
 _GLANCE = 0.2

@@ -13,8 +13,8 @@ from v4l2probe.check.declaration import Check
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.campaign import Campaign
 from v4l2probe.profile import known
-from v4l2probe.results.journal import PlannedKnown, Writer
-from v4l2probe.results.model import Key, Result, Settled, Status
+from v4l2probe.results.journal import Writer
+from v4l2probe.results.model import Key, PlannedKnown, Result, Settled, Status
 from v4l2probe.uapi.constants import BufType
 
 

@@ -11,7 +11,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-from v4l2probe.check.commands import on_parent_death
 from v4l2probe.device import discovery
 from v4l2probe.device.probing import refuse_if_used
 from v4l2probe.errors import SetupError
@@ -19,6 +18,7 @@ from v4l2probe.plugin.campaign import boot_id, mobilize
 from v4l2probe.plugin.job import Job
 from v4l2probe.runner.agent import Muster, conduct
 from v4l2probe.runner.watch import Watch
+from v4l2probe.uapi.process import on_parent_death
 
 _CLEAN_UP = 30.0
 

@@ -26,7 +26,6 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NoReturn
 
-from v4l2probe.check.commands import on_parent_death
 from v4l2probe.device import discovery
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.job import Job
@@ -34,15 +33,12 @@ from v4l2probe.results import journal
 from v4l2probe.runner import local, luggage, receipts
 from v4l2probe.runner.watch import Watch
 from v4l2probe.runner.wire import SILENCE, Lost, Wire
+from v4l2probe.uapi.process import on_parent_death
 
 MIRRORED = ("kernel.log", "pytest.log", journal.NAME)
 _STEP = 0.1
 _PROBING = 30.0
 """After a boot, sshd may answer before the driver has made its nodes."""
-
-
-def nodes() -> list[str]:
-    return [f"{path}  {discovery.entity_name(path)}" for path in discovery.find_nodes()]
 
 
 def _expect(wire: Wire, wanted: str) -> bytes:
@@ -144,7 +140,7 @@ def _relay(wire: Wire, watch: Watch, listener: socket.socket, home: str) -> None
 
 
 def _serve(wire: Wire, cache: Path) -> None:
-    wire.send("ready", json.dumps(nodes()).encode())
+    wire.send("ready", json.dumps(discovery.listing()).encode())
     local.preflight(Job.from_json(json.loads(_expect(wire, "job"))))
     wire.send("fit")
     home, files, records = (_expect(wire, kind) for kind in ("home", "luggage", "journal"))

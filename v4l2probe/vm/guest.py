@@ -1,6 +1,5 @@
 """One boot of an image."""
 
-import ctypes
 import os
 import re
 import signal
@@ -12,11 +11,11 @@ from types import MappingProxyType
 from typing import IO
 
 from v4l2probe.errors import SetupError
+from v4l2probe.uapi.process import on_parent_death
 from v4l2probe.vm import qemu
 from v4l2probe.vm.image import Image
 from v4l2probe.vm.initramfs import command_script, make_initramfs
 
-_PR_SET_PDEATHSIG = 1
 _GUESTS_OWN = ("/dev", "/proc", "/run", "/sys")
 
 
@@ -162,11 +161,11 @@ def _path_of(inherited: IO[bytes]) -> Path:
 
 
 def _die_with_parent() -> Callable[[], None]:
-    """What the child runs before QEMU. Looking up prctl takes locks, so the parent does that."""
-    prctl, parent = ctypes.CDLL(None).prctl, os.getpid()
+    """What the child runs before QEMU."""
+    parent = os.getpid()
 
     def arrange() -> None:
-        prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+        on_parent_death(signal.SIGKILL)
         if os.getppid() != parent:
             os._exit(1)
 

@@ -2,8 +2,7 @@
 
 from v4l2probe.results.journal.reader import Reader
 from v4l2probe.results.journal.writer import OPENING, Writer
-from v4l2probe.results.model import PlannedKnown
 
-__all__ = ["NAME", "OPENING", "PlannedKnown", "Reader", "Writer"]
+__all__ = ["NAME", "OPENING", "Reader", "Writer"]
 
 NAME = "journal.jsonl"

@@ -14,10 +14,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
-from v4l2probe.check.commands import on_parent_death
 from v4l2probe.errors import SetupError
 from v4l2probe.runner.camera.usbip import Connection
 from v4l2probe.runner.camera.webcam import Webcam
+from v4l2probe.uapi.process import on_parent_death
 
 NAME = "(emulated) v4l2probe camera"
 LEVERS = Path("/run/usb-camera")
