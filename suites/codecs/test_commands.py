@@ -1,6 +1,6 @@
 """ENCODER_CMD, DECODER_CMD, their TRY forms, and G_ENC_INDEX."""
 
-from errno import EINVAL, ENOTTY, EPERM
+from errno import EINVAL, EPERM
 
 from v4l2probe.check import (
     NODES,
@@ -115,16 +115,13 @@ def test_draining_encoder_is_busy(bench: Bench) -> None:
     drain.expect_busy_in_drain(bench)
 
 
-@checks("encoder-cmd.idle-index", each=COMPRESSING)
-def test_idle_encoder_has_no_index(bench: Bench, node: Node) -> None:
+@checks("encoder-cmd.idle-index", each=COMPRESSING.implementing(ioctls.G_ENC_INDEX))
+def test_idle_encoder_has_no_index(node: Node) -> None:
     """Catches a driver that reports success, and leaves the counts as they were given."""
     answer = node.attempt(ioctls.G_ENC_INDEX, entries=V4L2_ENC_IDX_ENTRIES)
 
-    if answer.errno == ENOTTY:
-        bench.note("the driver keeps no index")
-    else:
-        expect_member(answer, "entries", "==", 0)
-        expect_member(answer, "entries_cap", "!=", 0)
+    expect_member(answer, "entries", "==", 0)
+    expect_member(answer, "entries_cap", "!=", 0)
 
 
 @checks("decoder-cmd.start-stop", each=DECODERS)

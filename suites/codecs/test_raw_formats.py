@@ -4,6 +4,7 @@ from v4l2probe.check import Bench, Failed, Only, checks, skip_unless
 from v4l2probe.check.bitstream import MOST_CHUNKS, Clip
 from v4l2probe.check.context import Context, Product
 from v4l2probe.check.partners import parse_headers
+from v4l2probe.check.rehearsal import shortage
 from v4l2probe.device.formats import get_format, picture, set_format
 from v4l2probe.uapi import fourcc, ioctls, trace
 from v4l2probe.uapi.trace import Refused
@@ -51,6 +52,8 @@ def fault_in(bench: Bench, clip: Clip, code: int) -> str:
                 return "the decoder went back to another format"
             return "the picture is flagged ERROR" if frame.is_error else ""
     except (Failed, Refused) as error:
+        if isinstance(error, Refused) and shortage(error):
+            raise
         return str(error)
 
 

@@ -142,7 +142,7 @@ def test_start_and_stop(bench: Bench, node: Node) -> None:
     for queue in bench.info.queues:
         if is_video(queue.type) and framebuffer.fmt.pixelformat:
             set_format(node, queue.type, pixelformat=fourcc.decode(framebuffer.fmt.pixelformat))
-    # Nothing says whether it was running, so it is left stopped.
+    bench.note("the overlay is left stopped: nothing says whether it was running")
     bench.defer(lambda: node.attempt(ioctls.OVERLAY, value=0))
 
     answer = node.attempt(ioctls.OVERLAY, value=1)

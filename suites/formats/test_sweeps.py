@@ -18,12 +18,12 @@ from v4l2probe.check.context import size_of
 from v4l2probe.device.formats import is_video, picture
 from v4l2probe.device.queue import Queue, Stalled
 from v4l2probe.uapi import describe, fourcc, ioctls, trace
-from v4l2probe.uapi.constants import BufFlag, Field, InputStatus
+from v4l2probe.uapi.constants import BufFlag, Field
 from v4l2probe.uapi.trace import Refused
 
 from .layouts import LAYOUTS
 from .pipelines import fit_pipeline
-from .places import connectors, listed_formats, present_format, queue_of
+from .places import connectors, has_signal, listed_formats, present_format, queue_of
 from .rectangles import default_of, get, select, settable_targets
 from .requests import changed, code_of, in_code, planes, reshaped
 from .sizes import listed_sizes
@@ -39,7 +39,6 @@ ROUNDING = 64
 FRAMES = 3
 USUAL_PIXELS = 1920 * 1080
 MOST_PIXELS = 4096 * 2160
-NO_PICTURE = InputStatus.NO_POWER | InputStatus.NO_SIGNAL | InputStatus.NO_SYNC
 EXCUSES = {
     ENOMEM: "too little memory",
     ENOSPC: "too little bus bandwidth",
@@ -47,12 +46,6 @@ EXCUSES = {
     ENOLINK: "no signal",
     ENOLCK: "no signal",
 }
-
-
-def has_signal(bench: Bench) -> bool:
-    index = None if queue_of(bench).is_output else bench.node.ask(ioctls.G_INPUT)
-    entry = None if index is None else bench.node.ask(ioctls.ENUMINPUT, index=index.value)
-    return entry is None or not entry.status & NO_PICTURE
 
 
 def expect_full_frames(queue: Queue) -> None:
@@ -79,6 +72,11 @@ def same_code(request: Any, granted: Any) -> bool:
 
 
 def same_size(request: Any, granted: Any) -> bool:
+    return size_of(request) == size_of(granted)
+
+
+def near_size(request: Any, granted: Any) -> bool:
+    """The end of a range may be rounded to what the format allows."""
     return all(
         abs(a - b) < ROUNDING for a, b in zip(size_of(request), size_of(granted), strict=True)
     )
@@ -180,7 +178,8 @@ def test_every_size_streams(bench: Bench) -> None:
 
     requests = {f"{w}x{h}": reshaped(current, width=w, height=h) for w, h in sizes}
 
-    expect_formats_stream(bench, requests, same_size)
+    discrete = listed_sizes(bench.node, code_of(current), ranges=False)
+    expect_formats_stream(bench, requests, same_size if discrete else near_size)
 
 
 @checks("sweep.fields", each=SWEPT.video, only=Only.THOROUGH)
@@ -211,9 +210,10 @@ def test_every_rectangle_streams(bench: Bench) -> None:
         whole = get(bench, default_of(target))
         for rect in (whole.halved(), whole):
             select(bench, target, rect).required()
-            name = f"{target.name} {rect}"
-            streamed[name] = streams(bench, name)
+            if (name := f"{target.name} {get(bench, target)}") not in streamed:
+                streamed[name] = streams(bench, name)
 
+    untested_unless(len(streamed) > len(targets), "no rectangle but the whole was granted")
     account_for(bench, streamed)
 
 

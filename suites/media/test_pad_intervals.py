@@ -4,21 +4,31 @@ from errno import EINVAL, ENOTTY
 from math import isclose
 from typing import Any
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.check import (
+    Bench,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    skip_unless,
+    untested_unless,
+)
 from v4l2probe.device.node import Node, argument_for
 from v4l2probe.uapi import ioctls, structs
 from v4l2probe.uapi.graph import SubdevClientCap
 from v4l2probe.uapi.trace import Answer
 
+from ..formats.sizes import seconds
 from ..shapes import differences, expect_enumeration, expect_zeroed
-from .pads import ACTIVE, CHANGEABLE, PADDED, TRY, Place, needed, pad_count
+from .pads import ACTIVE, PADDED, TRY, Place, needed, pad_count
 
 _LIST = ioctls.SUBDEV_ENUM_FRAME_INTERVAL
 _GET, _SET = ioctls.SUBDEV_G_FRAME_INTERVAL, ioctls.SUBDEV_S_FRAME_INTERVAL
 _NONSENSE = 0xFFFFFFFF
 _UNSUPPORTED = ((0, 0), (0, 1), (1, 0), (1, _NONSENSE), (_NONSENSE, 1))
 _MOST_TRIED = 8
-TIMED, ADJUSTABLE = PADDED.implementing(_GET), CHANGEABLE.implementing(_GET)
+TIMED = PADDED.implementing(_GET)
+ADJUSTABLE = TIMED.where(lambda device, _: not device.info.read_only, "a read-only node")
 
 
 def _timed_pads(bench: Bench) -> list[int]:
@@ -30,6 +40,12 @@ def _timed_pads(bench: Bench) -> list[int]:
     return pads
 
 
+def _only_timed_pad(bench: Bench) -> int:
+    pad, *others = _timed_pads(bench)
+    untested_unless(not others, "with intervals on several pads, setting one is not defined")
+    return pad
+
+
 def _mode(node: Node, place: Place) -> Place:
     """What ENUM_FRAME_INTERVAL has to be told about a pad's present format."""
     found = node.ask(ioctls.SUBDEV_G_FMT, **place)
@@ -38,11 +54,14 @@ def _mode(node: Node, place: Place) -> Place:
 
 
 def _seconds(answer: Answer) -> float:
-    """The call succeeded, with an interval that is one."""
+    """The call succeeded. Some drivers give 0 for an interval that their source decides."""
     expect_zeroed(answer)
+    return seconds(answer.argument.interval)
+
+
+def _expect_a_time(answer: Answer) -> None:
     expect_member(answer, "interval.numerator", "!=", 0)
     expect_member(answer, "interval.denominator", "!=", 0)
-    return float(answer.argument.interval.numerator / answer.argument.interval.denominator)
 
 
 def _set(node: Node, pad: int, interval: Any, which: int = ACTIVE) -> float:
@@ -63,7 +82,8 @@ def test_intervals(bench: Bench, node: Node) -> None:
         mode = _mode(node, place)
         for entry in expect_enumeration(node, _LIST, **mode):
             request = argument_for(_LIST, 0xFF, index=entry.index, stream=0, **mode)
-            _seconds(node.attempt(_LIST, request))
+            expect_zeroed(answer := node.attempt(_LIST, request))
+            _expect_a_time(answer)
             seen += 1
         for member in ("code", "width", "height"):
             expect_errno(node.attempt(_LIST, **{**mode, member: _NONSENSE}), EINVAL)
@@ -72,25 +92,33 @@ def test_intervals(bench: Bench, node: Node) -> None:
 
 @checks("subdev.interval", each=TIMED)
 def test_interval(bench: Bench, node: Node) -> None:
-    """Catches an interval that is 0/0 until it is set, and one that is given for any pad at all."""
+    """Catches an interval that is given for any pad at all."""
     for pad in _timed_pads(bench):
         answer = node.attempt(_GET, argument_for(_GET, 0xFF, pad=pad, which=ACTIVE, stream=0))
-        _seconds(answer)
+        expect_zeroed(answer)
         expect_member(answer, "pad", "==", pad)
     for pad in (pad_count(bench.device), _NONSENSE):
         expect_errno(node.attempt(_GET, pad=pad, which=ACTIVE), EINVAL)
 
 
+@checks("subdev.interval-is-a-time", each=TIMED)
+def test_interval_is_a_time(bench: Bench, node: Node) -> None:
+    """Catches an interval that is 0/0 until it is set."""
+    for pad in _timed_pads(bench):
+        _expect_a_time(node.attempt(_GET, pad=pad, which=ACTIVE))
+
+
 @checks("subdev.interval-sticks", each=ADJUSTABLE)
 def test_interval_sticks(bench: Bench, node: Node) -> None:
     """Catches a listed interval that is not applied, or is reached by changing the size."""
-    # With intervals on several pads, what setting them does is not defined.
-    pad = _timed_pads(bench)[0]
+    pad = _only_timed_pad(bench)
     place = {"pad": pad, "which": ACTIVE}
     before = node.ask(ioctls.SUBDEV_G_FMT, **place)
     listed = node.enumerate(_LIST, **_mode(node, place))[:_MOST_TRIED]
+    entries = [entry for entry in listed or [node.call(_GET, **place)] if seconds(entry.interval)]
+    skip_unless(entries, "no interval is listed or set")
 
-    for entry in listed or [node.call(_GET, **place)]:
+    for entry in entries:
         got, wanted = _set(node, pad, entry.interval), entry.interval
         near = isclose(got * wanted.denominator, wanted.numerator, rel_tol=0.01)
         expect(near, f"asked for {wanted.numerator}/{wanted.denominator} s, it chose {got:g} s")
@@ -101,16 +129,17 @@ def test_interval_sticks(bench: Bench, node: Node) -> None:
 @checks("subdev.interval-adjusted", each=ADJUSTABLE)
 def test_unsupported_interval(bench: Bench, node: Node) -> None:
     """Catches a driver that refuses an interval which it cannot do, or keeps it as it came."""
-    pad = _timed_pads(bench)[0]
+    pad = _only_timed_pad(bench)
     for fraction in _UNSUPPORTED:
         got = _set(node, pad, structs.v4l2_fract(*fraction))
-        expect(1 / _NONSENSE < got < _NONSENSE, f"an interval of {got:g} s is kept as it came")
+        sensible = 1 / _NONSENSE < got < _NONSENSE or (not got and 0 in fraction)
+        expect(sensible, f"an interval of {got:g} s is kept as it came")
 
 
 @checks("subdev.try-is-private", each=TIMED.implementing(ioctls.SUBDEV_G_CLIENT_CAP))
 def test_trial_interval_is_private(bench: Bench, node: Node) -> None:
     """Catches a driver that ignores `which`, so that a trial interval reaches the hardware."""
-    pad, other = _timed_pads(bench)[0], bench.open()
+    pad, other = _only_timed_pad(bench), bench.open()
     aware = SubdevClientCap.INTERVAL_USES_WHICH
     for handle in (node, other):
         taken = handle.call(ioctls.SUBDEV_S_CLIENT_CAP, capabilities=aware).capabilities

@@ -23,6 +23,7 @@ static const struct testcam_personality personalities[] = {
 	{ "many-readers", .fps = 50, .read_buffers = 2, .many_readers = true },
 	{ "read-buffers", .fps = 50, .read_buffers = 3, .read_buffers_settable = true,
 	  .drops_oldest = true },
+	{ "six-buffers", .fps = 50, .read_buffers = 2, .buffers_to_start = 6 },
 };
 
 static char *personality[TESTCAM_MAX_INSTANCES];

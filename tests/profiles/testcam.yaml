@@ -30,5 +30,6 @@ devices:
   - {name: drop-newest, match: {driver: testcam, role: video-capture, card: "*drop-newest"}, levers: *levers}
   - {name: many-readers, match: {driver: testcam, role: video-capture, card: "*many-readers"}, levers: *levers}
   - {name: read-buffers, match: {driver: testcam, role: video-capture, card: "*read-buffers"}, levers: *levers}
+  - {name: six-buffers, match: {driver: testcam, role: video-capture, card: "*six-buffers"}, levers: *levers}
   - {name: testcam-subdev, match: {driver: testcam, role: subdev}, virtual: true}
   - {name: testcam-media, match: {driver: testcam, role: media}, virtual: true}

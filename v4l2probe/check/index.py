@@ -11,6 +11,7 @@ from pathlib import Path
 
 from v4l2probe import shipped
 from v4l2probe.check.declaration import Check, check_of
+from v4l2probe.errors import SetupError
 
 _QUOTED = re.compile(rb'"([a-z0-9-]+\.[a-z0-9.-]+)"')
 
@@ -40,7 +41,9 @@ def checks_in(modules: Iterable[Path]) -> Iterator[tuple[Check, Callable[..., No
     for path in modules:
         module = import_module(".".join(path.relative_to(root).with_suffix("").parts))
         for name, body in vars(module).items():
-            if name.startswith("test") and (check := check_of(body)):
+            if name.startswith("test") and callable(body):
+                if not (check := check_of(body)):
+                    raise SetupError(f"{path}: {name} cites no clause. Decorate it with @checks.")
                 yield check, body
 
 

@@ -20,7 +20,10 @@ class ControlValues:
     def __init__(self, controls: Sequence[Control], values: Mapping[int, Value]) -> None:
         self._controls = controls
         self._wanted = [values[control.id] for control in controls]
-        self._batch = Batch(controls, self._wanted)
+        self._renew()
+
+    def _renew(self) -> None:
+        self._batch = Batch(self._controls, self._wanted)
         self._unchanged = self._batch.memory()
 
     def _changed(self, node: Node) -> list[tuple[Control, Value]]:
@@ -34,7 +37,7 @@ class ControlValues:
             now = [readable.get(control.id) for control in self._controls]
         if len(self._unchanged) > 1:
             # It has payloads, whose sizes the driver may have raised past our memory.
-            self._batch = Batch(self._controls, self._wanted)
+            self._renew()
         rows = zip(self._controls, self._wanted, now, strict=True)
         return [(control, wanted) for control, wanted, seen in rows if seen not in (None, wanted)]
 
@@ -43,7 +46,8 @@ class ControlValues:
         for _ in range(_PASSES):
             if not (changed := self._changed(node)):
                 return []
-            for control, value in changed:
+            # Those that an automatic mode will lock again go first.
+            for control, value in sorted(changed, key=lambda pair: not pair[0].is_inactive):
                 with suppress(Refused):
                     set_control(node, control, value)
         # One that an automatic mode had taken over may follow the hardware, and be locked.

@@ -15,6 +15,7 @@ import pytest
 from v4l2probe.check import Bench
 from v4l2probe.check.index import checks_in, modules_citing
 from v4l2probe.check.provisions import PROVISIONS
+from v4l2probe.errors import SetupError
 from v4l2probe.plugin.planning import Case, Plan
 
 
@@ -36,11 +37,17 @@ class BundledItem(pytest.Item):
 
 
 class BundledSuites(pytest.Directory):
-    def __init__(self, *, plan: Plan, **node: Any) -> None:
+    def __init__(self, *, plan: Plan, problem: Callable[[str], None], **node: Any) -> None:
         super().__init__(**node)
-        self._plan = plan
+        self._plan, self._problem = plan, problem
 
     def collect(self) -> Iterator[BundledItem]:
+        try:
+            yield from self._items()
+        except SetupError as error:
+            self._problem(str(error))
+
+    def _items(self) -> Iterator[BundledItem]:
         for check, body in checks_in(modules_citing(self._plan.narrowed_to)):
             if cases := self._plan.add(check):
                 wanted = tuple(inspect.signature(body).parameters)

@@ -80,7 +80,7 @@ class Conductor:
     def pytest_collect_directory(self, path: Path, parent: pytest.Collector) -> Any:
         if path != shipped.SUITES or self._campaign.plain:
             return None
-        return BundledSuites.from_parent(parent, path=path, plan=self._plan)
+        return BundledSuites.from_parent(parent, path=path, plan=self._plan, problem=self._problem)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pycollect_makeitem(

@@ -1,7 +1,7 @@
 """Bugs of memory-to-memory devices, encoders and decoders."""
 
 import ctypes
-from errno import EAGAIN, EBADR, EBUSY, EINVAL, EIO, ENOENT, ENOTTY, EPIPE
+from errno import EAGAIN, EBADR, EBUSY, EINVAL, EIO, ENOENT, EPIPE
 
 from tests.sabotage.saboteur import REAL, alters, answers, saboteur
 from v4l2probe.check.context import START, STOP, stamp_of
@@ -190,14 +190,6 @@ alters(
     "last_word_is_missed",
     ioctls.ENCODER_CMD,
     {"raw.data.7": 0xFFFFFFFF},
-    on=ENCODER,
-)
-answers(
-    "encoder-cmd.idle_encoder_has_no_index",
-    "handler_is_empty",
-    ioctls.G_ENC_INDEX,
-    instead_of=ENOTTY,
-    gives=0,
     on=ENCODER,
 )
 

@@ -34,6 +34,11 @@ firmware = {"entry.0.flags": 4}
 alters("enc-index.entries", "type_of_the_firmware", ioctls.G_ENC_INDEX, firmware, on=ENCODER)
 
 
+@saboteur("encoder-cmd.idle_encoder_has_no_index", ioctls.G_ENC_INDEX, on=ENCODER)
+def handler_is_empty(call):
+    return 0
+
+
 @saboteur("enc-index.index_restarts", ioctls.G_ENC_INDEX, on=ENCODER)
 def offset_is_never_reset(call):
     call.real()

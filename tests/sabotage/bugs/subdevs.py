@@ -21,6 +21,12 @@ def pad_ignored(call):
     call.argument.pad = 0
 
 
+@saboteur("subdev.interval_is_a_time", GET, on=SENSOR)
+def never_initialised(call):
+    call.real()
+    call.argument.interval.numerator = call.argument.interval.denominator = 0
+
+
 @saboteur("subdev.interval_sticks", SET, on=SENSOR)
 def size_follows_the_rate(call):
     if call.argument.interval.denominator >= 30:

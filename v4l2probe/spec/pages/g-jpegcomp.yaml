@@ -1,9 +1,11 @@
 title: VIDIOC_G_JPEGCOMP, VIDIOC_S_JPEGCOMP
 page: v4l/vidioc-g-jpegcomp
 clauses:
-  jpeg.parameters: >-
-    G_JPEGCOMP gives only defined markers, an application segment that JPEG has, and lengths that fit
-    their arrays, whatever S_JPEGCOMP was given.
+  jpeg.parameters:
+    text: >-
+      G_JPEGCOMP gives only defined markers, an application segment that JPEG has, and lengths that
+      fit their arrays, whatever S_JPEGCOMP was given.
+    convention: true
   jpeg.parameters-stick:
     text: >-
       What G_JPEGCOMP gives can be set again unchanged. A comment or application segment is either

@@ -2,8 +2,10 @@ title: VIDIOC_SUBDEV_G_FRAME_INTERVAL, VIDIOC_SUBDEV_S_FRAME_INTERVAL
 page: v4l/vidioc-subdev-g-frame-interval
 clauses:
   subdev.interval: >-
-    G_FRAME_INTERVAL gives an interval with no zero in it, and zeroes the reserved members. A pad
-    that does not exist gives EINVAL.
+    G_FRAME_INTERVAL zeroes the reserved members. A pad that does not exist gives EINVAL.
+  subdev.interval-is-a-time:
+    text: G_FRAME_INTERVAL gives an interval with no zero in it.
+    convention: true
   subdev.interval-sticks: >-
     S_FRAME_INTERVAL takes a listed interval, returns what G_FRAME_INTERVAL then gives, and never
     changes the format.
