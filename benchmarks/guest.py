@@ -16,18 +16,27 @@ INSIDE = "--inside"
 _FINDINGS = "findings.json"
 
 
+def _processor_time() -> tuple[int, int]:
+    """Stolen and used ticks. What is stolen slows a busy program, and not one that waits."""
+    user, nice, system, *_, steal = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return steal, user + nice + system
+
+
 def measure(module: str, kernel: str, modules: Sequence[str], arguments: Sequence[str]) -> Any:
     """Runs `python -m MODULE --inside ARGUMENTS…` there, and returns what it gives to `hand_in`."""
     image = vm.prepare(kernel, modules, print)
     vm.byte_compile([shipped.SUITES])
     command = [sys.executable, "-m", module, INSIDE, *arguments]
     with tempfile.TemporaryDirectory() as name:
-        out = Path(name)
+        out, (stolen, used) = Path(name), _processor_time()
         with vm.Guest(image, command, out=out, console=out / "console", env=environment()) as guest:
             guest.wait(None)
         if not (out / _FINDINGS).exists():
             sys.exit((out / "console").read_text(errors="replace")[-4000:])
         print(f"Linux {image.release}, two processors, {image.accelerator}")
+        now_stolen, now_used = _processor_time()
+        share = (now_stolen - stolen) / (now_stolen - stolen + now_used - used)
+        print(f"this machine's own host withheld {share:.0%} of the processor time that it wanted")
         return json.loads((out / _FINDINGS).read_text())
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -16,13 +17,22 @@ from v4l2probe.errors import SetupError
 _QUOTED = re.compile(rb'"([a-z0-9-]+\.[a-z0-9.-]+)"')
 
 
+def _sources(folder: Path) -> Iterator[Path]:
+    # Unlike rglob, this lists each folder once, and no bytecode: a guest pays for every listing.
+    for entry in os.scandir(folder):
+        if entry.name.endswith(".py") and entry.name != "__init__.py":
+            yield folder / entry.name
+        elif entry.is_dir() and entry.name != "__pycache__":
+            yield from _sources(folder / entry.name)
+
+
 def modules_citing(clauses: Collection[str] | None = None) -> list[Path]:
     """The test modules that may check these clauses, or all of them.
 
     Reading a module is much quicker than importing it. A module spells out the ids that it cites,
     or gets them from a module beside it that holds no checks.
     """
-    paths = sorted(shipped.SUITES.rglob("*.py"))
+    paths = sorted(_sources(shipped.SUITES))
     tests = [path for path in paths if path.name.startswith("test_")]
     if clauses is None:
         return tests
