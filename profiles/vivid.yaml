@@ -127,6 +127,13 @@ known:
     seen: gave ENODATA; expected success
     reason: For an HDMI output that is connected to nothing, vidioc_g_edid() returns ENODATA before
       it looks whether only the number of blocks was asked for, which should be 0.
+  - check: buffer.*
+    device: vivid-*
+    seen: two frames share the sequence number
+    intermittent: true
+    reason: On a busy machine, vivid_thread_vid_cap() and its siblings wake too early, because they add
+      the remaining wait to the time from before they made the last frame. They number frames by the
+      clock, so two then get the same number.
   - check: bands.capabilities
     device: vivid-radio-*
     seen: the bands' capabilities add up to 0x411

@@ -46,6 +46,12 @@ def expect_payload(bench: Bench, queue: Queue, frame: Frame) -> None:
             expect_member(frame.answer, path, ">=", least)
 
 
+def expect_later_number(before: Frame, after: Frame) -> None:
+    same = f"two frames share the sequence number {after.sequence}"
+    seen = same if after.sequence == before.sequence else ""
+    expect_member(after.answer, "sequence", ">=", before.sequence + 1, seen=seen)
+
+
 def expect_fields(queue: Queue, frames: list[Frame]) -> None:
     for frame in frames:
         if alternates(queue):
@@ -56,7 +62,7 @@ def expect_fields(queue: Queue, frames: list[Frame]) -> None:
             expect_member(frame.answer, "field", "==", picture(queue.format).field)
     for before, after in pairwise(frames) if alternates(queue) else ():
         if before.answer.argument.field == after.answer.argument.field:
-            expect_member(after.answer, "sequence", ">=", before.sequence + 1)
+            expect_later_number(before, after)
 
 
 def expect_timestamp_flags(bench: Bench, queue: Queue, frames: list[Frame]) -> None:

@@ -65,7 +65,9 @@ def test_picture_is_new_after_a_pause(bench: Bench, queue: Queue, levers: Levers
     ledger = run_dry(bench, queue)
     while len(ledger.frames) < 2:
         ledger.take()
-    earlier, last = ledger.frames[-2:]
+    last = ledger.frames[-1]
+    # Frames that share a number are another check's business.
+    earlier = next((f for f in ledger.frames[::-1] if f.sequence != last.sequence), last)
     before, apart = row(last), last.sequence - earlier.sequence
     untested_unless(0 < apart < LONGEST_GAP, "the sequence numbers are of no use as a clock")
     step = distance(row(earlier), before) / apart

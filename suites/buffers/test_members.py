@@ -20,6 +20,7 @@ from .frames import (
     alternates,
     expect_fields,
     expect_frame_flags,
+    expect_later_number,
     expect_payload,
     expect_timestamp_flags,
 )
@@ -93,15 +94,16 @@ def test_sequence_counts_from_zero(bench: Bench, queue: Queue) -> None:
     apart = 1 if is_video(queue.type) and not alternates(queue) else 2
     for before, after in pairwise(frames):
         expect_member(after.answer, "sequence", ">=", before.sequence)
-    for before, after in zip(frames, frames[apart:], strict=False):
-        expect_member(after.answer, "sequence", ">=", before.sequence + 1)
-    # Frames may be lost at the start, but no more than the time allows at the stream's own rate.
     first, last = frames[0], frames[-1]
+    expect_member(last.answer, "sequence", ">=", first.sequence + 1)
+    # Frames may be lost at the start, but no more than the time allows at the stream's own rate.
     span = last.timestamp - first.timestamp
     rate = (last.sequence - first.sequence) / (span if span > 0 else FRAMES * bench.pace.interval)
     lost = 0 if bench.info.is_m2m else 1 + int(2 * rate * (first.answer.ended - started))
     seen = f"the first frame after STREAMON has the sequence number {first.sequence}"
     expect_member(first.answer, "sequence", "<=", lost, seen=seen)
+    for before, after in zip(frames, frames[apart:], strict=False):
+        expect_later_number(before, after)
     if first.sequence:
         bench.note("the first sequence number is not 0, as if frames were lost at the start")
 

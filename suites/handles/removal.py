@@ -25,14 +25,17 @@ def _await_return(bench: Bench) -> None:
         late = time.monotonic() > end
         try:
             Node(bench.device.path).close()
-            break
         except Refused:
-            if late:
-                return bench.note("the device did not come back")
-            time.sleep(_STEP)
-    if lost := bench.device.restore():
-        bench.note(f"could not be put back afterwards: {', '.join(lost)}")
-    return None
+            trouble = "the device did not come back"
+        else:
+            # Its other nodes, such as the media node, may come later than this one.
+            if not (lost := bench.device.restore()):
+                return
+            trouble = f"could not be put back afterwards: {', '.join(lost)}"
+        if late:
+            bench.note(trouble)
+            return
+        time.sleep(_STEP)
 
 
 def disconnect(bench: Bench) -> Callable[[], object]:

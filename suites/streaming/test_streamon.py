@@ -153,6 +153,8 @@ def test_twice_changes_nothing(queue: Queue) -> None:
     """Catches a second STREAMON that is refused, drops a finished frame, or restarts the count."""
     queue.start()
     last = queue.cycle(2)[-1]
+    # A count that starts again shows only once it has left zero.
+    last = last if last.sequence else queue.cycle(len(queue.buffers))[-1]
     untested_unless(queue.await_finished(), "poll() never announces a finished buffer")
 
     queue.stream_on()

@@ -2,8 +2,12 @@
 
 from tests.commands import PROFILES, ROOT, v4l2probe
 from v4l2probe import spec
+from v4l2probe.profile import known, loader
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
+
+# A driver's own race may strike the honest twin, whose id no profile knows.
+RACES = [entry for entry in loader.load("vivid").known if entry.intermittent]
 
 
 def pair_id(bug, role):
@@ -27,7 +31,8 @@ def complaint(run, bug):
     sabotaged = results.get((bug.device, pair_id(bug, "sabotaged")))
     if honest is None or sabotaged is None:
         return f"it was not run: {bug.device} is not there, or has no such variant"
-    if honest.status not in (Status.PASS, Status.DIVERGENT):
+    raced = known.find(RACES, bug.device, bug.check, honest.message, run.kernel)
+    if honest.status not in (Status.PASS, Status.DIVERGENT) and not raced:
         return f"without it the check is {honest.status.value}: {honest.message} {honest.stack}"
     if sabotaged.status is not Status.FAIL:
         return (

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.unit import runs
 from v4l2probe import BufType, Cap, Memory
 from v4l2probe.check import Device
 from v4l2probe.check.index import bundled_checks
@@ -11,19 +12,26 @@ from v4l2probe.device.info import Identity, NodeInfo, QueueInfo
 from v4l2probe.plugin.campaign import Campaign
 from v4l2probe.plugin.job import Job
 from v4l2probe.plugin.planning import Plan
-from v4l2probe.profile.model import DeviceEntry, Match
+from v4l2probe.profile.model import DeviceEntry, Known, Match
+from v4l2probe.results import journal
+from v4l2probe.results.model import Status
 from v4l2probe.uapi.constants import BufCap
 
 
-def planned_queues(kind, *, virtual=False, destructive=False):
+def planned(kind, *, virtual=False, destructive=False, known=()):
     capabilities = Cap[kind.name] | Cap.STREAMING | Cap.READWRITE
     identity = Identity("/dev/swradio0", "", "acme", "", "", "", "sdr", capabilities)
     info = NodeInfo(identity, (QueueInfo(kind, (Memory.MMAP,), BufCap(0), ()),))
-    device = Device("radio", info, DeviceEntry("radio", Match(), virtual=virtual))
+    device = Device("radio", info, DeviceEntry("radio", Match(), virtual=virtual), known=known)
     job = Job(destructive=destructive)
     plan = Plan(Campaign(job, Path(), (device,), frozenset(), Path(), plain=False))
     cases = [case for check, _ in bundled_checks().values() for case in plan.add(check)]
     assert cases
+    return plan, cases
+
+
+def planned_queues(kind, **options):
+    _, cases = planned(kind, **options)
     return {case.variant.queue.type for case in cases if case.variant.queue}
 
 
@@ -41,3 +49,16 @@ def test_a_real_transmitter_is_not_started_unasked():
 )
 def test_other_radios_stream(kind, options):
     assert planned_queues(kind, **options) == {kind}
+
+
+def test_only_a_steady_known_failure_goes_stale_by_passing(tmp_path):
+    entries = Known("buffer.*", "a race", intermittent=True), Known("read.*", "mended")
+    plan, cases = planned(BufType.SDR_CAPTURE, known=entries)
+    with runs.begin(tmp_path / journal.NAME) as writer:
+        plan.write(writer, cases)
+        for case in cases:
+            writer.end(case.result(Status.PASS))
+
+    assert [entry.reason for entry in journal.Reader(tmp_path / journal.NAME).run().stale] == [
+        "mended"
+    ]

@@ -115,10 +115,11 @@ class Plan:
         return case.check.only is Only.DESTRUCTIVE, case.round, self._places[case.device.name]
 
     def _known(self, results: list[Result]) -> Iterator[PlannedKnown]:
+        """The entries that are stale if their checks pass."""
         release = os.uname().release
         for device in self._campaign.devices:
             ids = [result.id for result in results if result.device == device.name]
-            for entry in device.known:
+            for entry in (entry for entry in device.known if not entry.intermittent):
                 covered = (i for i in ids if known.applies(entry, device.name, i, release))
                 keys = tuple((device.name, result_id) for result_id in covered)
                 yield PlannedKnown(entry.check, device.profile, entry.reason, keys)

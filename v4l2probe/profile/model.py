@@ -164,6 +164,8 @@ class Known:
     seen: str = ""
     """Text that the failure's message must contain, so that another failure is not excused."""
     link: str = ""
+    intermittent: bool = False
+    """It is a race, so a run in which the check passes does not make the entry stale."""
 
 
 @dataclass(frozen=True)

@@ -179,6 +179,7 @@ _known = section(
         "kernels": _kernels,
         "seen": text,
         "link": prose,
+        "intermittent": boolean,
     },
     required=("check", "reason"),
 )
