@@ -49,6 +49,15 @@ def test_the_kernels_own_drivers_on_6_1(tmp_path):
     assert clauses_with(outcome.run, Status.DIVERGENT) & CORE_CLAUSES == DIVERGENT
 
 
+def test_a_metadata_output_leaves_the_cameras_controls_as_they_were(tmp_path):
+    # vivid takes brightness and contrast from these buffers, and a black picture does not move.
+    chosen = "every_buffer_is_used.meta-output-mmap or picture_is_new and vivid-webcam"
+
+    outcome = in_vm(tmp_path, "--profile", "vivid", "-k", chosen, "--repeat", 2)
+
+    assert [result.rounds for result in outcome.run.results] == [{"pass": 2}] * 2
+
+
 def test_unusual_but_conforming_drivers_never_fail(tmp_path):
     # The saboteurs' honest twins and the drivers above cover what does not depend on frames.
     frames = "stream or read. or qbuf. or buffer. or poll. or close."

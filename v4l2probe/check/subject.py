@@ -34,6 +34,8 @@ class Device:
         if made and not self.entry.virtual and any("_S_" in name for name in made):
             # On hardware, a new format or rate can clamp a control, such as the exposure.
             made |= {"VIDIOC_S_CTRL"}
+        if made and self.info.takes_parameters and made & {"VIDIOC_QBUF", "write"}:
+            made |= {"VIDIOC_S_CTRL"}
         lost = []
         for settings in self.found:
             try:

@@ -95,6 +95,11 @@ class NodeInfo:
         return self.identity.role
 
     @property
+    def takes_parameters(self) -> bool:
+        """A metadata output carries settings, which may show as the controls of other nodes."""
+        return any(queue.type is BufType.META_OUTPUT for queue in self.queues)
+
+    @property
     def is_m2m(self) -> bool:
         return self.role in M2M_ROLES
 

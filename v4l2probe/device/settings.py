@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from v4l2probe.device.control_values import ControlValues
@@ -91,12 +91,18 @@ class NodeSettings:
 
     @classmethod
     def read(cls, node: Node, info: NodeInfo) -> NodeSettings:
+        return replace(
+            cls.of_controls(node, info.controls), settings=_read(node, _node_queries(info))
+        )
+
+    @classmethod
+    def of_controls(cls, node: Node, offered: Iterable[Control]) -> NodeSettings:
         # A volatile control's value is the hardware's, and says nothing about a setting.
         volatile = CtrlFlag.VOLATILE.value
-        controls = [c for c in info.controls if c.is_setting and not c.flags & volatile]
+        controls = [c for c in offered if c.is_setting and not c.flags & volatile]
         values = read_controls(node, controls)
         readable = tuple(control for control in controls if control.id in values)
-        return cls(info.path, _read(node, _node_queries(info)), readable, values)
+        return cls(node.path, (), readable, values)
 
     def restore(self, made: frozenset[str] | None = None) -> list[str]:
         """Returns what could not be put back. `made` names the calls made since, if known."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -11,8 +12,10 @@ from v4l2probe import spec
 from v4l2probe.check.feeder import feeding
 from v4l2probe.check.subject import Device
 from v4l2probe.device import discovery
+from v4l2probe.device.controls import list_controls
 from v4l2probe.device.graph import Graph
 from v4l2probe.device.info import Identity, NodeInfo
+from v4l2probe.device.node import Node
 from v4l2probe.device.probing import examine, refuse_if_used
 from v4l2probe.device.settings import GraphSettings, NodeSettings
 from v4l2probe.errors import SetupError
@@ -23,6 +26,7 @@ from v4l2probe.profile.matching import Assignment, assign, matches, slug
 from v4l2probe.profile.model import DeviceEntry, Profile
 from v4l2probe.results.model import Result, Status
 from v4l2probe.shipped import PROFILES
+from v4l2probe.uapi.trace import Refused
 
 _DEADLINE = 30.0
 _graphs: dict[str, Graph | None] = {}
@@ -69,6 +73,15 @@ def _neighbours(info: NodeInfo, entry: DeviceEntry) -> Iterator[NodeSettings]:
             yield _examine(_identify(entity.path))[1]
 
 
+def _steered(info: NodeInfo) -> Iterator[NodeSettings]:
+    """The controls that the node's buffers may change."""
+    for entity in info.graph.entities if info.graph and info.takes_parameters else ():
+        if entity.path and entity.path != info.path:
+            with suppress(Refused), Node(entity.path) as node:
+                if controls := list_controls(node):
+                    yield NodeSettings.of_controls(node, controls)
+
+
 def _study(assignment: Assignment, loop: Identity | None) -> Device:
     entry, path = assignment.entry, assignment.identity.path
     info, settings = _examine(assignment.identity)
@@ -82,7 +95,8 @@ def _study(assignment: Assignment, loop: Identity | None) -> Device:
         info = replace(info, queues=tuple(queues))
     found: list[GraphSettings | NodeSettings] = [_graph_settings(info.graph)] if info.graph else []
     # Nodes can share controls that follow a format, so the node's own are looked at last.
-    found += [*_neighbours(info, entry), *([_examine(loop)[1]] if loop else []), settings]
+    found += [*_steered(info), *_neighbours(info, entry)]
+    found += [*([_examine(loop)[1]] if loop else []), settings]
     return Device(
         assignment.name,
         info,
