@@ -18,8 +18,10 @@ from benchmarks.guest import INSIDE, hand_in, measure
 from v4l2probe.uapi import ioctls
 
 MODULES = ("vivid", "vicodec", "vimc")
-LOGGED = re.compile(rb"(VIDIOC_\w+)(?:: error -(\d+))?")
-IOCTLS_AND_BUFFERS = 0x1 | 0x8
+# The kernel prints a line in pieces, and another process can cut it short. So a bare name may have
+# lost its error, and only arguments show success. LOG_STATUS alone has none.
+LOGGED = re.compile(rb"(VIDIOC_\w+)(?:: error -(\d+)|: |(?<=LOG_STATUS)\n)")
+IOCTLS_ARGUMENTS_AND_BUFFERS = 0x1 | 0x2 | 0x8
 
 
 def watch_run(options: list[str]) -> dict[str, list[int]]:
@@ -27,7 +29,7 @@ def watch_run(options: list[str]) -> dict[str, list[int]]:
     for module in MODULES:
         subprocess.run(["modprobe", module], check=True)
     for switch in Path("/sys/class/video4linux").glob("*/dev_debug"):
-        switch.write_text(str(IOCTLS_AND_BUFFERS))
+        switch.write_text(str(IOCTLS_ARGUMENTS_AND_BUFFERS))
     log = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
     # The run would spend longer on reading this flood than on its checks.
     Path("/dev/kmsg").unlink()
