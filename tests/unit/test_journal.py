@@ -170,8 +170,9 @@ def test_a_start_is_synced_and_an_end_is_not(path, writer, monkeypatch):
         assert len(synced) == 1
 
 
-def test_the_lock_is_held_for_just_as_long_as_a_record_is_written(path, writer, monkeypatch):
-    lock, write, held = path.with_name("lock"), os.write, []
+@pytest.mark.parametrize("call", ["open", "fstat", "write"])
+def test_the_lock_is_held_for_just_as_long_as_the_file_is_touched(path, writer, monkeypatch, call):
+    lock, real, held = path.with_name("lock"), getattr(os, call), []
 
     def is_held():
         with lock.open() as other:
@@ -181,10 +182,11 @@ def test_the_lock_is_held_for_just_as_long_as_a_record_is_written(path, writer, 
                 return True
         return False
 
-    with Writer(path, durable=False, lock=lock) as locking, monkeypatch.context() as spying:
-        spying.setattr(os, "write", lambda *given: held.append(is_held()) or write(*given))
-        locking.end(result(A, Status.PASS))
-        assert (held, is_held()) == ([True], False)
+    with monkeypatch.context() as spying:
+        spying.setattr(os, call, lambda *given: held.append(is_held()) or real(*given))
+        with Writer(path, durable=False, lock=lock) as locking:
+            locking.end(result(A, Status.PASS))
+            assert (held, is_held()) == ([True], False)
 
 
 def test_a_guests_next_boot_mends_the_line_that_a_panic_tore(path, writer):

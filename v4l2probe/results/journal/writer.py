@@ -7,6 +7,7 @@ import json
 import os
 import stat
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -43,10 +44,12 @@ class Writer:
         self._path = path
         self._durable = durable
         try:
-            self._fd = os.open(path, os.O_RDWR | os.O_APPEND | os.O_CREAT, 0o666)
+            # On 9p, looking at a file during another's write leaves the kernel with a stale size.
+            with self._turn():
+                self._fd = os.open(path, os.O_RDWR | os.O_APPEND | os.O_CREAT, 0o666)
+                self._regular = stat.S_ISREG(os.fstat(self._fd).st_mode)
         except OSError as error:
             raise self._unwritable(error) from None
-        self._regular = stat.S_ISREG(os.fstat(self._fd).st_mode)
 
     def __enter__(self) -> Writer:
         return self
@@ -149,24 +152,30 @@ class Writer:
         self._append(_dumps({"record": kind, **fields}))
         self._sync()
 
-    def _append(self, line: str) -> None:
-        data = line.encode("ascii") + b"\n"
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
         if self._lock:
             fcntl.flock(self._lock, fcntl.LOCK_EX)
         try:
-            # Another writer can die at any moment, so this is asked each time. But not in a guest,
-            # where looking costs more than writing and only a panic tears a line.
-            if not self._at_line_start and self._ends_torn():
-                data = b"\n" + MENDED + data
-            self._at_line_start = False
-            while data:
-                data = data[os.write(self._fd, data) :]
-            self._at_line_start = self._lock is not None and not self._durable
-        except OSError as error:
-            raise self._unwritable(error) from None
+            yield
         finally:
             if self._lock:
                 fcntl.flock(self._lock, fcntl.LOCK_UN)
+
+    def _append(self, line: str) -> None:
+        data = line.encode("ascii") + b"\n"
+        try:
+            with self._turn():
+                # Another writer can die at any moment, so this is asked each time. But not in a
+                # guest, where looking costs more than writing and only a panic tears a line.
+                if not self._at_line_start and self._ends_torn():
+                    data = b"\n" + MENDED + data
+                self._at_line_start = False
+                while data:
+                    data = data[os.write(self._fd, data) :]
+                self._at_line_start = self._lock is not None and not self._durable
+        except OSError as error:
+            raise self._unwritable(error) from None
 
     def _ends_torn(self) -> bool:
         size = os.lseek(self._fd, 0, os.SEEK_END) if self._regular else 0
