@@ -138,7 +138,8 @@ def blocking_read_gives_eagain(call):
 answers("read.signal_interrupts_the_wait", "signal_gives_zero", "read", instead_of=EINTR, gives=0)
 
 
-@saboteur("read.quick_reader_gets_eagain", "read")
+# On a fast device, a busy reader comes so late for each frame that it hardly waits.
+@saboteur("read.quick_reader_gets_eagain", "read", on="slow")
 def ignores_o_nonblock(call):
     os.set_blocking(call.fd, True)
 
