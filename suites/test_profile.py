@@ -10,10 +10,9 @@ PROMISED = EVERY_NODE.where(lambda device, _: device.entry.expect, "no profile e
 @checks("profile.expected-features", each=PROMISED)
 def test_features_are_there(bench: Bench) -> None:
     """Catches a regression that drops a feature, whose checks would otherwise be skipped."""
-    now = examine(identify(bench.device.path)).features
-    # A loopback device may hide its output side while it is fed.
-    unfed = bench.info.features if bench.device.entry.feeder else frozenset()
+    # A loopback device was probed with and without its feeder, which is running now.
+    info = bench.info if bench.device.entry.feeder else examine(identify(bench.device.path))
 
-    missing = sorted(set(bench.device.entry.expect) - now - unfed)
+    missing = sorted(set(bench.device.entry.expect) - info.features)
 
     expect(not missing, f"the node lacks {', '.join(missing)}")

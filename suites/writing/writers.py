@@ -17,7 +17,7 @@ def writer_on(bench: Bench, node: Node) -> Writer:
 def new_writer(bench: Bench) -> Writer:
     """On the check's own handle, with nothing written yet."""
     writer = writer_on(bench, bench.node)
-    several = "write() cannot carry several planes: choose another `format` in a profile"
+    several = "write() cannot carry several planes, and no format has only one"
     untested_unless(len(writer.sizes) == 1, several)
     untested_unless(writer.size, "the output has no format: choose a `format` in a profile")
     return writer

@@ -6,7 +6,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from v4l2probe.device.controls import Control, find_control, set_control
-from v4l2probe.device.formats import is_video, picture, set_format, set_rate
+from v4l2probe.device.formats import (
+    get_format,
+    is_multiplanar,
+    is_video,
+    picture,
+    plane_sizes,
+    set_format,
+    set_rate,
+)
 from v4l2probe.device.graph import Entity, Graph, set_link, set_pad_format
 from v4l2probe.device.info import NodeInfo, QueueInfo
 from v4l2probe.device.node import Node
@@ -47,6 +55,14 @@ def choose_format(node: Node, buffer_type: int, choice: FormatChoice) -> None:
             )
     if choice.fps:
         set_rate(node, buffer_type, choice.fps)
+
+
+def choose_one_plane(node: Node, queue: QueueInfo) -> None:
+    """Keeps the size. If every format has several planes, the last one stays."""
+    if is_multiplanar(queue.type) and len(plane_sizes(get_format(node, queue.type))) > 1:
+        for entry in queue.formats:
+            if len(plane_sizes(set_format(node, queue.type, pixelformat=entry.fourcc))) == 1:
+                return
 
 
 def _choose_vbi(node: Node, buffer_type: BufType) -> None:

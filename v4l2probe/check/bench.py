@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from v4l2probe.check import partners
-from v4l2probe.check.arrangement import arrange_node, arrange_pipeline
+from v4l2probe.check.arrangement import arrange_node, arrange_pipeline, choose_one_plane
 from v4l2probe.check.background import Background
 from v4l2probe.check.feeder import feeding
 from v4l2probe.check.levers import Levers
@@ -66,13 +66,13 @@ class Bench:
         self.levers = Levers(self.device, lambda: self.node, producer)
         arrange_pipeline(self.info.graph, entry.pipeline)
         self._node = self.open()
-        if entry.feeder and not self.info.is_m2m:
-            arrange_node(self._node, self.info, entry, queue)
-        elif not self.info.is_m2m:
+        if not self.info.is_m2m:
             # S_FMT may give the stream to its handle (format.rst), as uvcvideo does. That must
             # not be the check's own, or the rehearsal's would get EBUSY.
             with Node(self.device.path) as other:
                 arrange_node(other, self.info, entry, queue)
+                if queue and self.variant.transfers:
+                    choose_one_plane(other, queue)
 
     @property
     def node(self) -> Node:

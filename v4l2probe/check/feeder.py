@@ -8,15 +8,19 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from v4l2probe.check.commands import run_in_background
+from v4l2probe.device.discovery import identify
 from v4l2probe.device.formats import plane_sizes
+from v4l2probe.device.info import NodeInfo
 from v4l2probe.device.memory import Region
 from v4l2probe.device.node import Node
+from v4l2probe.device.probing import examine
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import Feeder, FormatChoice
 from v4l2probe.uapi import fourcc, ioctls, structs, syscalls
-from v4l2probe.uapi.constants import BufType, Field
+from v4l2probe.uapi.constants import BufType, Cap, Field
 
 _COMMAND_START = 20.0
 
@@ -25,6 +29,13 @@ def feeder_format(feeder: Feeder) -> FormatChoice:
     chosen = feeder.format
     size = chosen.width or 320, chosen.height or 180
     return FormatChoice(*size, chosen.pixelformat or "YUYV", chosen.fps or 60)
+
+
+def examine_fed(path: str) -> NodeInfo:
+    """Probes a node while it is fed. The output side may be the feeder's alone, and is left out."""
+    identity = identify(path)
+    outputs = Cap.VIDEO_OUTPUT | Cap.VIDEO_OUTPUT_MPLANE
+    return examine(replace(identity, capabilities=identity.capabilities & ~outputs))
 
 
 class Producer:

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import errno
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from v4l2probe.check.verdicts import Untested
@@ -24,6 +26,10 @@ if TYPE_CHECKING:
 
 FIRST_PATIENCE = 8.0
 _FRAMES = 3
+_PLAUSIBLE = 0.25
+"""A claimed interval up to this is believed, since waiting for it costs little."""
+_BURST = 8
+"""Frames that a driver may have had waiting."""
 _NO_PICTURE = InputStatus.NO_POWER | InputStatus.NO_SIGNAL | InputStatus.NO_SYNC
 _SHORTAGES = {errno.ENOMEM: "memory", errno.ENOSPC: "bus bandwidth"}
 
@@ -88,25 +94,42 @@ def _excuse_for_silence(bench: Bench, buffer_type: BufType) -> str:
     return ""
 
 
-def _stream(bench: Bench, buffer_type: BufType, memory: Memory, exporter: Exporter) -> list[float]:
+def _stream(
+    bench: Bench, buffer_type: BufType, memory: Memory, exporter: Exporter
+) -> Iterator[float]:
+    """The time of the start, and then that of each frame."""
     queue = bench.queue(buffer_type, memory)
     queue.exporter, queue.patience = exporter, FIRST_PATIENCE * bench.slowness
     bench.prime(queue)
-    started = time.monotonic()
+    yield time.monotonic()
     queue.start()
-    return [started, *(frame.answer.ended for frame in queue.cycle(_FRAMES))]
+    while True:
+        yield queue.cycle(1)[0].answer.ended
 
 
-def _read(bench: Bench, buffer_type: BufType) -> list[float]:
+def _read(bench: Bench, buffer_type: BufType) -> Iterator[float]:
     reader = bench.reader(buffer_type)
     if len(plane_sizes(reader.format)) > 1:
-        raise Untested("read() cannot carry several planes: choose another `format` in a profile")
+        raise Untested("read() cannot carry several planes, and no format has only one")
     reader.patience = FIRST_PATIENCE * bench.slowness
-    times = [time.monotonic()]
-    for _ in range(_FRAMES):
+    while True:
+        yield time.monotonic()
         reader.read()
-        times.append(time.monotonic())
-    return times
+
+
+def measure(times: Iterator[float], claimed: float) -> tuple[float, float]:
+    """The wait for the first frame, and the interval. `claimed` is what G_PARM says."""
+
+    def interval_after(start: float) -> float:
+        return (list(islice(times, _FRAMES - 1))[-1] - start) / (_FRAMES - 1)
+
+    started, first = next(times), next(times)
+    interval = interval_after(first)
+    if claimed > max(_PLAUSIBLE, 2 * interval):
+        # Either frames were waiting and came in a burst, or the claim is wrong.
+        interval = interval_after(list(islice(times, _BURST))[-1])
+        claimed = claimed if claimed <= 2 * interval else 0
+    return first - started, max(interval, claimed, 0.005)
 
 
 def _try(bench: Bench, buffer_type: BufType, memory: Memory | None, exporter: Exporter) -> Pace:
@@ -115,6 +138,7 @@ def _try(bench: Bench, buffer_type: BufType, memory: Memory | None, exporter: Ex
             times = _read(bench, buffer_type)
         else:
             times = _stream(bench, buffer_type, memory, exporter)
+        return Pace(*measure(times, bench.nominal_interval(buffer_type)), exporter)
     except Untested as obstacle:
         return Pace(obstacle=str(obstacle))
     except Refused as error:
@@ -123,9 +147,6 @@ def _try(bench: Bench, buffer_type: BufType, memory: Memory | None, exporter: Ex
     except Stalled as error:
         excuse = _excuse_for_silence(bench, buffer_type)
         return Pace(broken=str(error), obstacle=excuse, exporter=exporter)
-    # Frames that were waiting come in a burst, so the average over the whole run is a floor.
-    interval = max((times[-1] - times[1]) / (_FRAMES - 1), bench.nominal_interval(buffer_type))
-    return Pace(times[1] - times[0], max(interval, 0.005), exporter)
 
 
 _paces: dict[tuple[str, BufType, Memory | None], Pace] = {}

@@ -23,6 +23,8 @@ class Variant:
     memory: Memory | None = None
     value: Any = None
     """What the `value` fixture gives."""
+    transfers: bool = False
+    """The check uses read() or write(), which need a format of one plane."""
 
     def named(self, name: str, **changes: Any) -> Variant:
         return replace(self, name=f"{self.name}-{slug(name)}".strip("-"), **changes)
@@ -66,7 +68,10 @@ class Scope:
         return Scope(step, lack, self)
 
     def claiming(self, capabilities: Cap, lack: str) -> Scope:
-        return self.where(lambda device, _: device.info.can(capabilities), lack)
+        scope = self.where(lambda device, _: device.info.can(capabilities), lack)
+        if capabilities is Cap.READWRITE:
+            return Scope(lambda _, v: [replace(v, transfers=True)], parent=scope)
+        return scope
 
     def implementing(self, request: Ioctl) -> Scope:
         """For the requests that probing looks for, and lists in `optional_calls`."""

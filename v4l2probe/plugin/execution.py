@@ -101,6 +101,18 @@ def _run(item: pytest.Item, bench: Bench) -> _Verdict:
     return _Verdict(Status.PASS)
 
 
+_set_up_errors: set[tuple[str, str]] = set()
+
+
+def _once(case: Case, verdict: _Verdict) -> _Verdict:
+    """A set-up that fails is an error once. Other checks that it stops were not run."""
+    if verdict.status is Status.ERROR and not verdict.stack:
+        if (key := (case.device.name, verdict.message)) in _set_up_errors:
+            return _Verdict(Status.NOTRUN, verdict.message)
+        _set_up_errors.add(key)
+    return verdict
+
+
 def _clean_up(
     item: pytest.Item, upcoming: pytest.Item | None, bench: Bench
 ) -> tuple[_Verdict | None, str]:
@@ -132,7 +144,7 @@ def execute(
     bench = Bench(case.device, case.variant, allow=allow, proves_flow=case.check.proves_flow)
     bench.options = options
     item.stash[BENCH] = bench
-    verdict = _run(item, bench)
+    verdict = _once(case, _run(item, bench))
     _last_answers[:] = trace.answers()
     mishap, stuck = _clean_up(item, upcoming, bench)
     if (

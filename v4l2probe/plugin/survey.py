@@ -9,7 +9,8 @@ from functools import cache
 from typing import Any
 
 from v4l2probe import spec
-from v4l2probe.check.feeder import feeding
+from v4l2probe.check.feeder import examine_fed, feeding
+from v4l2probe.check.fitting import fit
 from v4l2probe.check.subject import Device
 from v4l2probe.device import discovery
 from v4l2probe.device.controls import list_controls
@@ -82,22 +83,20 @@ def _steered(info: NodeInfo) -> Iterator[NodeSettings]:
                     yield NodeSettings.of_controls(node, controls)
 
 
-def _study(assignment: Assignment, loop: Identity | None) -> Device:
+def _study(assignment: Assignment, loop: Identity | None) -> tuple[Device, list[str]]:
+    """The device, and what had to be left out of a borrowed entry."""
     entry, path = assignment.entry, assignment.identity.path
     info, settings = _examine(assignment.identity)
     if entry.feeder:
         # A loopback device may show its capture side only when fed, and its output only when not.
         with feeding(path, entry.feeder):
-            fed = examine(_identify(path))
-        queues = [q for q in fed.queues if not q.is_output] + [
-            q for q in info.queues if q.is_output
-        ]
-        info = replace(info, queues=tuple(queues))
+            captures = examine_fed(path).queues
+        info = replace(info, queues=(*captures, *(q for q in info.queues if q.is_output)))
     found: list[GraphSettings | NodeSettings] = [_graph_settings(info.graph)] if info.graph else []
     # Nodes can share controls that follow a format, so the node's own are looked at last.
     found += [*_steered(info), *_neighbours(info, entry)]
     found += [*([_examine(loop)[1]] if loop else []), settings]
-    return Device(
+    device = Device(
         assignment.name,
         info,
         entry,
@@ -106,6 +105,7 @@ def _study(assignment: Assignment, loop: Identity | None) -> Device:
         found=tuple(found),
         loop=_examine(loop)[0] if loop else None,
     )
+    return fit(device) if assignment.borrowed else (device, [])
 
 
 def _bundled_for(node: Identity) -> Iterator[Profile]:
@@ -170,6 +170,9 @@ class _Surveyor:
 
 def survey(job: Job, profiles: Sequence[Profile]) -> Survey:
     """Raises SetupError if a device is missing, forbidden or in use."""
+    if job.kernel and not job.devices and not any(profile.devices for profile in profiles):
+        # Every node of a guest comes from a module that the user named.
+        job = replace(job, all=True)
     with Sandbox(lambda request, _: request[0](*request[1])) as sandbox:
         surveyor = _Surveyor(sandbox)
         found = surveyor.survey
@@ -191,8 +194,15 @@ def survey(job: Job, profiles: Sequence[Profile]) -> Survey:
         for assignment in assignments:
             loop = assignment.entry.loop
             partner = next((n for n in nodes if loop and matches(loop.match, n)), None)
-            if device := surveyor.call(assignment.name, _study, assignment, partner):
+            if studied := surveyor.call(assignment.name, _study, assignment, partner):
+                device, left_out = studied
                 found.devices.append(device)
+                if left_out:
+                    found.notices.append(
+                        f"{device.name} ({device.path}) is checked without these parts of the "
+                        f"bundled profile {device.profile}, which do not fit it: "
+                        f"{'; '.join(left_out)}."
+                    )
     found.devices = _with_hardware(found.devices)
     found.notices += [
         f"The bundled profile {name} supplies its set-up, levers and feeder, but not its known "
