@@ -162,8 +162,8 @@ known:
     device: vivid-vbi-*
     seen: gives service_set 0x1, but its lines have 0x0
     reason: vivid_fill_service_lines() fills in the teletext lines only if WSS was asked for.
-  - check: write.whole_frames_are_taken.*
-    device: vivid-output
+  - check: write.whole_frames_are_taken.output*
+    device: vivid-*output
     seen: gave EINVAL
     reason: __vb2_perform_fileio sets the payload in vb2_buffer, and __fill_vb2_buffer then overwrites
       it with the 0 in vb2_v4l2_buffer. vid_out_buf_prepare refuses the frame as too small.

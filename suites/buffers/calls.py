@@ -15,6 +15,7 @@ from v4l2probe.uapi.trace import Answer
 from ..formats.places import queue_of
 
 METHODS = (Memory.MMAP, Memory.USERPTR, Memory.DMABUF)
+TOO_FEW = "the driver granted too few buffers"
 NO_METHODS = (0, Memory.DMABUF + 1, 0x100 + Memory.MMAP)
 
 
@@ -54,15 +55,20 @@ def allocate(queue: Queue, count: int = 4, *, least: int = 1) -> list[Buffer]:
     return queue.buffers
 
 
-def with_spares(bench: Bench, spares: int) -> Queue:
-    """A queue that gives frames even with that many of its buffers left out."""
+def ask_for_spares(bench: Bench, spares: int) -> tuple[Queue, bool]:
+    """A queue, and whether it is sure to give frames with that many of its buffers left out."""
     bench.rehearse()
     queue = bench.queue()
     # A driver that needs more than four to start, as zoran needs nine, grants that many.
     usual = queue.request(4)
     bench.prime(queue, max(usual, 4) + spares)
-    least = (usual if usual > 4 else 3) + spares
-    untested_unless(len(queue.buffers) >= least, "the driver granted too few buffers")
+    return queue, len(queue.buffers) >= (usual if usual > 4 else 3) + spares
+
+
+def with_spares(bench: Bench, spares: int) -> Queue:
+    """A queue that gives frames even with that many of its buffers left out."""
+    queue, enough = ask_for_spares(bench, spares)
+    untested_unless(enough, TOO_FEW)
     return queue
 
 

@@ -23,20 +23,24 @@ from v4l2probe.uapi.trace import Refused
 
 from ..handles.sharing import PLAIN
 from ..streaming.marks import MARK
-from .calls import enqueue, with_spares, wrong_types
+from .calls import TOO_FEW, ask_for_spares, enqueue, with_spares, wrong_types
 from .ledger import Ledger, listed
 
 
 @checks("dqbuf.only-queued", each=PLAIN)
 def test_unqueued_buffers_stay_out(bench: Bench) -> None:
     """Catches a driver that goes round its buffers by index, whichever were queued."""
-    queue = with_spares(bench, 2)
+    queue, enough = ask_for_spares(bench, 2)
     ledger = Ledger(bench, queue)
-    ledger.give(queue.buffers[2:])
+    ledger.give(queue.buffers[2 if enough else 1 :])
 
-    queue.stream_on()
-
-    ledger.drain()
+    try:
+        queue.stream_on()
+        ledger.drain()
+    except (Refused, Stalled):
+        # The driver may need all of its few buffers to start.
+        untested_unless(enough, TOO_FEW)
+        raise
 
 
 @checks("dqbuf.only-queued", each=PLAIN.video)

@@ -61,7 +61,9 @@ class Bench:
     def arrange(self) -> None:
         """Sets the device up as its profile says."""
         entry, queue = self.device.entry, self.variant.queue
-        feeder = None if queue and queue.is_output else entry.feeder
+        # A node that is an output until it is fed was probed, and is checked, as an output.
+        captures = not queue.is_output if queue else self.info.role != "video-output"
+        feeder = entry.feeder if captures else None
         producer = self._outlasting.enter_context(feeding(self.device.path, feeder))
         self.levers = Levers(self.device, lambda: self.node, producer)
         arrange_pipeline(self.info.graph, entry.pipeline)

@@ -125,6 +125,8 @@ def pytest_configure(config: pytest.Config) -> None:
     config.pluginmanager.register(conductor, _CONDUCTOR)
 
 
-def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
-    if check_of(metafunc.function) and not metafunc.config.pluginmanager.has_plugin(_CONDUCTOR):
-        pytest.exit("Name what to check, with --device NODE or --profile NAME.", returncode=2)
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    if not config.pluginmanager.has_plugin(_CONDUCTOR) and any(
+        check_of(getattr(item, "function", None)) for item in items
+    ):
+        raise pytest.UsageError("Name what to check, with --device NODE or --profile NAME.")
