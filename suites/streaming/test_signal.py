@@ -1,11 +1,12 @@
 """What an output sends, seen on an input that is looped to it."""
 
-from v4l2probe.check import STREAMS, Bench, checks, expect, untested_unless
+from v4l2probe.check import STREAMS, Bench, Untested, checks, expect, untested_unless
 from v4l2probe.device.controls import find_control, set_control
 from v4l2probe.device.formats import picture, set_format
 from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import fourcc, ioctls
+from v4l2probe.uapi import describe, fourcc, ioctls
 from v4l2probe.uapi.constants import Memory
+from v4l2probe.uapi.trace import Refused
 
 from .marks import MARK, mark
 
@@ -44,7 +45,12 @@ def shows_mark(capture: Queue) -> bool:
 @checks("streamon.output-idle", each=STREAMS.output.video.not_m2m)
 def test_no_signal_before_start(bench: Bench, queue: Queue) -> None:
     """Catches an output that shows a queued buffer without giving it back."""
-    capture = looped_capture(bench, queue)
+    try:
+        capture = looped_capture(bench, queue)
+    except Refused as error:
+        raise Untested(
+            f"the profile's `loop` does not fit: {describe.text(error.answer)}"
+        ) from None
     mark(queue)
     queue.enqueue_all()
 

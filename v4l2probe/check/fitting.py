@@ -7,6 +7,7 @@ stop a run on a device that has others.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -65,7 +66,8 @@ def _fit_set_up(device: Device, left_out: list[str]) -> DeviceEntry:
 def fit(device: Device) -> tuple[Device, list[str]]:
     """The device with what fits it, and the names of the rest. Its settings are put back."""
     left_out: list[str] = []
-    entry = _fit_set_up(device, left_out)
+    # Restoring caches ioctl arguments in the settings, which then cannot leave this process.
+    entry = _fit_set_up(replace(device, found=deepcopy(device.found)), left_out)
     levers = {
         name: actions
         for name, actions in entry.levers.items()
@@ -73,7 +75,4 @@ def fit(device: Device) -> tuple[Device, list[str]]:
     }
     if lacking := [name for name in entry.levers if name not in levers]:
         left_out.append(f"the lever{'s' * (len(lacking) > 1)} {', '.join(lacking)}")
-    if entry.loop and device.loop and (entry.loop.input or 0) >= len(device.loop.inputs):
-        left_out.append("the loop")
-        entry = replace(entry, loop=None)
     return replace(device, entry=replace(entry, levers=levers)), left_out
