@@ -1,4 +1,6 @@
+import errno
 import fcntl
+import itertools
 import json
 import os
 import random
@@ -11,7 +13,7 @@ import pytest
 from tests.unit import runs
 from v4l2probe import report
 from v4l2probe.errors import SetupError
-from v4l2probe.results import codec, store
+from v4l2probe.results import codec, growing, store
 from v4l2probe.results.journal import NAME, Reader, Writer
 from v4l2probe.results.model import DeviceRecord, PlannedKnown, Result, Settled, Stale, Status
 
@@ -247,6 +249,84 @@ def test_other_damage_names_its_line(path, writer, line, cause):
     append(path, line + b"\n")
     writer.end(result(A, Status.PASS))
     with pytest.raises(SetupError, match=f"line 3.*{cause}"):
+        Reader(path).run()
+
+
+def failing(number):
+    def read(_):
+        raise OSError(number, os.strerror(number))
+
+    return read
+
+
+FLAWS = {
+    "ENODATA": failing(errno.ENODATA),
+    "ESTALE": failing(errno.ESTALE),
+    "EIO": failing(errno.EIO),
+    "short": lambda data: data[:7],
+    "padded": lambda data: data[:9].ljust(len(data), b"\0"),
+    "holed": lambda data: data[:9] + bytes(len(data[9:20])) + data[20:],
+}
+
+
+@pytest.fixture
+def spoil_reads(monkeypatch):
+    """Passes what reads give through `flaws`, one for each read, until there are no more."""
+    real = os.pread
+    monkeypatch.setattr(growing.time, "sleep", lambda _: None)
+
+    def spoil(flaws):
+        waiting = iter(flaws)
+        monkeypatch.setattr(os, "pread", lambda *given: next(waiting, bytes)(real(*given)))
+
+    return spoil
+
+
+@pytest.mark.parametrize("flaw", FLAWS)
+def test_a_read_that_fails_in_passing_loses_nothing(tmp_path, spoil_reads, flaw):
+    folder = runs.record(runs.ordinary(), tmp_path / "out")
+    (tmp_path / "results.json").write_text(report.render(runs.ordinary(), "json"))
+    whole = (folder / NAME).read_bytes()
+    spoil_reads(itertools.cycle([FLAWS[flaw], FLAWS[flaw], bytes]))
+    assert store.load(folder) == store.load(tmp_path / "results.json") == runs.ordinary()
+    assert growing.read(folder / NAME, 5) == whole[5:]
+    store.claim(folder)
+    assert not (folder / NAME).exists()
+
+
+def test_padding_that_lasts_is_left_for_the_next_look(path, writer, spoil_reads):
+    reader = Reader(path)
+    reader.poll()
+    writer.end(result(A, Status.PASS))
+    writer.end(result(B, Status.PASS))
+    spoil_reads([lambda data: data[:9] + bytes(9)] * 4)
+    assert reader.poll() == []
+    assert [ended.key for ended in reader.poll()] == [A, B]
+
+
+@pytest.mark.parametrize("flaw", ["ENODATA", "EIO"])
+def test_a_read_error_that_lasts_is_named(path, writer, spoil_reads, flaw):
+    spoil_reads(itertools.repeat(FLAWS[flaw]))
+    for read in (Reader(path).poll, lambda: store.load(path.parent)):
+        with pytest.raises(SetupError, match=f"Cannot read .*{os.strerror(getattr(errno, flaw))}"):
+            read()
+
+
+@pytest.mark.parametrize("torn", [b"", b'{"record":"end","res'])
+@pytest.mark.parametrize("flaw", [FLAWS["ENODATA"], lambda _: b"", lambda _: b"\0"])
+def test_a_writer_that_cannot_see_the_last_byte_goes_on(path, writer, spoil_reads, flaw, torn):
+    writer.end(result(A, Status.PASS))
+    append(path, torn)
+    spoil_reads([flaw])
+    writer.end(result(B, Status.FAIL))
+    assert statuses(path) == ["pass", "fail"]
+
+
+def test_a_line_is_read_across_pieces_but_not_without_limit(path, writer, monkeypatch):
+    writer.end(result(A, Status.PASS, message="x" * 600_000))
+    assert len(Reader(path).run().results[0].message) == 600_000
+    monkeypatch.setattr("v4l2probe.results.journal.reader._LONGEST_LINE", 500_000)
+    with pytest.raises(SetupError, match=r"line 3.*longer than"):
         Reader(path).run()
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from v4l2probe.errors import SetupError
-from v4l2probe.results import codec, journal
+from v4l2probe.results import codec, growing, journal
 from v4l2probe.results.bulk import collector_paused
 from v4l2probe.results.ledger import UNATTRIBUTED, is_unattributed
 from v4l2probe.results.model import Key, Result, Run, Stale, Status, concern, covers
@@ -50,8 +50,11 @@ def claim(folder: Path) -> None:
 
 
 def _opening(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(len(journal.OPENING))
+    opening = b""
+    for piece in growing.pieces(path):
+        if len(opening := opening + piece) >= len(journal.OPENING):
+            break
+    return opening[: len(journal.OPENING)]
 
 
 @collector_paused()
@@ -76,7 +79,7 @@ def _load_results(path: Path) -> Run:
     try:
         if path.stat().st_size > _LARGEST:
             raise codec.Malformed("it is larger than 1 GB")
-        document = json.loads(path.read_bytes())
+        document = json.loads(growing.read(path))
         if not isinstance(document, dict) or "schema" not in document:
             raise codec.Malformed("it has no schema, so v4l2probe did not write it")
         codec.check_schema(document)

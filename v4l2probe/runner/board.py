@@ -13,7 +13,7 @@ from functools import cache
 
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.job import Job
-from v4l2probe.results import journal
+from v4l2probe.results import growing, journal
 from v4l2probe.runner import bundle, luggage
 from v4l2probe.runner.relay import MIRRORED
 from v4l2probe.runner.ssh import Connection, Host, Unreachable
@@ -25,6 +25,14 @@ _COMEBACK = 300.0
 _RETRY = 2.0
 _CLEAN_UP = 40.0
 _FRUITLESS = 2
+
+
+def _records(watch: Watch) -> bytes:
+    path = watch.out / journal.NAME
+    try:
+        return growing.read(path)
+    except OSError as error:
+        raise SetupError(f"Cannot read {path}: {error.strerror}. Check its file system.") from None
 
 
 class Board:
@@ -70,7 +78,7 @@ class Board:
 
     def resume(self, watch: Watch) -> None:
         """A check that is open is to blame for a reboot only if the board was seen to go."""
-        last = (watch.out / journal.NAME).read_bytes().splitlines()[-1]
+        last = _records(watch).splitlines()[-1]
         if not last.startswith(b'{"record":"problem"'):
             watch.abandon()
         # This also mends a torn line, to which the board's records could not be added.
@@ -119,7 +127,7 @@ class Board:
         wire = self._connection.wire
         wire.send("home", os.fsencode(watch.out))
         wire.send("luggage", self._luggage)
-        wire.send("journal", (watch.out / journal.NAME).read_bytes())
+        wire.send("journal", _records(watch))
         try:
             while (kind := self._take(watch)) != "end":
                 if kind == "ask":

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from v4l2probe import shipped, vm
 from v4l2probe.profile.model import Profile
+from v4l2probe.results import growing
 from v4l2probe.runner.emulation import modules_for
 from v4l2probe.runner.modules import wanted_modules
 from v4l2probe.runner.watch import Watch
@@ -42,9 +43,7 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
     guest = vm.Guest(image, command, out=watch.out, console=console, env=environment(), cpus=cpus)
     with guest:
         responsive = watch.follow(guest.poll)
-    with console.open("rb") as file:
-        file.seek(before)
-        text = file.read().decode(errors="replace").replace("\r\n", "\n")
+    text = growing.read(console, before).decode(errors="replace").replace("\r\n", "\n")
     if guest.started and not responsive:
         return "the kernel locked up", text
     return ("the kernel crashed" if guest.started and guest.exit_code is None else ""), text

@@ -29,7 +29,7 @@ from typing import NoReturn
 from v4l2probe.device import discovery
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.job import Job
-from v4l2probe.results import journal
+from v4l2probe.results import growing, journal
 from v4l2probe.runner import local, luggage, receipts
 from v4l2probe.runner.watch import Watch
 from v4l2probe.runner.wire import SILENCE, Lost, Wire
@@ -104,9 +104,8 @@ class _Mirror:
 
     def update(self) -> None:
         for name in MIRRORED:
-            with suppress(FileNotFoundError), (self._out / name).open("rb") as file:
-                file.seek(self._sent.setdefault(name, 0))
-                data = file.read()
+            with suppress(FileNotFoundError):
+                data = growing.read(self._out / name, self._sent.setdefault(name, 0))
                 if data := data[: data.rfind(b"\n") + 1]:
                     self._sent[name] += len(data)
                     if name == journal.NAME:

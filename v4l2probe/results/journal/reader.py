@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 from v4l2probe.errors import SetupError
-from v4l2probe.results import codec
+from v4l2probe.results import codec, growing
 from v4l2probe.results.journal.writer import MENDED
 from v4l2probe.results.ledger import Ledger
 from v4l2probe.results.model import (
@@ -99,20 +100,28 @@ class Reader:
     def _read(self) -> None:
         self._looked = True
         try:
-            with self._path.open("rb") as file:
-                file.seek(self._offset)
-                while (line := file.readline(_LONGEST_LINE)).endswith(b"\n"):
-                    self._take(line, self._lines + 1)
-                    self._lines += 1
-                    self._offset += len(line)
+            for line in self._new_lines():
+                self._take(line, self._lines + 1)
+                self._lines += 1
+                self._offset += len(line)
         except FileNotFoundError:
             return
         except OSError as error:
             raise SetupError(
                 f"Cannot read {self._path}: {error.strerror}. Name a readable journal."
             ) from None
-        if len(line) == _LONGEST_LINE:
-            raise self._damaged(self._lines + 1, f"it is longer than {_LONGEST_LINE >> 20} MB")
+
+    def _new_lines(self) -> Iterator[bytes]:
+        begun = bytearray()
+        for piece in growing.pieces(self._path, self._offset):
+            for part in BytesIO(piece):
+                begun += part
+                if len(begun) > _LONGEST_LINE:
+                    cause = f"it is longer than {_LONGEST_LINE >> 20} MB"
+                    raise self._damaged(self._lines + 1, cause)
+                if part.endswith(b"\n"):
+                    yield bytes(begun)
+                    begun.clear()
 
     def _take(self, line: bytes, number: int) -> None:
         if line == b"\n":

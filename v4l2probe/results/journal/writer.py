@@ -179,7 +179,11 @@ class Writer:
 
     def _ends_torn(self) -> bool:
         size = os.lseek(self._fd, 0, os.SEEK_END) if self._regular else 0
-        return size > 0 and os.pread(self._fd, 1, size - 1) != b"\n"
+        try:
+            return size > 0 and os.pread(self._fd, 1, size - 1) != b"\n"
+        except OSError:
+            # 9p can fail a read while the file grows. Mending a whole line does no harm.
+            return True
 
     def _sync(self) -> None:
         if self._durable and self._regular:
