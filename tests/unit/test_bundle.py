@@ -11,7 +11,8 @@ import pytest
 from packaging.requirements import Requirement
 
 from tests.commands import ROOT, v4l2probe
-from tests.pythons import find_python
+from tests.pythons import find_python, python_without
+from tests.unit import runs
 from v4l2probe import cli
 from v4l2probe.errors import SetupError
 from v4l2probe.runner import bundle, launcher
@@ -71,6 +72,52 @@ def test_an_old_python_is_told_so(file, version):
     ran = run(file, "list", python=python_or_skip(version), flags=())
     assert ran.returncode == 2
     assert f"is Python {version}, which is too old. Install Python 3.10" in ran.stderr
+
+
+@pytest.mark.parametrize("absent", ["decimal urllib xml", "_ctypes pyexpat"])
+def test_missing_standard_modules_are_named_together_before_the_run(file, tmp_path, absent):
+    python = python_without(absent.split(), tmp_path)
+    ran = run(file, "run", "--all", "--out", tmp_path / "out", python=python)
+    [message] = ran.stderr.splitlines()
+    assert ran.returncode == 2
+    assert f"standard library: {absent.replace(' ', ', ')}. Install" in message
+    assert not (tmp_path / "out").exists()
+
+
+ONLY_WHAT_THE_GUARD_IMPORTS = """
+class Absent:
+    def find_spec(name, *_):
+        # The parts of importlib have other names in each version of Python.
+        if name.split(".")[0] in sys.stdlib_module_names - {"importlib", *sys.builtin_module_names}:
+            raise ModuleNotFoundError(f"the guard does not ask for {name}", name=name)
+sys.meta_path.insert(0, Absent)
+launcher["install"]("key", open(sys.argv[2], "rb").read)
+"""
+USES = {
+    "probe": "import v4l2probe.cli.probe",
+    "explore": "import v4l2probe.cli.explore, v4l2probe.explore.test_rules",
+    "run": """
+import pathlib, types, pytest, xdist.plugin, xdist.dsession, v4l2probe.plugin.hooks
+from v4l2probe import cli, report
+from v4l2probe.results import store
+from v4l2probe.runner import agent, relay
+for name in set(cli._COMMANDS) - {"explore", "vm"}:
+    cli._parser(name)
+assert cli.main(["list"]) == 0
+arguments = agent._pytest_arguments(types.SimpleNamespace(job=agent.Job()))
+assert pytest.main([*arguments, "--collect-only"]) == 0
+for name in report.FORMATS:
+    report.render(store.load(pathlib.Path(sys.argv[3])), name, **OPTIONS.get(name, {}))
+""",
+}
+
+
+@pytest.mark.parametrize("command", USES)
+def test_the_guard_asks_for_every_standard_module_that_a_command_needs(file, tmp_path, command):
+    code = f"{ONLY_WHAT_THE_GUARD_IMPORTS}OPTIONS = {runs.OPTIONS}\n{USES[command]}"
+    (script := tmp_path / "guarded.py").write_bytes(bundle.starter(code))
+    ran = run(script, command, file, runs.record(runs.ordinary(), tmp_path / "out"))
+    assert ran.returncode == 0, ran.stdout[-2000:] + ran.stderr
 
 
 @pytest.mark.parametrize("out", [".", "absent/file", "/dev/null"])

@@ -11,7 +11,7 @@ from functools import cache
 
 import pytest
 
-from tests.pythons import find_python
+from tests.pythons import find_python, python_without
 from v4l2probe import cli
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.job import Job
@@ -102,6 +102,14 @@ def test_an_unfit_board_costs_no_earlier_run(
     before = (tmp_path / "out" / journal.NAME).read_bytes()
     assert message in refused("--host", "board", "--out", "out", *arguments)
     assert (tmp_path / "out" / journal.NAME).read_bytes() == before
+
+
+def test_a_board_without_a_standard_module_is_told_so_before_the_run(ssh, refused, tmp_path):
+    ssh(python=python_without(["xml"], tmp_path))
+    [message] = refused("--host", "board", "--all", "--out", "out").splitlines()
+    assert "On board: " in message
+    assert "lacks these modules of its standard library: xml. Install" in message
+    assert not (tmp_path / "out" / journal.NAME).exists()
 
 
 def test_the_boards_journal_arrives_with_a_command_that_repeats_the_run(ssh, refused, tmp_path):

@@ -23,8 +23,25 @@ _OLDEST = {"python_version": "3.10", "python_full_version": "3.10.0", "extra": "
 _COMPILED = re.compile(r"\.(so(\.[0-9.]+)?|pyd|dylib)$")
 _NOTICE = re.compile(r"METADATA|LICEN[CS]E|COPYING|NOTICE|AUTHORS", re.IGNORECASE)
 
+# Yocto, Buildroot and OpenWrt split the standard library into packages, or leave parts out.
+_TO_PROBE = """
+__future__ argparse base64 ctypes dataclasses datetime encodings.cp437 fcntl fnmatch glob json mmap
+pathlib pickle select shlex shutil signal socket struct subprocess tempfile textwrap threading
+traceback typing zipfile zlib
+"""
+_TO_RUN = """
+ast atexit bisect decimal difflib encodings.unicode_escape hashlib heapq html importlib.abc
+importlib.metadata importlib.resources locale logging numbers pdb platform pprint queue random
+resource statistics string sysconfig unicodedata urllib.parse uuid xml.dom.expatbuilder
+xml.dom.minidom xml.etree.ElementTree zipimport
+"""
+_TO_EXPLORE = """
+array compileall concurrent.futures.thread contextvars fractions gzip ipaddress lzma unittest.mock
+urllib.request zoneinfo
+"""
+
 # Any Python can parse this, even 2.
-_GUARD = """\
+_GUARD = f"""\
 import sys
 def refuse(text):
     sys.stderr.write("v4l2probe: %s\\n" % text)
@@ -32,11 +49,19 @@ def refuse(text):
 if sys.version_info < (3, 10):
     refuse("%s is Python %d.%d, which is too old. Install Python 3.10 or later."
            % ((sys.executable,) + tuple(sys.version_info[:2])))
-try:
-    import ctypes, fcntl, json, mmap, zlib
-except ImportError as error:
-    refuse("%s lacks a part of its standard library (%s). Install the whole of Python 3."
-           % (sys.executable, error))
+needed, missing, command = {_TO_PROBE.split()}, set(), "".join(sys.argv[1:2])
+if command not in ("probe", "--version"):
+    needed += {_TO_RUN.split()}
+if command in ("explore", "vm"):
+    needed += {_TO_EXPLORE.split()}
+for name in needed:
+    try:
+        __import__(name)
+    except ImportError as error:
+        missing.add(error.name or name)
+if missing:
+    refuse("%s lacks these modules of its standard library: %s. Install the whole of Python 3."
+           % (sys.executable, ", ".join(sorted(missing))))
 """
 
 
