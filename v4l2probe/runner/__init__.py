@@ -1,1 +1,0 @@
-"""Starts pytest where the devices are, watches it, and resumes it."""

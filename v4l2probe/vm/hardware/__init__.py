@@ -1,0 +1,1 @@
+"""Hardware that a guest emulates. This code runs inside the guest."""
