@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from v4l2probe import shipped, vm
-from v4l2probe.runner.guest import environment
+from v4l2probe.targets.guest import environment
 
 INSIDE = "--inside"
 _FINDINGS = "findings.json"

@@ -9,7 +9,7 @@ from tests.commands import ROOT, v4l2probe
 from v4l2probe import shipped, vm
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
-from v4l2probe.runner.guest import environment
+from v4l2probe.targets.guest import environment
 
 pytestmark = pytest.mark.guest
 

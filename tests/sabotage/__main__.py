@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from tests.sabotage.trial import complaint, pair_id, trial
-from v4l2probe.plugin.selection import Selection
+from v4l2probe.engine.selection import Selection
 
 from .saboteur import saboteurs
 

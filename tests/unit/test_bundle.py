@@ -15,7 +15,7 @@ from tests.pythons import find_python, python_without
 from tests.unit import runs
 from v4l2probe import cli
 from v4l2probe.errors import SetupError
-from v4l2probe.runner import bundle, launcher
+from v4l2probe.targets import bundle, launcher
 from v4l2probe.version import __version__
 
 
@@ -56,7 +56,7 @@ def test_it_loads_every_check_without_site_packages(file, version):
     ran = run(file, "list", "--json", python=python)
     assert (ran.returncode, ran.stdout) == (0, v4l2probe("list", "--json").stdout), ran.stderr
     [root] = file.parent.glob("cache/*/*/CONTENTS")
-    imports = "import pytest, xdist.plugin, jinja2, junit_xml, v4l2probe.runner.relay"
+    imports = "import pytest, xdist.plugin, jinja2, junit_xml, v4l2probe.targets.ssh.relay"
     script = f"import sys; sys.path.insert(0, {str(root.parent)!r}); {imports}"
     subprocess.run([python, "-I", "-S", "-c", script], check=True)
 
@@ -97,10 +97,10 @@ USES = {
     "probe": "import v4l2probe.cli.probe",
     "explore": "import v4l2probe.cli.explore, v4l2probe.explore.test_rules",
     "run": """
-import pathlib, types, pytest, xdist.plugin, xdist.dsession, v4l2probe.plugin.hooks
+import pathlib, types, pytest, xdist.plugin, xdist.dsession, v4l2probe.pytest_plugin.worker
 from v4l2probe import cli, report
 from v4l2probe.results import store
-from v4l2probe.runner import agent, relay
+from v4l2probe.targets import agent, relay
 for name in set(cli._COMMANDS) - {"explore", "vm"}:
     cli._parser(name)
 assert cli.main(["list"]) == 0

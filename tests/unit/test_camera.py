@@ -10,9 +10,9 @@ import pytest
 from v4l2probe.device.info import Identity
 from v4l2probe.profile import loader
 from v4l2probe.profile.matching import assign
-from v4l2probe.runner.camera import descriptors, pictures, port
-from v4l2probe.runner.camera.usbip import Connection
-from v4l2probe.runner.camera.webcam import PAYLOAD, Webcam
+from v4l2probe.vm.hardware.usb_camera import descriptors, pictures, port
+from v4l2probe.vm.hardware.usb_camera.usbip import Connection
+from v4l2probe.vm.hardware.usb_camera.webcam import PAYLOAD, Webcam
 
 SUBMITTED, UNLINKED = 3, 4
 COMMIT = struct.pack("<BBHHH", 0x21, 1, 0x200, 1, 26)
@@ -67,7 +67,7 @@ def test_only_the_next_start_is_stalled(host, tmp_path):
 def clock(monkeypatch):
     clock = SimpleNamespace(now=0.0)
     monkeypatch.setattr(
-        "v4l2probe.runner.camera.webcam.time", SimpleNamespace(monotonic=lambda: clock.now)
+        "v4l2probe.vm.hardware.usb_camera.webcam.time", SimpleNamespace(monotonic=lambda: clock.now)
     )
     return clock
 

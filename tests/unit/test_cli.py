@@ -7,7 +7,7 @@ import pytest
 import v4l2probe
 from tests.unit import runs
 from v4l2probe import cli
-from v4l2probe.plugin.job import Job
+from v4l2probe.engine.job import Job
 from v4l2probe.results import journal
 from v4l2probe.results.model import Status
 

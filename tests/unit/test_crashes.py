@@ -3,10 +3,10 @@
 import pytest
 
 from v4l2probe import spec, vm
-from v4l2probe.plugin.job import Job
+from v4l2probe.engine.job import Job
 from v4l2probe.results.model import DeviceRecord, Result, Status
-from v4l2probe.runner import guest, local
-from v4l2probe.runner.watch import Watch
+from v4l2probe.targets import guest, local
+from v4l2probe.targets.watch import Watch
 
 A, B = ("cam", "read.a"), ("cam", "read.b")
 PANIC = "[    9.000000] Kernel panic - not syncing: acme\n"

@@ -8,8 +8,8 @@ from v4l2probe.device import discovery
 from v4l2probe.device.graph import Entity, Graph
 from v4l2probe.device.info import Identity, NodeInfo
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin import survey
-from v4l2probe.plugin.job import Job
+from v4l2probe.engine import survey
+from v4l2probe.engine.job import Job
 from v4l2probe.profile.model import (
     DeviceEntry,
     FormatChoice,
@@ -71,7 +71,7 @@ def test_a_node_that_hangs_when_it_is_identified_fails_and_is_not_just_missing(m
 
     found = surveyed()
 
-    assert [(r.device, r.status) for r in found.casualties] == [("camera", Status.FAIL)]
+    assert [(r.device, r.status) for r in found.probe_failures] == [("camera", Status.FAIL)]
     assert not found.devices
     assert "matches no node" in found.notices[0]
 

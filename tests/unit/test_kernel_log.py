@@ -4,8 +4,8 @@ import os
 import pytest
 
 from tests.unit import runs
-from v4l2probe.plugin.campaign import LogCopy
-from v4l2probe.plugin.kernel_log import KernelLog, find_troubles
+from v4l2probe.engine.context import LogCopy
+from v4l2probe.engine.kernel_log import KernelLog, find_troubles
 from v4l2probe.results import journal, store
 
 

@@ -9,9 +9,9 @@ from v4l2probe import BufType, Cap, Memory
 from v4l2probe.check import Device
 from v4l2probe.check.index import bundled_checks
 from v4l2probe.device.info import Identity, NodeInfo, QueueInfo
-from v4l2probe.plugin.campaign import Campaign
-from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.planning import Plan
+from v4l2probe.engine.context import RunContext
+from v4l2probe.engine.job import Job
+from v4l2probe.engine.plan import Plan
 from v4l2probe.profile.model import DeviceEntry, Known, Match
 from v4l2probe.results import journal
 from v4l2probe.results.model import Status
@@ -24,7 +24,7 @@ def planned(kind, *, virtual=False, destructive=False, known=()):
     info = NodeInfo(identity, (QueueInfo(kind, (Memory.MMAP,), BufCap(0), ()),))
     device = Device("radio", info, DeviceEntry("radio", Match(), virtual=virtual), known=known)
     job = Job(destructive=destructive)
-    plan = Plan(Campaign(job, Path(), (device,), frozenset(), Path(), plain=False))
+    plan = Plan(RunContext(job, Path(), (device,), frozenset(), Path(), plain=False))
     cases = [case for check, _ in bundled_checks().values() for case in plan.add(check)]
     assert cases
     return plan, cases

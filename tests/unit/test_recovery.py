@@ -4,7 +4,7 @@ import pytest
 
 from v4l2probe.check import Device
 from v4l2probe.device.info import Identity, NodeInfo
-from v4l2probe.plugin.execution import recover
+from v4l2probe.engine.execution import recover
 from v4l2probe.profile.model import Action, DeviceEntry, Match
 
 

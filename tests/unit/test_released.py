@@ -1,7 +1,7 @@
 """What a released version wrote opens whole. These files are never changed or written again."""
 
 from tests.commands import ROOT
-from v4l2probe.plugin.job import Job
+from v4l2probe.engine.job import Job
 from v4l2probe.profile import loader
 from v4l2probe.results import journal, store
 

@@ -4,7 +4,7 @@ import signal
 import pytest
 
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.sandbox import Lost, Sandbox
+from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.uapi import syscalls
 
 

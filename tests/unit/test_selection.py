@@ -3,7 +3,7 @@ import random
 import pytest
 
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.selection import Selection
+from v4l2probe.engine.selection import Selection
 
 ID = "streamon.twice_changes_nothing.capture-mmap"
 

@@ -14,13 +14,13 @@ import pytest
 from tests.pythons import find_python, python_without
 from v4l2probe import cli
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job
+from v4l2probe.engine.job import Job
 from v4l2probe.profile import loader
 from v4l2probe.results import journal, store
 from v4l2probe.results.model import Result, Status
-from v4l2probe.runner import board, bundle, luggage, receipts
-from v4l2probe.runner.ssh import Host
-from v4l2probe.runner.wire import MARK, Lost, Wire
+from v4l2probe.targets import board, bundle, upload, journal_ack
+from v4l2probe.targets.ssh.connection import Host
+from v4l2probe.targets.ssh.wire import MARK, Lost, Wire
 
 LOG_IN = 'for command; do :; done; printf "a login script"; exec /bin/sh -c "$command"'
 REFUSE = "echo Connection refused >&2; exit 255"
@@ -159,12 +159,12 @@ def test_a_board_that_stays_away_is_given_up(ssh, refused, tmp_path, monkeypatch
 
 def test_a_check_does_not_begin_until_the_relay_lets_it(tmp_path):
     with (
-        receipts.AwaitingWriter(tmp_path / journal.NAME, durable=False) as writer,
+        journal_ack.AwaitingWriter(tmp_path / journal.NAME, durable=False) as writer,
         ThreadPoolExecutor() as pool,
         socket.socket(socket.AF_UNIX) as relay,
     ):
         relay.settimeout(60)
-        relay.bind(receipts.address(tmp_path))
+        relay.bind(journal_ack.address(tmp_path))
         relay.listen()
         start = pool.submit(writer.start, KEY, deadline=1)
         with relay.accept()[0]:
@@ -192,7 +192,7 @@ def test_messages_arrive_whole_and_silence_is_noticed():
 def sent(job, folder):
     job.begin(folder / "out", ())
     records = (folder / "out" / journal.NAME).read_bytes()
-    luggage.unpack(luggage.pack(job), records, folder / "board")
+    upload.unpack(upload.pack(job), records, folder / "board")
     return Job.from_json(journal.Reader(folder / "board" / journal.NAME).job)
 
 
@@ -237,4 +237,4 @@ def test_too_much_luggage_is_refused_unread(tmp_path):
     with (tmp_path / "video").open("wb") as file:
         file.truncate(1 << 32)
     with pytest.raises(SetupError, match="more than 128 MB"):
-        luggage.pack(Job(suites=(str(tmp_path),)))
+        upload.pack(Job(suites=(str(tmp_path),)))

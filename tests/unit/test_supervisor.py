@@ -8,12 +8,12 @@ import pytest
 from tests.unit import runs
 from v4l2probe import spec
 from v4l2probe.check import Device
-from v4l2probe.plugin import execution
-from v4l2probe.plugin.campaign import Campaign
-from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.kernel_log import KernelLog
-from v4l2probe.plugin.planning import Case
-from v4l2probe.plugin.supervisor import Supervisor
+from v4l2probe.engine import execution
+from v4l2probe.engine.context import RunContext
+from v4l2probe.engine.job import Job
+from v4l2probe.engine.kernel_log import KernelLog
+from v4l2probe.engine.plan import Case
+from v4l2probe.engine.supervisor import Supervisor
 from v4l2probe.profile.model import DeviceEntry, Known, Match
 from v4l2probe.results import journal
 from v4l2probe.results.model import Status
@@ -46,8 +46,8 @@ def supervise(tmp_path, writer, monkeypatch):
         monkeypatch.setattr(execution, "execute", execute)
         device = Device("cam", None, DeviceEntry("cam", Match()), known=known)
         case = Case(CHECK, device, SimpleNamespace(name=""))
-        campaign = Campaign(Job(), tmp_path, (device,), frozenset(), tmp_path, False)
-        supervisor = Supervisor(campaign, {"a": (None, case)}, writer, parallel=parallel)
+        context = RunContext(Job(), tmp_path, (device,), frozenset(), tmp_path, False)
+        supervisor = Supervisor(context, {"a": (None, case)}, writer, parallel=parallel)
         try:
             return supervisor.run("a", "")
         finally:

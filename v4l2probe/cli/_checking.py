@@ -13,13 +13,13 @@ from typing import Any
 from v4l2probe import report, spec
 from v4l2probe.cli._progress import Progress
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import DEFAULT_OUT, Job, load_profile
+from v4l2probe.engine.job import DEFAULT_OUT, Job, load_profile
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
 from v4l2probe.results.journal import Reader
 from v4l2probe.results.model import Result
-from v4l2probe.runner.watch import Watch, exclusive, interruptions
+from v4l2probe.targets.watch import Watch, exclusive, interruptions
 
 _MOST = 1000
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from v4l2probe.errors import SetupError
 from v4l2probe.report import inert
-from v4l2probe.runner import bundle
+from v4l2probe.targets import bundle
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -13,11 +13,11 @@ from v4l2probe.check.index import checks_of
 from v4l2probe.cli import _checking, run, vm
 from v4l2probe.errors import SetupError
 from v4l2probe.explore import rules
-from v4l2probe.plugin.job import DEFAULT_OUT, Job
+from v4l2probe.engine.job import DEFAULT_OUT, Job
 from v4l2probe.report import inert
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
-from v4l2probe.runner import local
+from v4l2probe.targets import local
 
 _SECONDS = 10
 _MOST_SECONDS = 86_400

@@ -12,13 +12,13 @@ from v4l2probe.cli import _checking
 from v4l2probe.cli._progress import say
 from v4l2probe.device import discovery
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import DEFAULT_OUT, Job
+from v4l2probe.engine.job import DEFAULT_OUT, Job
 from v4l2probe.results import journal
 from v4l2probe.results.model import Status
-from v4l2probe.runner import local
+from v4l2probe.targets import local
 
 if TYPE_CHECKING:
-    from v4l2probe.runner.ssh import Host
+    from v4l2probe.targets.ssh.connection import Host
 
 _COMMAND = ("v4l2probe", "run")
 
@@ -56,7 +56,7 @@ def _host(args: argparse.Namespace) -> Host | None:
             raise SetupError("--ssh-option is only for a board. Add --host USER@BOARD.")
         return None
     # A run on this machine does not pay for importing these.
-    from v4l2probe.runner.ssh import Host
+    from v4l2probe.targets.ssh.connection import Host
 
     return Host(args.host, tuple(args.ssh_option))
 
@@ -80,7 +80,7 @@ def _resume(args: argparse.Namespace, host: Host | None) -> int:
         return _checking.carry_out(args, out, lambda: None, lambda _: None)
     if host is None:
         return _checking.carry_out(args, out, lambda: None, local.resume)
-    from v4l2probe.runner.board import Board
+    from v4l2probe.targets.ssh.board import Board
 
     with closing(Board(host, Job.from_json(reader.job), say)) as board:
         board.preflight(Job())
@@ -100,7 +100,7 @@ def execute(args: argparse.Namespace) -> int:
             raise nothing_chosen()
         local.preflight(job)
         return _checking.carry_out(args, out, lambda: job.begin(out, again), local.run)
-    from v4l2probe.runner.board import Board
+    from v4l2probe.targets.ssh.board import Board
 
     with closing(Board(host, job, say)) as board:
         if not chosen:

@@ -9,9 +9,9 @@ from v4l2probe import vm
 from v4l2probe.cli import _checking
 from v4l2probe.cli._progress import say
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import DEFAULT_OUT, Job
+from v4l2probe.engine.job import DEFAULT_OUT, Job
 from v4l2probe.profile import loader
-from v4l2probe.runner import guest
+from v4l2probe.targets import guest
 
 
 def add_guest_options(parser: argparse.ArgumentParser) -> None:

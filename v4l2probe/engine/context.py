@@ -14,15 +14,15 @@ from pathlib import Path
 from v4l2probe.check.feeder import feeder_format
 from v4l2probe.check.subject import Device
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.kernel_log import KernelLog, find_troubles
-from v4l2probe.plugin.survey import survey
+from v4l2probe.engine.job import Job
+from v4l2probe.engine.kernel_log import KernelLog, find_troubles
+from v4l2probe.engine.discovery import survey
 from v4l2probe.results import journal
 from v4l2probe.results.model import DeviceRecord, Key
 
 
 @dataclass(frozen=True)
-class Campaign:
+class RunContext:
     job: Job
     out: Path
     devices: tuple[Device, ...]
@@ -99,9 +99,9 @@ def _reserve(device: Device) -> socket.socket:
 
 
 @contextmanager
-def mobilize(
+def open_run(
     out: Path, log: LogCopy, *, plain: bool = False, serial: bool = False
-) -> Iterator[Campaign]:
+) -> Iterator[RunContext]:
     """Surveys the devices of the run that has begun in `out`, and reserves them."""
     reader = journal.Reader(out / journal.NAME)
     job = Job.from_json(reader.job)
@@ -114,8 +114,8 @@ def mobilize(
         devices = tuple(d for d in found.devices if not earlier or d.name in earlier)
         for device in {d.info.identity.bus_info or d.path: d for d in devices}.values():
             stack.enter_context(_reserve(device))
-        campaign = Campaign(job, out, devices, frozenset(reader.done), scratch, plain)
-        writer = stack.enter_context(campaign.journal())
+        context = RunContext(job, out, devices, frozenset(reader.done), scratch, plain)
+        writer = stack.enter_context(context.journal())
         system = os.uname()
         writer.target(
             kernel=system.release,
@@ -125,7 +125,7 @@ def mobilize(
         )
         for notice in filter(None, [*found.notices, log.source.obstacle]):
             writer.notice(notice)
-        for casualty in found.casualties:
+        for casualty in found.probe_failures:
             writer.end(casualty)
         log.update(writer)
-        yield campaign
+        yield context

@@ -20,8 +20,8 @@ from v4l2probe.device.node import Node
 from v4l2probe.device.probing import examine, refuse_if_used
 from v4l2probe.device.settings import GraphSettings, NodeSettings
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job, load_profile
-from v4l2probe.plugin.sandbox import Lost, Sandbox
+from v4l2probe.engine.job import Job, load_profile
+from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.profile import loader
 from v4l2probe.profile.matching import Assignment, assign, matches, slug
 from v4l2probe.profile.model import DeviceEntry, Profile
@@ -37,7 +37,7 @@ _graphs: dict[str, Graph | None] = {}
 @dataclass
 class Survey:
     devices: list[Device] = field(default_factory=list)
-    casualties: list[Result] = field(default_factory=list)
+    probe_failures: list[Result] = field(default_factory=list)
     """A failure for each node that hung or crashed while it was probed."""
     notices: list[str] = field(default_factory=list)
 
@@ -141,7 +141,7 @@ class _Surveyor:
         except Lost as lost:
             status = Status.ERROR if lost.ours else Status.FAIL
             casualty = Result("kernel.answers_probing", name, status, (spec.RETURNS,), str(lost))
-            self.survey.casualties.append(
+            self.survey.probe_failures.append(
                 replace(casualty, calls=lost.evidence.calls, stack=lost.stack)
             )
             return None
@@ -186,7 +186,7 @@ def survey(job: Job, profiles: Sequence[Profile]) -> Survey:
         try:
             assignments = assign(nodes, asked, profiles, _bundled_for)
         except SetupError as error:
-            if found.casualties:
+            if found.probe_failures:
                 found.notices.append(str(error))
                 return found
             raise SetupError(" ".join([str(error), *found.notices[:1]])) from None

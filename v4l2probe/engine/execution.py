@@ -17,10 +17,10 @@ from v4l2probe.check.verdicts import Demand
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Stalled
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin import sandbox
-from v4l2probe.plugin.bundled import BundledItem
-from v4l2probe.plugin.evidence import gather
-from v4l2probe.plugin.planning import Case
+from v4l2probe.engine import sandbox
+from v4l2probe.engine.bundled import BundledItem
+from v4l2probe.engine.evidence import gather
+from v4l2probe.engine.plan import Case
 from v4l2probe.results.model import Result, Status
 from v4l2probe.uapi import describe, ioctls, trace
 from v4l2probe.uapi.trace import Answer, Refused

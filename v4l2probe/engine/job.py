@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.selection import Selection
+from v4l2probe.engine.selection import Selection
 from v4l2probe.profile import loader
 from v4l2probe.profile.model import Profile
 from v4l2probe.results import journal, store

@@ -11,7 +11,7 @@ from v4l2probe import spec
 from v4l2probe.check import Device, NotApplicable, Only, Variant
 from v4l2probe.check.declaration import Check
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.campaign import Campaign
+from v4l2probe.engine.context import RunContext
 from v4l2probe.profile import known
 from v4l2probe.results.journal import Writer
 from v4l2probe.results.model import Key, PlannedKnown, Result, Settled, Status
@@ -47,13 +47,13 @@ def _transmits(variant: Variant) -> bool:
 class Plan:
     """A result that needs no call, such as most skips, is settled here and is never an item."""
 
-    def __init__(self, campaign: Campaign) -> None:
-        self._campaign, self._job = campaign, campaign.job
-        self._selection = campaign.job.selection
-        self._catalogue = spec.catalogue(campaign.job.suites)
+    def __init__(self, context: RunContext) -> None:
+        self._context, self._job = context, context.job
+        self._selection = context.job.selection
+        self._catalogue = spec.catalogue(context.job.suites)
         self._ids: set[str] = set()
         self._settled: dict[tuple[str, tuple[str, ...], Status, str], list[str]] = {}
-        self._places = {device.name: n for n, device in enumerate(campaign.devices)}
+        self._places = {device.name: n for n, device in enumerate(context.devices)}
         self.selected = 0
 
     @property
@@ -103,12 +103,12 @@ class Plan:
         self._ids.add(check.id)
         if not self._selection.covers(check.clauses):
             return []
-        devices = [d for d in self._campaign.devices if check.device in ("", d.name)]
+        devices = [d for d in self._context.devices if check.device in ("", d.name)]
         cases = [case for device in devices for case in self._on(check, device)]
         if len({case.key for case in cases}) < len(cases):
             raise SetupError(f"Two variants of {check.id} have one name. Name them apart.")
         rounds = (replace(c, round=n) if n else c for n in range(self._job.repeat) for c in cases)
-        return [case for case in rounds if (case.key, case.round) not in self._campaign.done]
+        return [case for case in rounds if (case.key, case.round) not in self._context.done]
 
     def order(self, case: Case) -> tuple[bool, int, int]:
         """A check that takes the device away goes last."""
@@ -117,7 +117,7 @@ class Plan:
     def _known(self, results: list[Result]) -> Iterator[PlannedKnown]:
         """The entries that are stale if their checks pass."""
         release = os.uname().release
-        for device in self._campaign.devices:
+        for device in self._context.devices:
             ids = [result.id for result in results if result.device == device.name]
             for entry in (entry for entry in device.known if not entry.intermittent):
                 covered = (i for i in ids if known.applies(entry, device.name, i, release))

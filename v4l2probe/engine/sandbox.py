@@ -24,7 +24,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.evidence import Evidence, gather
+from v4l2probe.engine.evidence import Evidence, gather
 from v4l2probe.uapi import trace
 
 Allow = Callable[[float], None]

@@ -14,11 +14,11 @@ import pytest
 
 from v4l2probe import spec
 from v4l2probe.check import Device
-from v4l2probe.plugin import execution
-from v4l2probe.plugin.campaign import Campaign
-from v4l2probe.plugin.kernel_log import KernelLog, Trouble
-from v4l2probe.plugin.planning import Case
-from v4l2probe.plugin.sandbox import Allow, Lost, Sandbox
+from v4l2probe.engine import execution
+from v4l2probe.engine.context import RunContext
+from v4l2probe.engine.kernel_log import KernelLog, Trouble
+from v4l2probe.engine.plan import Case
+from v4l2probe.engine.sandbox import Allow, Lost, Sandbox
 from v4l2probe.profile.known import ALSO, excuse
 from v4l2probe.results.journal import Writer
 from v4l2probe.results.model import Result, Status
@@ -40,18 +40,18 @@ class Supervisor:
 
     def __init__(
         self,
-        campaign: Campaign,
+        context: RunContext,
         items: Mapping[str, tuple[pytest.Item, Case]],
         writer: Writer,
         *,
         parallel: bool,
     ) -> None:
-        self._campaign, self._items, self._writer = campaign, items, writer
+        self._context, self._items, self._writer = context, items, writer
         self._sandbox = Sandbox(self._handle)
         self._log = KernelLog()
         self._watching = True
         self._parallel = parallel
-        self._locks = [(campaign.scratch / name).open("a") for name in ("gate", "floor")]
+        self._locks = [(context.scratch / name).open("a") for name in ("gate", "floor")]
         self._doubtful: dict[str, str] = {}
         """Devices to look at before their next check, with the mishap that gives cause."""
         self._gone: dict[str, str] = {}
@@ -63,11 +63,11 @@ class Supervisor:
         if kind == "check":
             nodeid, following = subject
             upcoming = self._items[following][0] if following else None
-            options = self._campaign.job.explore
+            options = self._context.job.explore
             return execution.execute(*self._items[nodeid], upcoming, allow, options)
         if kind == "calls":
             return execution.with_calls(subject)
-        return execution.recover(next(d for d in self._campaign.devices if d.name == subject))
+        return execution.recover(next(d for d in self._context.devices if d.name == subject))
 
     @contextmanager
     def _turn(self, *, alone: bool) -> Iterator[None]:
@@ -185,7 +185,7 @@ class Supervisor:
         return _blame(result, spec.RETURNS, str(lost))
 
     def _doubt(self, case: Case) -> None:
-        for device in self._campaign.devices:
+        for device in self._context.devices:
             if device.hardware == case.device.hardware:
                 self._doubtful[device.name] = f"{case.id} on {case.device.name}"
 

@@ -1,4 +1,4 @@
-"""Checks several pieces of hardware at once, in processes forked after collection.
+"""Checks several pieces of hardware at once, in processes that are forked after collection.
 
 An xdist worker imports pytest and collects every suite again. On a small board or under emulation
 that takes longer than most devices' checks, and a fork pays nothing.
@@ -11,41 +11,54 @@ import signal
 import time
 import traceback
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from typing import NoReturn, TypeVar
+from contextlib import closing, suppress
+from typing import NoReturn
 
+from v4l2probe.engine.context import RunContext
+from v4l2probe.engine.execution import Runner
+from v4l2probe.engine.plan import Case
+from v4l2probe.engine.supervisor import Supervisor
 from v4l2probe.uapi.process import on_parent_death
 
-T = TypeVar("T")
-_GLANCE = 0.2
+_POLL_INTERVAL = 0.1
+_PER_PROCESSOR = 3
+"""A worker mostly waits for frames."""
 
 
-def deal(groups: Sequence[Sequence[T]], most: int) -> list[list[T]]:
-    """Shares whole groups out among lanes, about evenly."""
-    lanes: list[list[T]] = [[] for _ in range(min(most, len(groups)))]
-    for group in sorted(groups, key=len, reverse=True):
-        min(lanes, key=len).extend(group)
-    return lanes
+def _share_out(cases: Sequence[Case], most: int) -> list[list[Case]]:
+    """Gives each worker whole pieces of hardware, about evenly, and keeps the order."""
+    groups: dict[str, set[Case]] = {}
+    for case in cases:
+        groups.setdefault(case.device.hardware, set()).add(case)
+    shares: list[set[Case]] = [set() for _ in range(min(most, len(groups)))]
+    for group in sorted(groups.values(), key=len, reverse=True):
+        min(shares, key=len).update(group)
+    return [[case for case in cases if case in share] for share in shares]
 
 
-def _be_lane(work: Callable[[list[T]], None], lane: list[T]) -> NoReturn:
+def _work(context: RunContext, cases: list[Case], runner: Runner, parallel: bool) -> NoReturn:
     try:
         on_parent_death(signal.SIGINT)
-        work(lane)
+        with closing(Supervisor(context, cases, runner, parallel=parallel)) as supervisor:
+            for case, following in zip(cases, [*cases[1:], None], strict=True):
+                supervisor.run(case, following)
     except Exception:
-        # What it leaves undone is `notrun`.
-        traceback.print_exc()
+        with context.journal() as writer:
+            writer.problem(f"v4l2probe itself failed:\n{traceback.format_exc()}")
     finally:
         os._exit(0)
 
 
-def run(lanes: list[list[T]], work: Callable[[list[T]], None], idle: Callable[[], None]) -> None:
-    """Ctrl-C reaches the lanes by itself, as they are in our process group."""
-    running = [os.fork() or _be_lane(work, lane) for lane in lanes]
+def run(
+    context: RunContext, cases: Sequence[Case], runner: Runner, idle: Callable[[], None]
+) -> None:
+    """Calls `idle` now and then. Ctrl-C reaches the workers too, as they are in our group."""
+    shares = _share_out(cases, context.job.workers or _PER_PROCESSOR * len(os.sched_getaffinity(0)))
+    running = [os.fork() or _work(context, share, runner, len(shares) > 1) for share in shares]
     try:
         while running := [pid for pid in running if not os.waitpid(pid, os.WNOHANG)[0]]:
             idle()
-            time.sleep(_GLANCE)
+            time.sleep(_POLL_INTERVAL)
     finally:
         for pid in running:
             with suppress(ChildProcessError):

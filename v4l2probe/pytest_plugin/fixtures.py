@@ -1,48 +1,60 @@
-"""What a check can ask for beside the bench, which owns all of it and clears it away."""
+"""What a check can ask for. The bench owns all of it, and closes it after the check."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from typing import Any
 
-from v4l2probe.check.bench import Bench
-from v4l2probe.check.levers import Levers
+import pytest
+
+from v4l2probe.check import Bench, Levers
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
 from v4l2probe.device.transfer import Reader
+from v4l2probe.pytest_plugin.protocol import OUTCOME
 
 
+@pytest.fixture
+def bench(request: pytest.FixtureRequest) -> Bench:
+    """The device, set up as its profile says, and the means to open more."""
+    bench: Bench = request.node.stash[OUTCOME].bench
+    bench.arrange()
+    return bench
+
+
+@pytest.fixture
 def node(bench: Bench) -> Node:
     """A non-blocking handle."""
     return bench.node
 
 
+@pytest.fixture
 def value(bench: Bench) -> Any:
     """What `Scope.each` gave this variant."""
     return bench.variant.value
 
 
+@pytest.fixture
 def levers(bench: Bench) -> Levers:
     return bench.levers
 
 
+@pytest.fixture
 def bare_queue(bench: Bench) -> Queue:
     """The variant's queue, with no buffers, for a check that needs no frames."""
     return bench.queue()
 
 
+@pytest.fixture
 def queue(bench: Bench) -> Queue:
     """The variant's queue, with buffers, stopped, and known to give frames once it is started."""
     bench.rehearse()
     return bench.prime(bench.queue())
 
 
+@pytest.fixture
 def reader(bench: Bench) -> Reader:
     """Reads on the non-blocking handle. Nothing has been read yet, but reading is known to work."""
     bench.rehearse()
     return bench.reader()
 
 
-PROVISIONS: Mapping[str, Callable[[Bench], Any]] = {
-    provide.__name__: provide for provide in (node, value, levers, bare_queue, queue, reader)
-}

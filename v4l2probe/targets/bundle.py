@@ -16,7 +16,7 @@ from packaging.utils import canonicalize_name
 
 from v4l2probe import shipped
 from v4l2probe.errors import SetupError
-from v4l2probe.runner import launcher
+from v4l2probe.targets import launcher
 
 NEEDED = ("pytest", "pytest-xdist", "PyYAML", "voluptuous", "junit-xml", "Jinja2", "packaging")
 _OLDEST = {"python_version": "3.10", "python_full_version": "3.10.0", "extra": ""}

@@ -10,9 +10,9 @@ from pathlib import Path
 from v4l2probe import shipped, vm
 from v4l2probe.profile.model import Profile
 from v4l2probe.results import growing
-from v4l2probe.runner.emulation import modules_for
-from v4l2probe.runner.modules import wanted_modules
-from v4l2probe.runner.watch import Watch
+from v4l2probe.vm.hardware.emulation import modules_for
+from v4l2probe.engine.modules import wanted_modules
+from v4l2probe.targets.watch import Watch
 
 _FRUITLESS_BOOTS = 2
 _TAIL = 1500
@@ -37,7 +37,7 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
     """Returns how the kernel went down, if it did, and what the console showed."""
     console = watch.out / "console.log"
     before = console.stat().st_size if console.exists() else 0
-    command = [sys.executable, "-m", "v4l2probe.runner.agent", vm.Guest.OUT]
+    command = [sys.executable, "-m", "v4l2probe.targets.agent", vm.Guest.OUT]
     command += ["--serial"] if serial else []
     cpus = max(2, min(watch.job.workers, len(os.sched_getaffinity(0))))
     guest = vm.Guest(image, command, out=watch.out, console=console, env=environment(), cpus=cpus)
@@ -54,14 +54,14 @@ def run(watch: Watch, image: vm.Image) -> None:
     fruitless, serial = 0, False
     while True:
         done = len(watch.reader.done)
-        downfall, console = _boot(watch, image, serial)
+        crash_reason, console = _boot(watch, image, serial)
         if watch.reader.finished:
             return
-        if downfall:
+        if crash_reason:
             with (watch.out / "kernel.log").open("a", encoding="utf-8") as log:
-                log.write(f"--- {downfall}; its console follows ---\n{console}")
+                log.write(f"--- {crash_reason}; its console follows ---\n{console}")
             # Reports from before the running check have been dealt with.
-            serial |= watch.blame(downfall, _unreported(watch, console))
+            serial |= watch.blame(crash_reason, _unreported(watch, console))
         else:
             watch.abandon()
         fruitless = 0 if len(watch.reader.done) > done else fruitless + 1

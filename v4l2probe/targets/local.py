@@ -14,10 +14,10 @@ from typing import NoReturn
 from v4l2probe.device import discovery
 from v4l2probe.device.probing import refuse_if_used
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.campaign import boot_id, mobilize
-from v4l2probe.plugin.job import Job
-from v4l2probe.runner.agent import Muster, conduct
-from v4l2probe.runner.watch import Watch
+from v4l2probe.engine.context import boot_id, open_run
+from v4l2probe.engine.job import Job
+from v4l2probe.targets.agent import Muster, conduct
+from v4l2probe.targets.watch import Watch
 from v4l2probe.uapi.process import on_parent_death
 
 _CLEAN_UP = 30.0
@@ -81,7 +81,7 @@ class _Agent:
         os.waitpid(self._pid, os.WNOHANG)
 
 
-def run(watch: Watch, *, serial: bool = False, muster: Muster = mobilize) -> None:
+def run(watch: Watch, *, serial: bool = False, muster: Muster = open_run) -> None:
     agent = _Agent(watch.out, serial, muster)
     try:
         responsive = watch.follow(agent.alive)
@@ -92,7 +92,7 @@ def run(watch: Watch, *, serial: bool = False, muster: Muster = mobilize) -> Non
         watch.abandon(f"pytest {how}: see pytest.log. `run --resume {watch.out}` runs the rest.")
 
 
-def resume(watch: Watch, muster: Muster = mobilize) -> None:
+def resume(watch: Watch, muster: Muster = open_run) -> None:
     """After a reboot, the check that was running is what brought the machine down."""
     if watch.job.kernel:
         raise SetupError(f"The run in {watch.out} was made in a guest. Start it again with `vm`.")

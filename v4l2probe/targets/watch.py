@@ -13,8 +13,8 @@ from pathlib import Path
 
 from v4l2probe import spec
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.kernel_log import find_troubles
+from v4l2probe.engine.job import Job
+from v4l2probe.engine.kernel_log import find_troubles
 from v4l2probe.profile.known import excuse
 from v4l2probe.results import journal
 from v4l2probe.results.model import Result, Status

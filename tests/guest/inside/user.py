@@ -16,7 +16,7 @@ import pytest
 
 import v4l2probe.cli.probe
 import v4l2probe.cli.run
-import v4l2probe.plugin.hooks
+import v4l2probe.pytest_plugin.worker
 from v4l2probe import Node, Queue, cli, ioctls, report, shipped
 from v4l2probe.device.settings import NodeSettings
 from v4l2probe.results import journal

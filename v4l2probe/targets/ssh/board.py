@@ -12,13 +12,13 @@ from dataclasses import asdict
 from functools import cache
 
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job
+from v4l2probe.engine.job import Job
 from v4l2probe.results import growing, journal
-from v4l2probe.runner import bundle, luggage
-from v4l2probe.runner.relay import MIRRORED
-from v4l2probe.runner.ssh import Connection, Host, Unreachable
-from v4l2probe.runner.watch import Watch
-from v4l2probe.runner.wire import Lost
+from v4l2probe.targets import bundle, upload
+from v4l2probe.targets.ssh.relay import MIRRORED
+from v4l2probe.targets.ssh.connection import Connection, Host, Unreachable
+from v4l2probe.targets.watch import Watch
+from v4l2probe.targets.ssh.wire import Lost
 
 _STEP = 0.1
 _COMEBACK = 300.0
@@ -40,7 +40,7 @@ class Board:
 
     def __init__(self, host: Host, job: Job, say: Callable[[str], None]) -> None:
         self._host, self._say = host, say
-        self._luggage = luggage.pack(job)
+        self._luggage = upload.pack(job)
         gathered = bundle.gather()
         self._key, self._packed = gathered.key, cache(gathered.pack)
         self._connection = Connection(host, self._key, self._packed)
@@ -126,7 +126,7 @@ class Board:
         """Until the board's run ends. Raises Lost."""
         wire = self._connection.wire
         wire.send("home", os.fsencode(watch.out))
-        wire.send("luggage", self._luggage)
+        wire.send("upload", self._luggage)
         wire.send("journal", _records(watch))
         try:
             while (kind := self._take(watch)) != "end":

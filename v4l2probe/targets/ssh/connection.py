@@ -12,8 +12,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from v4l2probe.errors import SetupError
-from v4l2probe.runner import bundle
-from v4l2probe.runner.wire import MARK, Lost, Wire
+from v4l2probe.targets import bundle
+from v4l2probe.targets.ssh.wire import MARK, Lost, Wire
 
 # ssh may put a name into the user's ProxyCommand, which a shell reads.
 _HOST = re.compile(r"(\w[\w.@+-]{0,255}@)?[\w:][\w.:%+-]{0,255}", re.ASCII)
@@ -39,7 +39,7 @@ def fetch():
     sys.stdout.buffer.flush()
     return sys.stdin.buffer.read(int(sys.stdin.buffer.readline()))
 root = launcher["install"]({key!r}, fetch)
-from v4l2probe.runner.relay import serve
+from v4l2probe.targets.ssh.relay import serve
 serve(root.parent)
 """
 

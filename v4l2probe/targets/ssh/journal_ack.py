@@ -15,7 +15,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from v4l2probe.plugin.campaign import Campaign, mobilize
+from v4l2probe.engine.context import RunContext, open_run
 from v4l2probe.results import journal
 from v4l2probe.results.model import Key
 
@@ -34,13 +34,13 @@ class AwaitingWriter(journal.Writer):
             relay.recv(1)
 
 
-class _RelayedCampaign(Campaign):
+class _RelayedCampaign(RunContext):
     def journal(self) -> journal.Writer:
         return AwaitingWriter(self.out / journal.NAME, durable=False, lock=self.scratch / "journal")
 
 
 @contextmanager
-def mobilize_relayed(*arguments: Any, **options: Any) -> Iterator[Campaign]:
-    """Like `mobilize`. Workers are given the campaign, so they wait too."""
-    with mobilize(*arguments, **options) as campaign:
-        yield _RelayedCampaign(**{f.name: getattr(campaign, f.name) for f in fields(campaign)})
+def mobilize_relayed(*arguments: Any, **options: Any) -> Iterator[RunContext]:
+    """Like `open_run`. Workers are given the context, so they wait too."""
+    with open_run(*arguments, **options) as context:
+        yield _RelayedCampaign(**{f.name: getattr(context, f.name) for f in fields(context)})

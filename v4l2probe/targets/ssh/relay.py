@@ -3,7 +3,7 @@
     board  ready, with its nodes
     host   job
     board  fit, or at any time refused, with the reason
-    host   home (its --out folder), luggage, journal
+    host   home (its --out folder), upload, journal
     board  the MIRRORED files as they grow, and ask, which the host answers with got
     board  end
 
@@ -28,11 +28,11 @@ from typing import NoReturn
 
 from v4l2probe.device import discovery
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job
+from v4l2probe.engine.job import Job
 from v4l2probe.results import growing, journal
-from v4l2probe.runner import local, luggage, receipts
-from v4l2probe.runner.watch import Watch
-from v4l2probe.runner.wire import SILENCE, Lost, Wire
+from v4l2probe.targets import local, upload, journal_ack
+from v4l2probe.targets.watch import Watch
+from v4l2probe.targets.ssh.wire import SILENCE, Lost, Wire
 from v4l2probe.uapi.process import on_parent_death
 
 MIRRORED = ("kernel.log", "pytest.log", journal.NAME)
@@ -59,7 +59,7 @@ def _listen(wire: Wire, out: Path) -> socket.socket:
     listener, end = socket.socket(socket.AF_UNIX), time.monotonic() + 2 * SILENCE
     while True:
         try:
-            listener.bind(receipts.address(out))
+            listener.bind(journal_ack.address(out))
         except OSError:
             if time.monotonic() > end:
                 raise SetupError("This run is still going on. Wait until it has ended.") from None
@@ -87,7 +87,7 @@ def _be_runner(watch: Watch, listener: socket.socket, parent: int) -> NoReturn:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         on_parent_death(signal.SIGTERM)
         if os.getppid() == parent:
-            local.resume(watch, receipts.mobilize_relayed)
+            local.resume(watch, journal_ack.mobilize_relayed)
         status = 0
     except Exception:
         traceback.print_exc()
@@ -142,12 +142,12 @@ def _serve(wire: Wire, cache: Path) -> None:
     wire.send("ready", json.dumps(discovery.listing()).encode())
     local.preflight(Job.from_json(json.loads(_expect(wire, "job"))))
     wire.send("fit")
-    home, files, records = (_expect(wire, kind) for kind in ("home", "luggage", "journal"))
+    home, files, records = (_expect(wire, kind) for kind in ("home", "upload", "journal"))
     out = cache / f"run-{sha256(home + records.splitlines()[0]).hexdigest()[:16]}"
     with _listen(wire, out) as listener:
         shutil.rmtree(out, ignore_errors=True)
         try:
-            luggage.unpack(files, records, out)
+            upload.unpack(files, records, out)
             watch = Watch(out, lambda *_: None)
             _await_nodes(wire, watch)
             _relay(wire, watch, listener, os.fsdecode(home))

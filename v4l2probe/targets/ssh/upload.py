@@ -13,10 +13,10 @@ from typing import Any
 import yaml
 
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job
+from v4l2probe.engine.job import Job
 from v4l2probe.profile import document, loader, schema
 from v4l2probe.results import journal
-from v4l2probe.runner.bundle import sources
+from v4l2probe.targets.bundle import sources
 
 _LARGEST = 128 << 20
 _NAMES = "names.json"
@@ -124,10 +124,10 @@ def pack(job: Job) -> bytes:
     return buffer.getvalue()
 
 
-def unpack(luggage: bytes, records: bytes, out: Path) -> None:
+def unpack(upload: bytes, records: bytes, out: Path) -> None:
     """Fills `out` with the files, and with the journal, whose job is changed to name them."""
     folder = out / "files"
-    with zipfile.ZipFile(io.BytesIO(luggage)) as archive:
+    with zipfile.ZipFile(io.BytesIO(upload)) as archive:
         archive.extractall(folder)
     names = json.loads((folder / _NAMES).read_bytes())
     first, _, rest = records.partition(b"\n")

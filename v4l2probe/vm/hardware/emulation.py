@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from v4l2probe.profile.model import Profile
-from v4l2probe.runner.modules import load_modules
+from v4l2probe.engine.modules import load_modules
 
 
 def _wants_camera(profiles: Sequence[Profile]) -> bool:
@@ -24,7 +24,7 @@ def emulating(profiles: Sequence[Profile]) -> Iterator[None]:
     if not _wants_camera(profiles):
         yield
         return
-    from v4l2probe.runner.camera.port import plugged_in
+    from v4l2probe.vm.hardware.usb_camera.port import plugged_in
 
     load_modules(modules_for(profiles), ())
     with plugged_in():

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from v4l2probe.errors import SetupError
-from v4l2probe.runner.camera.usbip import Connection
-from v4l2probe.runner.camera.webcam import Webcam
+from v4l2probe.vm.hardware.usb_camera.usbip import Connection
+from v4l2probe.vm.hardware.usb_camera.webcam import Webcam
 from v4l2probe.uapi.process import on_parent_death
 
 NAME = "(emulated) v4l2probe camera"

@@ -8,7 +8,7 @@ import struct
 from contextlib import suppress
 from errno import ECONNRESET, EPIPE
 
-from v4l2probe.runner.camera.webcam import Webcam
+from v4l2probe.vm.hardware.usb_camera.webcam import Webcam
 
 _SUBMIT, _UNLINK, _SUBMITTED, _UNLINKED = 1, 2, 3, 4
 _COMMAND = struct.Struct(">II4xIIII12x8s")

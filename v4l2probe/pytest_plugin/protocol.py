@@ -1,0 +1,71 @@
+"""Runs an item by pytest's own protocol, inside the sandbox, and tells the engine how it went."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+
+import pytest
+from _pytest.runner import runtestprotocol
+
+from v4l2probe.check import Failed, NotApplicable
+from v4l2probe.engine.execution import Interrupted, Outcome
+from v4l2probe.errors import SetupError
+
+OUTCOME = pytest.StashKey[Outcome]()
+"""On an item while it runs, and so only in the sandbox."""
+
+
+def run_item(item: pytest.Item, following: pytest.Item | None, outcome: Outcome) -> None:
+    item.stash[OUTCOME] = outcome
+    try:
+        item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
+    finally:
+        del item.stash[OUTCOME]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> bool | None:
+    if OUTCOME not in item.stash:
+        return None
+    # The terminal and xdist hear of the verdict from outside the sandbox.
+    last = runtestprotocol(item, log=False, nextitem=nextitem)[-1]
+    item.stash[OUTCOME].output = last.sections
+    return True
+
+
+@pytest.hookimpl(tryfirst=True, specname="pytest_runtest_makereport")
+def pytest_short_report(item: pytest.Item, call: pytest.CallInfo[None]) -> pytest.TestReport:
+    """pytest's own would parse source files, for a traceback that nobody is shown."""
+    texts = [(f"Captured {key} {when}", text) for when, key, text in item._report_sections]
+    report = pytest.TestReport(item.nodeid, ("", 0, item.name), {}, "passed", None, call.when, texts)
+    if call.excinfo:
+        report.outcome = "skipped" if call.excinfo.errisinstance(pytest.skip.Exception) else "failed"
+        report.longrepr = call.excinfo.exconly()
+    return report
+
+
+def _translated(error: BaseException) -> BaseException:
+    if isinstance(error, pytest.skip.Exception):
+        return NotApplicable(error.msg)
+    if isinstance(error, pytest.fail.Exception):
+        return Failed(error.msg or "pytest.fail()")
+    if isinstance(error, pytest.FixtureLookupError):
+        return SetupError(f"There is no fixture {error.argname}.")
+    return error
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(
+    item: pytest.Item, call: pytest.CallInfo[None]
+) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    outcome, error = item.stash[OUTCOME], call.excinfo and _translated(call.excinfo.value)
+    outcome.phase_ended(call.when, error)
+    if isinstance(error, Interrupted):
+        # Fixtures of every scope are then torn down.
+        item.session.shouldstop = "interrupted"
+    report = yield
+    if hasattr(report, "wasxfail"):
+        outcome.xfail = report.wasxfail or "marked xfail"
+    elif report.failed and not error:
+        outcome.phase_ended(call.when, SetupError(str(report.longrepr)))
+    return report

@@ -1,0 +1,66 @@
+"""The pytest session of `run` and `vm`: pytest collects, and the engine's workers run the items."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import pytest
+
+from v4l2probe import shipped
+from v4l2probe.check import index
+from v4l2probe.engine import workers
+from v4l2probe.engine.context import LogCopy, RunContext
+from v4l2probe.errors import SetupError
+from v4l2probe.pytest_plugin.worker import WorkerPlugin
+
+_FOR_PEOPLE = ("doctest", "faulthandler", "junitxml", "pastebin", "stepwise", "unittest")
+# Each of these costs time on every item, and no bundled check uses them.
+_FOR_VENDORS = (
+    "capture", "legacypath", "logging", "monkeypatch", "recwarn", "setuponly", "setupplan",
+    "subtests", "threadexception", "tmpdir", "unraisableexception", "warnings",
+)  # fmt: skip
+
+
+class _Session:
+    def __init__(self, context: RunContext, log: LogCopy) -> None:
+        self._context, self._log = context, log
+        self.worker = WorkerPlugin(context)
+        self.interrupted = False
+        modules = [] if context.job.explore else index.modules_citing(self.worker.plan.narrowed_to)
+        self._needed = {path for module in modules for path in (module, *module.parents)}
+        # Imported before pytest starts, they need no rewriting, which a guest could not cache.
+        index.import_modules(modules)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_ignore_collect(self, collection_path: Path) -> bool | None:
+        if collection_path.is_relative_to(shipped.SUITES):
+            return collection_path not in self._needed
+        return None
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtestloop(self) -> bool:
+        workers.run(self._context, self.worker.plan.cases, self.worker.run_case, self._log.update)
+        return True
+
+    def pytest_keyboard_interrupt(self) -> None:
+        self.interrupted = True
+
+
+def run_checks(context: RunContext, log: LogCopy) -> None:
+    """Raises KeyboardInterrupt if it was interrupted."""
+    # What is set up for the user's own tests has no say in a verdict.
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    for name in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):
+        os.environ.pop(name, None)
+    root = shipped.PACKAGE / "explore" if context.job.explore else shipped.SUITES
+    vendors = [suite for suite in context.job.suites if not Path(suite).is_relative_to(root)]
+    unused = ("cacheprovider", *_FOR_PEOPLE, *(() if vendors else _FOR_VENDORS))
+    arguments = ["-c", os.devnull, f"--rootdir={root}", f"--confcutdir={root}", "-qq"]
+    arguments += ["--capture=no" if vendors else "--assert=plain", *(f"-pno:{n}" for n in unused)]
+    session = _Session(context, log)
+    status = pytest.main([*arguments, str(root), *vendors], plugins=[session, session.worker])
+    if session.interrupted:
+        raise KeyboardInterrupt
+    if status in (pytest.ExitCode.INTERNAL_ERROR, pytest.ExitCode.USAGE_ERROR):
+        raise SetupError("pytest could not run the suites. Its log has the cause.")
