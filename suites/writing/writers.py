@@ -10,8 +10,7 @@ WRITERS = TYPES.output.claiming(Cap.READWRITE, "no write() I/O").not_m2m
 
 
 def writer_on(bench: Bench, node: Node) -> Writer:
-    assert bench.variant.queue is not None
-    return bench.keep(Writer(node, bench.variant.queue.type, bench.patience))
+    return bench.keep(Writer(node, bench.require_format(None, node), bench.patience))
 
 
 def new_writer(bench: Bench) -> Writer:

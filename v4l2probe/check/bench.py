@@ -112,6 +112,13 @@ class Bench:
             raise TypeError("the check's scope names no queue")
         return buffer_type or self.variant.queue.type  # type: ignore[union-attr]
 
+    def require_format(self, buffer_type: BufType | None, node: Node | None) -> BufType:
+        """Only the checks of formats fail for a queue that has none. Returns its type."""
+        kind = self._type(buffer_type)
+        if self.info.follows_connector and not (node or self.node).ask(ioctls.G_FMT, type=kind):
+            raise Untested("the queue has no format: choose an `input` or `output` in a profile")
+        return kind
+
     @property
     def patience(self) -> float:
         """How long to wait for something that has to happen."""
@@ -125,7 +132,7 @@ class Bench:
     ) -> Queue:
         """A queue with no buffers yet. By default the variant's, on the check's own handle."""
         memory = memory or self.variant.memory or Memory.MMAP
-        queue = self.keep(Queue(node or self.node, self._type(buffer_type), memory))
+        queue = self.keep(Queue(node or self.node, self.require_format(buffer_type, node), memory))
         queue.patience, queue.exporter = self.patience, self.pace.exporter
         self.queues.append(queue)
         return queue
@@ -138,7 +145,7 @@ class Bench:
         return queue
 
     def reader(self, buffer_type: BufType | None = None, node: Node | None = None) -> Reader:
-        reader = self.keep(Reader(node or self.node, self._type(buffer_type)))
+        reader = self.keep(Reader(node or self.node, self.require_format(buffer_type, node)))
         reader.patience = self.patience
         return reader
 

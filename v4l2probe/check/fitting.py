@@ -17,20 +17,21 @@ from v4l2probe.device.controls import find_control
 from v4l2probe.device.node import Node
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import DeviceEntry, FormatChoice, Pipeline
-from v4l2probe.uapi import trace
+from v4l2probe.uapi import ioctls, trace
 from v4l2probe.uapi.trace import Refused
 
 
-def _works(device: Device, entry: DeviceEntry) -> bool:
+def _works(device: Device, entry: DeviceEntry, *, formats: bool = False) -> bool:
     try:
         arrange_pipeline(device.info.graph, entry.pipeline)
         with Node(device.path) as node:
             arrange_node(node, device.info, entry, None)
+            answers = [node.attempt(ioctls.G_FMT, type=q.type).ok for q in device.info.queues]
+            return any(answers) or not (formats and device.info.follows_connector)
     except (Refused, SetupError):
         return False
     finally:
         device.restore(trace.names())
-    return True
 
 
 def _parts(entry: DeviceEntry) -> Iterator[tuple[str, str, Any]]:
@@ -63,11 +64,26 @@ def _fit_set_up(device: Device, left_out: list[str]) -> DeviceEntry:
     return entry
 
 
+def _choose_connector(device: Device, entry: DeviceEntry, left_out: list[str]) -> DeviceEntry:
+    """One on which the node has a format, if there is any."""
+    info = device.info
+    if not info.follows_connector or _works(device, entry, formats=True):
+        return entry
+    others = [replace(entry, input=each.index) for each in info.inputs]
+    others += [replace(entry, output=each.index) for each in info.outputs if entry.virtual]
+    for other in others:
+        if _works(device, other, formats=True):
+            left_out += [name for name, key, value in _parts(entry) if getattr(other, key) != value]
+            return other
+    return entry
+
+
 def fit(device: Device) -> tuple[Device, list[str]]:
     """The device with what fits it, and the names of the rest. Its settings are put back."""
     left_out: list[str] = []
     # Restoring caches ioctl arguments in the settings, which then cannot leave this process.
-    entry = _fit_set_up(replace(device, found=deepcopy(device.found)), left_out)
+    trial = replace(device, found=deepcopy(device.found))
+    entry = _choose_connector(trial, _fit_set_up(trial, left_out), left_out)
     levers = {
         name: actions
         for name, actions in entry.levers.items()

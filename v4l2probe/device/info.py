@@ -100,6 +100,11 @@ class NodeInfo:
         return any(queue.type is BufType.META_OUTPUT for queue in self.queues)
 
     @property
+    def follows_connector(self) -> bool:
+        """VBI and metadata come with the video of some inputs or outputs, and not of others."""
+        return self.role.startswith(("vbi", "meta")) and bool(self.inputs or self.outputs)
+
+    @property
     def is_m2m(self) -> bool:
         return self.role in M2M_ROLES
 

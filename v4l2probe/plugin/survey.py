@@ -105,7 +105,7 @@ def _study(assignment: Assignment, loop: Identity | None) -> tuple[Device, list[
         found=tuple(found),
         loop=_examine(loop)[0] if loop else None,
     )
-    return fit(device) if assignment.borrowed else (device, [])
+    return fit(device) if assignment.borrowed or not assignment.profile else (device, [])
 
 
 def _bundled_for(node: Identity) -> Iterator[Profile]:
