@@ -34,7 +34,7 @@ from v4l2probe.results import journal, store
 )
 def test_the_kernels_reports_are_found(line, signature):
     (trouble,) = find_troubles(f"[    1.000000] before\n[   12.345678] {line}\n[   13.0] after\n")
-    assert trouble.signature == (signature or line)
+    assert trouble.headline == (signature or line)
     assert trouble.text == f"[   12.345678] {line}\n[   13.0] after\n"
 
 
@@ -44,7 +44,6 @@ def test_the_kernels_reports_are_found(line, signature):
         "WARNING: You are using an experimental version of the media stack.",
         "acme 1-1: DEBUG: frame done",
         "acme 1-1: WARNING: CPU: hot",
-        "INFO: task python:93 blocked for more than 120 seconds.",
     ],
 )
 def test_a_drivers_chatter_is_no_report(line):

@@ -6,6 +6,8 @@ import errno
 import os
 import re
 import stat
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from v4l2probe.device.graph import Graph, node_path, read_graph
@@ -76,6 +78,27 @@ def entity_name(path: str) -> str:
     """The driver's name for a node, or a media device's model. The driver is not called."""
     names = (_sysfs(path) / attribute for attribute in ("name", "model"))
     return next((text(name.read_bytes()).rstrip("\n") for name in names if name.exists()), "")
+
+
+def kernel_names(paths: Iterable[str]) -> tuple[set[str], set[str]]:
+    """The drivers and modules behind these nodes, and their devices, as the log names them."""
+    parents = set()
+    for path in paths:
+        with suppress(SetupError):
+            parents.add((_sysfs(path) / "device").resolve())
+    drivers, devices = set(), set()
+    for parent in parents:
+        if not parent.exists():
+            # Nothing says which module made a node that has no parent, so it may be any of these.
+            drivers.update(holder.name for holder in Path("/sys/module/videodev/holders").glob("*"))
+            continue
+        devices.add(parent.name)
+        links = parent / "driver", parent / "driver/module"
+        drivers.update(link.resolve().name for link in links if link.exists())
+        # An IOMMU reports a fault under its own name, which tells little if it serves others too.
+        if len(list(parent.glob("iommu/devices/*"))) == 1:
+            devices.add((parent / "iommu/device").resolve().name)
+    return drivers, devices
 
 
 def _cannot_open(path: str, number: int) -> SetupError:

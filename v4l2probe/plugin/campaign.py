@@ -5,17 +5,19 @@ from __future__ import annotations
 import os
 import socket
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
 
 from v4l2probe.check.feeder import feeder_format
 from v4l2probe.check.subject import Device
 from v4l2probe.errors import SetupError
+from v4l2probe.plugin import detectors
+from v4l2probe.plugin.attribution import Attribution, Driver, drivers_of
 from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.kernel_log import KernelLog, find_troubles
+from v4l2probe.plugin.kernel_log import KernelLog, Trouble
 from v4l2probe.plugin.survey import survey
 from v4l2probe.results import journal
 from v4l2probe.results.model import DeviceRecord, Key
@@ -32,6 +34,8 @@ class Campaign:
     """Holds the locks that workers share."""
     plain: bool
     """pytest was started by the user, who expects its reports."""
+    drivers: Mapping[str, Driver] = field(default_factory=dict)
+    """By piece of hardware. They are looked up first, because a device may vanish."""
 
     def journal(self) -> journal.Writer:
         # What a guest writes is in the host's hands at once.
@@ -49,19 +53,31 @@ class LogCopy:
 
     def __init__(self, out: Path) -> None:
         self.source = KernelLog()
+        self.drivers: Mapping[str, Driver] = {}
+        self._out = out
         self._path = out / "kernel.log"
         self._path.touch()
+        self._spent = dict.fromkeys(detectors.spent(self.source.earlier()), "Before")
+        self._troubles: list[Trouble] = []
 
     def update(self, writer: journal.Writer | None = None) -> None:
-        """With a journal, reports in the log go there too, in case no check accounts for them."""
-        if text := self.source.read():
+        """With a journal, the reports so far go there too, in case no check accounts for them."""
+        text, found = self.source.troubles()
+        self._troubles += found
+        if text:
             with self._path.open("a", encoding="utf-8") as file:
                 file.write(text)
-        if writer:
-            # With no log to read, a new taint is the only sign.
-            found = self.source.troubles()[1] if self.source.obstacle else find_troubles(text)
-            for trouble in found[:1]:
-                writer.stray(trouble.signature, trouble.text)
+        if writer or found or detectors.mentioned(text):
+            for phrase in detectors.spent(text):
+                self._spent.setdefault(phrase, "During")
+        if not writer:
+            return
+        for phrase, when in self._spent.items():
+            writer.notice(f"{when} this run, {phrase}. A kernel bug may have gone unreported.")
+        if self._troubles:
+            job = Job.from_json(journal.Reader(self._out / journal.NAME).job)
+            Attribution(job, self.drivers).file(writer, self._troubles)
+            self._troubles.clear()
 
 
 def boot_id() -> str:
@@ -114,7 +130,8 @@ def mobilize(
         devices = tuple(d for d in found.devices if not earlier or d.name in earlier)
         for device in {d.info.identity.bus_info or d.path: d for d in devices}.values():
             stack.enter_context(_reserve(device))
-        campaign = Campaign(job, out, devices, frozenset(reader.done), scratch, plain)
+        log.drivers = drivers_of(devices)
+        campaign = Campaign(job, out, devices, frozenset(reader.done), scratch, plain, log.drivers)
         writer = stack.enter_context(campaign.journal())
         system = os.uname()
         writer.target(

@@ -5,25 +5,30 @@ from __future__ import annotations
 import errno
 import os
 import re
+import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-# Drivers print "WARNING:" lines of their own, so these are the kernel's exact forms. A hung-task
-# notice is not among them: it comes minutes after the check that hung, which has failed already.
-_TROUBLE = re.compile(
-    r"^(?:\[[ 0-9.]+\] *)?(?:watchdog: )?("
-    r"WARNING: (?:CPU: \d+|\S+ at \S+\+0x|possible |inconsistent lock|suspicious RCU|bad unlock"
-    r"|lock held|held lock|[Nn]ested lock|(?:HARD|SOFT)IRQ|.* still has locks)"
-    r"|BUG: |kernel BUG at |Oops: |general protection fault|Unable to handle kernel"
-    r"|\[ BUG: |BUG \S+ \(.*\): |rcu: INFO: \S+ self-detected stall|[a-z ]+: [0-9a-f]{4} \[#\d+\]"
-    r"|Internal error: |UBSAN: |Kernel panic).*",
-    re.MULTILINE,
+from v4l2probe.plugin.report_forms import FORMS, Form, Kind
+
+# These are compiled when the first report comes. CONFIG_PRINTK_CALLER adds the second bracket.
+_PREFIX = r"(?:<\d+>)?(?:\[[ 0-9.]+\])?(?:\[ *(?:T(\d+)|C\d+)\])? *"
+_WHO = r"^WARNING: CPU: \d+ PID: \d+ |^watchdog: |, CPU#\d+: .*| \[#\d+\].*"
+_TASK = r"\bPID: (?P<pid>\d+) Comm: (?P<name>\S+)"
+_WARNING_TASK = r", CPU#\d+: (?P<name>.*)/(?P<pid>\d+)|\bPID: (?P<old>\d+)"
+_FRAME = r"(\? )?(?<![\w.])([\w.]+)\+0x[0-9a-f]+/0x[0-9a-f]+(?: \[(\w+)[] ])?"
+_INTERRUPTED = (
+    r"(?s:</IRQ>.*?(?:</TASK>|\Z))"
+    r"|\b(?:el[01]_interrupt|__irq_svc|__irq_usr)\b.*(?:\n.*(?:\+0x|Exception stack|\w{4}: ).*)*"
 )
-_PID = re.compile(r"\bPID: (\d+)")
-_WHO = re.compile(r"^WARNING: CPU: \d+ PID: \d+ |, CPU#\d+: .*| \[#\d+\].*")
+"""The stack of the task that an interrupt happened to arrive in, on x86 and on ARM."""
+_LONGEST_MESSAGE = 4
+"""Lines between "cut here" and the line that starts a report."""
 _TAINTED = "/proc/sys/kernel/tainted"
 _TAINTS = {5: "a bad page", 7: "an oops", 9: "a warning", 14: "a soft lock-up"}
 _LONGEST = 32_000
+_PAUSE, _MOST_PAUSES = 0.2, 10
 
 
 @dataclass(frozen=True)
@@ -31,19 +36,91 @@ class Trouble:
     signature: str
     """Part of `text` that is the same when the same thing happens again."""
     text: str
+    headline: str = ""
+    """The line that starts the report."""
+    kind: Kind | None = None
+    """None if there is no report to read, so that it may be about anything."""
+    heading: str = ""
+    """The headline and the message that goes with it, where a device may be named."""
     pid: int = 0
-    """Of the task that it happened in."""
+    """Of the task that it happened in. 0 in an interrupt."""
+    task: str = ""
+    functions: frozenset[str] = frozenset()
+    """On its stacks, apart from the unwinder's guesses."""
+    modules: frozenset[str] = frozenset()
+    """Those that hold `functions`."""
+
+
+def _starts(messages: list[str], forms: list[Form]) -> Iterator[tuple[int, Kind, str]]:
+    for number, message in enumerate(messages):
+        for form in forms:
+            if form.key in message and (found := re.match(form.pattern, message)):
+                yield number, form.kind, found[found.lastindex or 0].strip()
+                break
+
+
+def _task(headline: str, body: str, caller: str | None) -> tuple[int, str]:
+    if found := re.search(_TASK, body):
+        return int(found["pid"]), found["name"]
+    if found := re.search(_WARNING_TASK, headline):
+        return int(found["pid"] or found["old"]), found["name"] or ""
+    return int(caller or 0), ""
 
 
 def find_troubles(log: str) -> list[Trouble]:
-    """Each report in a log, with what follows it. Lines of one oops count as several."""
-    troubles: dict[str, Trouble] = {}
-    for found in _TROUBLE.finditer(log):
-        text = log[found.start() : found.start() + _LONGEST]
-        signature = _WHO.sub("", found[0][found.start(1) - found.start() :]).strip()
-        pid = _PID.search(text)
-        troubles.setdefault(signature, Trouble(signature, text, int(pid[1]) if pid else 0))
+    """Each report in a log, with what follows it."""
+    if not (forms := [form for form in FORMS if form.key in log]):
+        return []
+    lines = log.splitlines(keepends=True)
+    prefixes = [found for found in map(re.compile(_PREFIX).match, lines) if found]
+    messages = [found.string[found.end() :].rstrip() for found in prefixes]
+    starts = list(_starts(messages, forms))
+    troubles: dict[object, Trouble] = {}
+    taken = 0
+    for index, (start, kind, signature) in enumerate(starts):
+        if start < taken:
+            continue
+        end = start + 1
+        if kind is not Kind.LINE:
+            end = _extent(messages, starts, index)
+        lead = range(max(taken, start - 1 - _LONGEST_MESSAGE), start)
+        first = max((n + 1 for n in lead if "[ cut here ]" in messages[n]), default=start)
+        # A WARN's message comes before its first line, or in newer kernels just after.
+        warning = messages[start].startswith("WARNING: ")
+        after = [m for m in messages[start + 1 : end][:warning] if "Modules linked in" not in m]
+        heading = "\n".join(messages[first : start + 1] + after)
+        body = "\n".join(messages[first:end])
+        pid, task = _task(messages[start], body, prefixes[start][1])
+        if kind is not Kind.STALL:
+            body, interrupts = re.subn(_INTERRUPTED, "", body)
+            pid, task = (0, "") if interrupts else (pid, task)
+        frames = [frame for frame in re.findall(_FRAME, body) if not frame[0]]
+        functions = frozenset(frame[1] for frame in frames)
+        modules = frozenset(frame[2] for frame in frames if frame[2])
+        taken = start + 1 if kind is not Kind.CRASH else end
+        if (key := (signature, pid, functions)) not in troubles:
+            text = "".join(lines[first : first + _LONGEST // 16])[:_LONGEST]
+            headline = re.sub(_WHO, "", messages[start])
+            troubles[key] = Trouble(
+                signature, text, headline, kind, heading, pid, task, functions, modules
+            )
     return list(troubles.values())
+
+
+def _extent(messages: list[str], starts: list[tuple[int, Kind, str]], index: int) -> int:
+    """Where a report ends. An oops has several lines that could each start one."""
+    start, kind, _ = starts[index]
+    end = len(messages)
+    for following in range(index + 1, len(starts)):
+        number, other, _ = starts[following]
+        if other is Kind.LINE:
+            continue
+        dumped = any(" Comm: " in message for message in messages[start:number])
+        if dumped or not kind is other is Kind.CRASH:
+            end = number
+            break
+    marks = (n for n in range(start, end) if "---[ end " in messages[n] or "[ cut " in messages[n])
+    return next(marks, end)
 
 
 class KernelLog:
@@ -64,6 +141,12 @@ class KernelLog:
         with suppress(OSError):
             self._taint_fd = os.open(_TAINTED, os.O_RDONLY)
         self._taint = self._read_taint()
+
+    def earlier(self) -> str:
+        """What the kernel still has of its log up to now. Call it before any other reading."""
+        if self._fd >= 0:
+            os.lseek(self._fd, 0, os.SEEK_SET)
+        return self.read()
 
     def _read_taint(self) -> int:
         try:
@@ -86,9 +169,12 @@ class KernelLog:
             if not message:
                 break
             priority, _, microseconds = head.split(",")[:3]
+            # As on the console.
+            caller = f"[{head.partition('caller=')[2]:>6}]" if "caller=" in head else ""
             # Programs can write to the log too, under other facilities.
             if int(priority) < 8:
-                lines.append(f"[{int(microseconds) / 1e6:12.6f}] {message.splitlines()[0]}\n")
+                stamp = f"[{int(microseconds) / 1e6:12.6f}]{caller}"
+                lines.append(f"{stamp} {message.splitlines()[0]}\n")
         return "".join(lines)
 
     def troubles(self) -> tuple[str, list[Trouble]]:
@@ -98,16 +184,23 @@ class KernelLog:
         new, self._taint = taint & ~self._taint, taint
         if not log and not new:
             return "", []
-        found = find_troubles(log)
+        if found := find_troubles(log):
+            # Another processor may still be printing the stack that shows whose report it is.
+            for _ in range(_MOST_PAUSES):
+                time.sleep(_PAUSE)
+                if not (more := self.read()):
+                    break
+                log += more
+            found = find_troubles(log)
         causes = [cause for bit, cause in _TAINTS.items() if new >> bit & 1]
         if causes and not found:
             signature = f"the kernel was tainted by {' and '.join(causes)}"
             log += f"{signature}\n"
-            found = [Trouble(signature, log[-_LONGEST:])]
+            found = [Trouble(signature, log[-_LONGEST:], signature)]
         elif found:
             # A report sets the taint at its end, which may be after we looked.
             self._taint |= sum(1 << bit for bit in _TAINTS)
-        return log[-_LONGEST:] if not found else found[0].text, found
+        return log, found
 
     def close(self) -> None:
         for fd in (self._fd, self._taint_fd):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import fcntl
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
@@ -15,9 +15,11 @@ import pytest
 from v4l2probe import spec
 from v4l2probe.check import Device
 from v4l2probe.plugin import execution
+from v4l2probe.plugin.attribution import Attribution, in_process, name_process
 from v4l2probe.plugin.campaign import Campaign
 from v4l2probe.plugin.kernel_log import KernelLog, Trouble
 from v4l2probe.plugin.planning import Case
+from v4l2probe.plugin.report_forms import Kind
 from v4l2probe.plugin.sandbox import Allow, Lost, Sandbox
 from v4l2probe.profile.known import ALSO, excuse
 from v4l2probe.results.journal import Writer
@@ -26,6 +28,7 @@ from v4l2probe.results.model import Result, Status
 DEADLINE = 30.0
 """Seconds for a check, times the profile's `slowness`. Slow frames earn it more."""
 _RECOVERY = 15.0
+_LOG_TAIL = 32_000
 
 
 def _blame(result: Result, clause: str, message: str) -> Result:
@@ -49,6 +52,8 @@ class Supervisor:
         self._campaign, self._items, self._writer = campaign, items, writer
         self._sandbox = Sandbox(self._handle)
         self._log = KernelLog()
+        self._attribution = Attribution(campaign.job, campaign.drivers)
+        self._named = False
         self._watching = True
         self._parallel = parallel
         self._locks = [(campaign.scratch / name).open("a") for name in ("gate", "floor")]
@@ -59,6 +64,9 @@ class Supervisor:
         self._awaited: str | None = None
 
     def _handle(self, request: tuple[str, Any], allow: Allow) -> Any:
+        if not self._named:
+            self._named = True
+            name_process()
         kind, subject = request
         if kind == "check":
             nodeid, following = subject
@@ -121,25 +129,50 @@ class Supervisor:
 
     def _verdict(self, nodeid: str, case: Case) -> Result:
         result, troubles = self._attempt(nodeid, case, alone=case.check.alone)
-        shared = self._parallel and not case.check.alone
-        own = [t for t in troubles if not shared or t.pid == self._sandbox.pid]
-        if troubles and not own:
-            # Another device was being checked too. What happens again alone is this one's doing.
-            self._writer.stray(troubles[0].signature, troubles[0].text)
-            if spec.RETURNS not in result.clauses and not self._obstacle(case):
-                self._writer.abandon(case.key, round=case.round)
-                result, own = self._attempt(nodeid, case, alone=True)
+        own = self._claim(troubles, case, alone=case.check.alone or not self._parallel)
+        suspects = {trouble.signature for trouble in troubles if self._needs_repeat(trouble)}
+        if suspects and not own and spec.RETURNS not in result.clauses and not self._obstacle(case):
+            # What happens again while this check runs alone is this check's doing.
+            self._writer.abandon(case.key, round=case.round)
+            second, again = self._attempt(nodeid, case, alone=True)
+            own = self._claim(again, case, alone=True, suspects=suspects)
+            # An unrelated report does not take back a failure.
+            unrelated = not any(map(self._attribution.counts, troubles))
+            if own or not (unrelated and result.status is Status.FAIL):
+                result = second
         if own:
             if not result.calls:
                 with suppress(Lost):
                     result = self._sandbox.ask(("calls", result), _RECOVERY)
-            result = _blame(result, spec.QUIET, f"the kernel logged: {own[0].signature}")
+            result = _blame(result, spec.QUIET, f"the kernel logged: {own[0].headline}")
             result = replace(result, kernel_log=own[0].text)
         if result.status is Status.ERROR and not result.stack:
             # Set-up fails on a device that went away by itself, and that is no error of ours.
             self._doubtful.setdefault(case.device.name, "an earlier check")
             return self._obstacle(case) or result
         return result
+
+    def _claim(
+        self, troubles: list[Trouble], case: Case, *, alone: bool, suspects: Container[str] = ()
+    ) -> list[Trouble]:
+        """Returns the reports that are the check's doing, and files the others."""
+
+        def is_own(trouble: Trouble) -> bool:
+            return trouble.kind is not Kind.LATE and (
+                in_process(trouble, self._sandbox.pid)
+                or trouble.signature in suspects
+                or (alone and self._attribution.ties(trouble, case.device.hardware))
+            )
+
+        own = list(filter(is_own, troubles))
+        self._attribution.file(self._writer, [t for t in troubles if t not in own])
+        return own
+
+    def _needs_repeat(self, trouble: Trouble) -> bool:
+        """Not if the profile names it as unrelated: such a report may come at any time."""
+        return trouble.kind is not Kind.LATE and (
+            self._attribution.counts(trouble) or not self._attribution.entry(trouble)
+        )
 
     def _attempt(self, nodeid: str, case: Case, *, alone: bool) -> tuple[Result, list[Trouble]]:
         allowed = told = DEADLINE * case.device.entry.slowness
@@ -157,7 +190,7 @@ class Supervisor:
             result = replace(result, duration=round(time.monotonic() - started, 3))
             log, troubles = self._log.troubles()
         if result.status is Status.FAIL:
-            result = replace(result, kernel_log="" if troubles else log)
+            result = replace(result, kernel_log="" if troubles else log[-_LOG_TAIL:])
         if troubles or any(call.errno == "ENODEV" for call in result.calls):
             self._doubt(case)
         return result, troubles
@@ -190,8 +223,7 @@ class Supervisor:
                 self._doubtful[device.name] = f"{case.id} on {case.device.name}"
 
     def _file_strays(self) -> None:
-        for trouble in self._log.troubles()[1][:1]:
-            self._writer.stray(trouble.signature, trouble.text)
+        self._attribution.file(self._writer, self._log.troubles()[1])
 
     def close(self) -> None:
         self._sandbox.close()

@@ -9,6 +9,7 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from v4l2probe.profile.model import Known
+from v4l2probe.results.ledger import KERNEL, UNATTRIBUTED
 from v4l2probe.results.model import Result, Status, covers
 from v4l2probe.spec import SUPERVISED
 
@@ -38,6 +39,12 @@ def find(
         if entry.seen in message and applies(entry, device, check_id, kernel_release):
             return entry
     return None
+
+
+def find_report(entries: Iterable[Known], text: str, kernel_release: str) -> Known | None:
+    """The first entry that quotes a kernel report which belongs to no check."""
+    quoting = (entry for entry in entries if entry.seen)
+    return find(quoting, KERNEL, f"{UNATTRIBUTED}1", text, kernel_release)
 
 
 def excuse(result: Result, entries: Iterable[Known], kernel_release: str) -> Result:

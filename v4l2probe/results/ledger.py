@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from v4l2probe.results import codec
@@ -29,8 +29,31 @@ UNATTRIBUTED = "kernel.unattributed."
 _QUIET = Clause(
     "kernel.quiet", "No call makes the kernel log a WARNING, BUG or oops.", "", convention=True
 )
+_RETURNS = "kernel.returns"
+_HUNG_TASK = "INFO: task "
 _UNFINISHED = "The run did not finish: its journal stops early."
 _INCONCLUSIVE = {Status.KNOWN, Status.FAIL, Status.ERROR, Status.NOTRUN}
+
+
+@dataclass(frozen=True)
+class _Stray:
+    signature: str
+    text: str
+    tied: bool
+    reason: str
+    link: str
+
+    @property
+    def weight(self) -> tuple[bool, bool]:
+        return self.tied, not self.reason
+
+    @property
+    def notice(self) -> str:
+        known = f"It is known: {self.reason} {self.link}" if self.reason else "See kernel.log."
+        return (
+            "The kernel logged a report with no tie to a check, its driver or the media core: "
+            f"{self.signature.rstrip('.')}. {known}"
+        ).rstrip()
 
 
 class Ledger:
@@ -50,7 +73,7 @@ class Ledger:
         self._devices: dict[str, DeviceRecord] = {}
         self._clauses: dict[str, Clause] = {}
         self._known: dict[Stale, set[Key]] = {}
-        self._strays: dict[str, str] = {}
+        self._strays: dict[str, _Stray] = {}
         self._notices: dict[str, None] = {}
         self._problems: dict[str, None] = {}
 
@@ -107,7 +130,15 @@ class Ledger:
         self.running.pop(_attempt(record), None)
 
     def _on_stray(self, record: dict[str, Any]) -> None:
-        self._strays.setdefault(field(record, "signature", text), field(record, "text", text))
+        stray = _Stray(
+            field(record, "signature", text),
+            field(record, "text", text),
+            record.get("tied") is not False,
+            field(record, "reason", text, ""),
+            field(record, "link", text, ""),
+        )
+        earlier = self._strays.get(stray.signature, stray)
+        self._strays[stray.signature] = max(earlier, stray, key=lambda one: one.weight)
 
     def _on_notice(self, record: dict[str, Any]) -> None:
         self._notices[field(record, "text", text)] = None
@@ -128,7 +159,8 @@ class Ledger:
         results = {key: self._verdict(key, key in running) for key in keys}
         results.update((key, r) for key, r in self._settled.items() if key not in results)
         clauses = dict(self._clauses)
-        for stray in self._unattributed(set(results)):
+        strays = self._unaccounted()
+        for stray in _unattributed([s for s in strays if s.tied], set(results)):
             results[stray.key] = stray
             clauses.setdefault(_QUIET.id, _QUIET)
         return replace(
@@ -136,7 +168,7 @@ class Ledger:
             devices=tuple(self._devices.values()),
             clauses=clauses,
             results=tuple(results.values()),
-            notices=tuple(self._notices),
+            notices=(*self._notices, *(stray.notice for stray in strays if not stray.tied)),
             problems=(*self._problems, *(() if self.finished else (_UNFINISHED,))),
             stale=tuple(self._stale(results)),
         )
@@ -157,34 +189,49 @@ class Ledger:
             ends.append(Result(key[1], key[0], Status.NOTRUN, clauses, why))
         return replace(min(ends, key=concern), rounds=dict(seen))
 
-    def _unattributed(self, taken: set[Key]) -> Iterator[Result]:
-        logs = [
-            end.kernel_log
+    def _unaccounted(self) -> list[_Stray]:
+        failures = [
+            end
             for rounds in self.ended.values()
             for end in rounds.values()
-            if end.kernel_log and end.status in (Status.FAIL, Status.KNOWN)
+            if end.status in (Status.FAIL, Status.KNOWN)
         ]
-        number = 0
-        for signature, report in self._strays.items():
-            if signature and any(signature in log for log in logs):
-                continue
-            number += 1
-            while (KERNEL, f"{UNATTRIBUTED}{number}") in taken:
-                number += 1
-            yield Result(
-                f"{UNATTRIBUTED}{number}",
-                KERNEL,
-                Status.FAIL,
-                (_QUIET.id,),
-                f"the kernel logged a report that no single check accounts for: {signature}",
-                kernel_log=report,
-            )
+        hung = any(_RETURNS in end.clauses for end in failures)
+        return [
+            stray
+            for signature, stray in self._strays.items()
+            if not (signature and any(signature in end.kernel_log for end in failures))
+            # The kernel notices a hung task minutes after its check has failed.
+            and not (hung and signature.startswith(_HUNG_TASK))
+        ]
 
     def _stale(self, results: dict[Key, Result]) -> Iterator[Stale]:
         for entry, keys in self._known.items():
             seen = {results[key].status if key in results else Status.NOTRUN for key in keys}
             if Status.PASS in seen and not seen & _INCONCLUSIVE:
                 yield entry
+
+
+def stray_message(signature: str) -> str:
+    return f"the kernel logged a report that no single check accounts for: {signature}"
+
+
+def _unattributed(strays: list[_Stray], taken: set[Key]) -> Iterator[Result]:
+    number = 0
+    for stray in strays:
+        number += 1
+        while (KERNEL, f"{UNATTRIBUTED}{number}") in taken:
+            number += 1
+        yield Result(
+            f"{UNATTRIBUTED}{number}",
+            KERNEL,
+            Status.KNOWN if stray.reason else Status.FAIL,
+            (_QUIET.id,),
+            stray_message(stray.signature),
+            kernel_log=stray.text,
+            reason=stray.reason,
+            link=stray.link,
+        )
 
 
 def is_unattributed(result: Result) -> bool:

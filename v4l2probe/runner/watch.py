@@ -13,8 +13,10 @@ from pathlib import Path
 
 from v4l2probe import spec
 from v4l2probe.errors import SetupError
+from v4l2probe.plugin.attribution import Attribution
 from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.kernel_log import find_troubles
+from v4l2probe.plugin.kernel_log import Trouble, find_troubles
+from v4l2probe.plugin.report_forms import Kind
 from v4l2probe.profile.known import excuse
 from v4l2probe.results import journal
 from v4l2probe.results.model import Result, Status
@@ -112,19 +114,24 @@ class Watch:
         """
         self.look()
         running = list(self.reader.running)
-        troubles = find_troubles(console)
+        attribution = Attribution(self.job, {})
+        # Another subsystem's warning, some time before, is not why the kernel went down.
+        troubles = [
+            trouble
+            for trouble in find_troubles(console)
+            if trouble.kind is Kind.STALL or attribution.counts(trouble)
+        ]
         text = troubles[0].text if troubles else console[-_LOG_TAIL:]
         with self.writer() as writer:
             if len(running) == 1:
-                cause = f"{what}: {troubles[0].signature}" if troubles else what
+                cause = f"{what}: {troubles[0].headline}" if troubles else what
                 writer.end(
                     self._failure(running[0][0], cause, text, bool(troubles)), round=running[0][1]
                 )
-            elif troubles:
-                writer.stray(troubles[0].signature, text)
-            elif running or self.job.kernel:
+            elif troubles or running or self.job.kernel:
                 # Between checks, only a guest is known not to have been rebooted on purpose.
-                writer.stray(what, text)
+                crash = Trouble(troubles[0].signature if troubles else what, text)
+                attribution.file(writer, [crash], self.reader.run().kernel)
         self.abandon()
         return len(running) > 1
 

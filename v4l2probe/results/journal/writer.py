@@ -131,9 +131,15 @@ class Writer:
         """A check that had started has no verdict, and will run again."""
         self._record("abandon", key=key, round=round)
 
-    def stray(self, signature: str, text: str) -> None:
-        """A kernel report that could not be pinned on one check."""
-        self._record("stray", signature=signature, text=text)
+    def stray(
+        self, signature: str, text: str, *, tied: bool = True, reason: str = "", link: str = ""
+    ) -> None:
+        """A kernel report that could not be pinned on one check.
+
+        Unless it is `tied` to a driver under test or to the media core, it is only a notice.
+        `reason` and `link` are those of a `known` entry that names it.
+        """
+        self._record("stray", signature=signature, text=text, tied=tied, reason=reason, link=link)
 
     def notice(self, text: str) -> None:
         self._record("notice", text=text)
