@@ -167,6 +167,11 @@ known:
     seen: gave EINVAL
     reason: __vb2_perform_fileio sets the payload in vb2_buffer, and __fill_vb2_buffer then overwrites
       it with the 0 in vb2_v4l2_buffer. vid_out_buf_prepare refuses the frame as too small.
+  - check: read.frames_have_the_size_of_the_format.capture-mplane
+    device: vivid-webcam
+    seen: pass no end of a frame
+    reason: __vb2_perform_fileio() starts reading at a plane's data_offset and also takes that off its
+      end, so each frame is that much too short. YUYV has an offset if every instance is multi-planar.
   - check: enum-fmt.other_types_have_no_list
     device: vivid-mplane-webcam
     kernels: "<6.12"
