@@ -7,8 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from v4l2probe.vm.hardware.usb_camera.port import plugged_in
 from v4l2probe.engine.modules import load_modules
+from v4l2probe.vm.hardware.usb_camera.port import plugged_in
 
 USER, VIDEO = 1000, 44
 FIRST_FRAME = 2.0

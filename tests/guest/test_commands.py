@@ -94,7 +94,7 @@ def test_a_node_borrows_the_levers_of_its_bundled_profile(session):
     assert found["read.zero_count_starts_nothing.capture"] is Status.DIVERGENT
 
 
-@pytest.mark.parametrize("way", ["plain", "xdist"])
+@pytest.mark.parametrize("way", ["plain", "two-workers"])
 def test_the_verdicts_are_the_same_however_pytest_is_run(session, way):
     session[way].assert_complete()
     assert session[way].code == 0
@@ -102,7 +102,7 @@ def test_the_verdicts_are_the_same_however_pytest_is_run(session, way):
 
 
 def test_a_node_with_no_profile_gets_every_check_that_needs_no_lever(session):
-    outcome = session["xdist"]
+    outcome = session["two-workers"]
     found = verdicts(outcome, "testcam-video-capture")
     assert found.pop("read.hardware_fault_is_reported.capture") is Status.UNTESTED
     assert list(found.values()) == [Status.PASS] * 4

@@ -11,7 +11,7 @@ from tests.sabotage.saboteur import saboteurs
 from v4l2probe import shipped, spec
 from v4l2probe.check.declaration import check_of
 from v4l2probe.check.index import bundled_checks, checks_in, modules_citing
-from v4l2probe.check.provisions import PROVISIONS
+from v4l2probe.pytest_plugin import fixtures
 
 CHECKS = {name: check for name, (check, _) in bundled_checks().items()}
 CITED = {clause for check in CHECKS.values() for clause in check.clauses}
@@ -74,7 +74,7 @@ def test_clause_ids_have_the_form_that_the_selection_looks_for():
 
 def test_checks_ask_only_for_what_is_provided():
     asked = {n for _, body in bundled_checks().values() for n in inspect.signature(body).parameters}
-    assert asked <= {"bench", *PROVISIONS}
+    assert asked <= set(vars(fixtures))
 
 
 def test_every_check_says_what_it_catches():

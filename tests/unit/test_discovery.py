@@ -1,4 +1,4 @@
-"""What the survey does with nodes, which are made up here."""
+"""What discovery does with nodes, which are made up here."""
 
 import os
 
@@ -7,9 +7,9 @@ import pytest
 from v4l2probe.device import discovery
 from v4l2probe.device.graph import Entity, Graph
 from v4l2probe.device.info import Identity, NodeInfo
-from v4l2probe.errors import SetupError
-from v4l2probe.engine import survey
+from v4l2probe.engine import discovery as engine
 from v4l2probe.engine.job import Job
+from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import (
     DeviceEntry,
     FormatChoice,
@@ -30,9 +30,9 @@ def identity(path):
     return Identity(path, path[5:], "acme", "", "", "", "video-capture")
 
 
-def surveyed(**keys):
+def discovered(**keys):
     entry = DeviceEntry("camera", Match(entity="camera"), **keys)
-    return survey.survey(Job(), [Profile("acme", None, devices=(entry,))])
+    return engine.discover(Job(), [Profile("acme", None, devices=(entry,))])
 
 
 @pytest.fixture(autouse=True)
@@ -43,9 +43,9 @@ def nodes(monkeypatch):
     monkeypatch.setattr(discovery, "find_nodes", lambda: list(NODES.values()))
     monkeypatch.setattr(discovery, "entity_name", lambda path: path[5:])
     monkeypatch.setattr(discovery, "identify", lambda path, _: identity(path))
-    monkeypatch.setattr(survey, "refuse_if_used", lambda _: None)
-    monkeypatch.setattr(survey, "_examine", lambda node: (NodeInfo(node, graph=graph), node.path))
-    monkeypatch.setattr(survey, "_graph_settings", lambda graph: graph.path)
+    monkeypatch.setattr(engine, "refuse_if_used", lambda _: None)
+    monkeypatch.setattr(engine, "_examine", lambda node: (NodeInfo(node, graph=graph), node.path))
+    monkeypatch.setattr(engine, "_graph_settings", lambda graph: graph.path)
 
 
 def test_all_that_a_profile_sets_up_is_put_back_and_the_node_itself_last():
@@ -54,7 +54,7 @@ def test_all_that_a_profile_sets_up_is_put_back_and_the_node_itself_last():
         nodes=(NodeFormat("sibling", FormatChoice()),),
     )
 
-    (device,) = surveyed(pipeline=pipeline, loop=Loop(Match(entity="loop"))).devices
+    (device,) = discovered(pipeline=pipeline, loop=Loop(Match(entity="loop"))).devices
 
     order = ("media0", "sensor", "sibling", "loop", "camera")
     assert device.found == tuple(f"/dev/{name}" for name in order)
@@ -67,9 +67,9 @@ def test_a_node_that_hangs_when_it_is_identified_fails_and_is_not_just_missing(m
         return identity(path)
 
     monkeypatch.setattr(discovery, "identify", identify)
-    monkeypatch.setattr(survey, "_DEADLINE", 1.0)
+    monkeypatch.setattr(engine, "_DEADLINE", 1.0)
 
-    found = surveyed()
+    found = discovered()
 
     assert [(r.device, r.status) for r in found.probe_failures] == [("camera", Status.FAIL)]
     assert not found.devices
@@ -79,4 +79,4 @@ def test_a_node_that_hangs_when_it_is_identified_fails_and_is_not_just_missing(m
 def test_a_node_that_is_missing_is_a_problem_of_the_set_up(monkeypatch):
     monkeypatch.setattr(discovery, "find_nodes", lambda: [NODES["sensor"]])
     with pytest.raises(SetupError, match="matches no node"):
-        surveyed()
+        discovered()

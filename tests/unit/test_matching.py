@@ -4,12 +4,12 @@ from pathlib import Path
 import pytest
 
 from v4l2probe.device.info import Identity, NodeInfo
+from v4l2probe.engine.modules import wanted_modules
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import loader
 from v4l2probe.profile.draft import draft
 from v4l2probe.profile.matching import assign, matches
 from v4l2probe.profile.model import DeviceEntry, Known, Match, Module, Profile
-from v4l2probe.engine.modules import wanted_modules
 
 LEFT = Identity("/dev/video0", "cam [0]", "acme", "Acme: 1", "usb-1", "6.1.0", "video-capture")
 RIGHT = replace(LEFT, path="/dev/video1", bus_info="usb-2")

@@ -1,5 +1,6 @@
 """What is planned for a device, before any call is made."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -18,13 +19,13 @@ from v4l2probe.results.model import Status
 from v4l2probe.uapi.constants import BufCap
 
 
-def planned(kind, *, virtual=False, destructive=False, known=()):
+def planned(kind, out=Path(), *, virtual=False, destructive=False, known=()):
     capabilities = Cap[kind.name] | Cap.STREAMING | Cap.READWRITE
     identity = Identity("/dev/swradio0", "", "acme", "", "", "", "sdr", capabilities)
     info = NodeInfo(identity, (QueueInfo(kind, (Memory.MMAP,), BufCap(0), ()),))
     device = Device("radio", info, DeviceEntry("radio", Match(), virtual=virtual), known=known)
     job = Job(destructive=destructive)
-    plan = Plan(RunContext(job, Path(), (device,), frozenset(), Path(), plain=False))
+    plan = Plan(RunContext(job, out, (device,), frozenset(), out))
     cases = [case for check, _ in bundled_checks().values() for case in plan.add(check)]
     assert cases
     return plan, cases
@@ -53,11 +54,11 @@ def test_other_radios_stream(kind, options):
 
 def test_only_a_steady_known_failure_goes_stale_by_passing(tmp_path):
     entries = Known("buffer.*", "a race", intermittent=True), Known("read.*", "mended")
-    plan, cases = planned(BufType.SDR_CAPTURE, known=entries)
+    plan, cases = planned(BufType.SDR_CAPTURE, tmp_path, known=entries)
     with runs.begin(tmp_path / journal.NAME) as writer:
-        plan.write(writer, cases)
+        plan.close(cases)
         for case in cases:
-            writer.end(case.result(Status.PASS))
+            writer.end(replace(case.planned, status=Status.PASS))
 
     assert [entry.reason for entry in journal.Reader(tmp_path / journal.NAME).run().stale] == [
         "mended"

@@ -12,8 +12,8 @@ from v4l2probe import cli, report
 from v4l2probe.check.commands import run as run_command
 from v4l2probe.device.buffer import new_descriptor
 from v4l2probe.device.node import Node, argument_for
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.evidence import gather
+from v4l2probe.errors import SetupError
 from v4l2probe.report.reproducer import reproducer
 from v4l2probe.results.model import Call, Clause, DeviceRecord, Result, Run, Status, Wanted
 from v4l2probe.uapi import ioctls, structs, trace

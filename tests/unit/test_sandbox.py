@@ -3,8 +3,8 @@ import signal
 
 import pytest
 
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.sandbox import Lost, Sandbox
+from v4l2probe.errors import SetupError
 from v4l2probe.uapi import syscalls
 
 

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.selection import Selection
+from v4l2probe.errors import SetupError
 
 ID = "streamon.twice_changes_nothing.capture-mmap"
 

@@ -13,14 +13,15 @@ import pytest
 
 from tests.pythons import find_python, python_without
 from v4l2probe import cli
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.job import Job
+from v4l2probe.errors import SetupError
 from v4l2probe.profile import loader
 from v4l2probe.results import journal, store
 from v4l2probe.results.model import Result, Status
-from v4l2probe.targets import board, bundle, upload, journal_ack
+from v4l2probe.targets import bundle
+from v4l2probe.targets.ssh import board, journal_ack, upload
 from v4l2probe.targets.ssh.connection import Host
-from v4l2probe.targets.ssh.wire import MARK, Lost, Wire
+from v4l2probe.targets.ssh.wire import MARK, Disconnected, Wire
 
 LOG_IN = 'for command; do :; done; printf "a login script"; exec /bin/sh -c "$command"'
 REFUSE = "echo Connection refused >&2; exit 255"
@@ -181,10 +182,10 @@ def test_messages_arrive_whole_and_silence_is_noticed():
         wire.write(bytes([byte]))
         received.append(wire.receive(1))
     assert [message for message in received if message[0]] == [("kernel.log", body)]
-    with pytest.raises(Lost, match="no answer"):
+    with pytest.raises(Disconnected, match="no answer"):
         wire.receive(0.01, silence=0)
     os.close(sink)
-    with pytest.raises(Lost, match="closed"):
+    with pytest.raises(Disconnected, match="closed"):
         wire.receive(1)
     os.close(source)
 

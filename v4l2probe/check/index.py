@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from v4l2probe import shipped
 from v4l2probe.check.declaration import Check, check_of
@@ -42,18 +43,23 @@ def modules_citing(clauses: Collection[str] | None = None) -> list[Path]:
     return [path for path in tests if path in citing or path.parent in folders]
 
 
-def checks_in(modules: Iterable[Path]) -> Iterator[tuple[Check, Callable[..., None]]]:
-    """Each check, with its function."""
+def import_modules(paths: Iterable[Path]) -> list[ModuleType]:
     installed = shipped.SUITES.parent == shipped.PACKAGE
     root = shipped.PACKAGE.parent
     if not installed and str(root) not in sys.path:
         sys.path.insert(0, str(root))
-    for path in modules:
-        module = import_module(".".join(path.relative_to(root).with_suffix("").parts))
+    return [import_module(".".join(p.relative_to(root).with_suffix("").parts)) for p in paths]
+
+
+def checks_in(modules: Iterable[Path]) -> Iterator[tuple[Check, Callable[..., None]]]:
+    """Each check, with its function."""
+    for module in import_modules(modules):
         for name, body in vars(module).items():
             if name.startswith("test") and callable(body):
                 if not (check := check_of(body)):
-                    raise SetupError(f"{path}: {name} cites no clause. Decorate it with @checks.")
+                    raise SetupError(
+                        f"{module.__file__}: {name} cites no clause. Add @checks to it."
+                    )
                 yield check, body
 
 

@@ -12,8 +12,9 @@ from typing import Any
 
 from v4l2probe import report, spec
 from v4l2probe.cli._progress import Progress
+from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.errors import SetupError
-from v4l2probe.engine.job import DEFAULT_OUT, Job, load_profile
+from v4l2probe.options import DEFAULT_OUT
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
@@ -66,7 +67,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         type=_count,
         default=0,
         metavar="WORKERS",
-        help="use that many pytest-xdist workers; 1 is serial",
+        help="check at most this many devices at once",
     )
     add = parser.add_argument_group("exit code").add_argument
     add("--strict", action="store_true", help="known and divergent results fail too")

@@ -36,7 +36,7 @@ def execute(args: argparse.Namespace) -> int:
     try:
         if out.exists() and not out.is_file():
             raise SetupError(f"{out} is not a file. Give --out a name such as v4l2probe.pyz.")
-        content = bundle.gather().pack()
+        content = bundle.gather().pack("from v4l2probe.cli import main\nsys.exit(main())")
         _write(Path(os.path.realpath(out)), content)
     except OSError as error:
         raise SetupError(

@@ -11,9 +11,10 @@ from pathlib import Path
 
 from v4l2probe.check.index import checks_of
 from v4l2probe.cli import _checking, run, vm
+from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
 from v4l2probe.explore import rules
-from v4l2probe.engine.job import DEFAULT_OUT, Job
+from v4l2probe.options import DEFAULT_OUT
 from v4l2probe.report import inert
 from v4l2probe.results import store
 from v4l2probe.results.model import Status

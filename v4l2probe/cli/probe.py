@@ -14,8 +14,8 @@ from v4l2probe.device.discovery import find_nodes
 from v4l2probe.device.graph import Graph
 from v4l2probe.device.info import FormatInfo, NodeInfo
 from v4l2probe.device.probing import probe
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.sandbox import Lost, Sandbox
+from v4l2probe.errors import SetupError
 from v4l2probe.profile.draft import draft
 from v4l2probe.report import inert
 from v4l2probe.uapi.constants import CtrlType

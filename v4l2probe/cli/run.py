@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 from v4l2probe.cli import _checking
 from v4l2probe.cli._progress import say
 from v4l2probe.device import discovery
+from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.engine.job import DEFAULT_OUT, Job
+from v4l2probe.options import DEFAULT_OUT
 from v4l2probe.results import journal
 from v4l2probe.results.model import Status
 from v4l2probe.targets import local

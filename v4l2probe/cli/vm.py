@@ -8,8 +8,9 @@ from dataclasses import replace
 from v4l2probe import vm
 from v4l2probe.cli import _checking
 from v4l2probe.cli._progress import say
+from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.engine.job import DEFAULT_OUT, Job
+from v4l2probe.options import DEFAULT_OUT
 from v4l2probe.profile import loader
 from v4l2probe.targets import guest
 

@@ -12,10 +12,10 @@ from pathlib import Path
 
 from v4l2probe.check.subject import Device
 from v4l2probe.device import discovery
+from v4l2probe.engine.job import Job
+from v4l2probe.engine.kernel_log import Trouble
+from v4l2probe.engine.report_forms import Kind
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.kernel_log import Trouble
-from v4l2probe.plugin.report_forms import Kind
 from v4l2probe.profile import known
 from v4l2probe.profile.model import Known, Profile
 from v4l2probe.results.journal import Writer

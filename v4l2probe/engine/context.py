@@ -1,4 +1,4 @@
-"""A job together with the devices found for it: what every pytest process of a run shares."""
+"""A job together with the devices found for it: what every process of a run shares."""
 
 from __future__ import annotations
 
@@ -13,18 +13,18 @@ from pathlib import Path
 
 from v4l2probe.check.feeder import feeder_format
 from v4l2probe.check.subject import Device
+from v4l2probe.engine import detectors
+from v4l2probe.engine.attribution import Attribution, Driver, drivers_of
+from v4l2probe.engine.discovery import discover
+from v4l2probe.engine.job import Job
+from v4l2probe.engine.kernel_log import KernelLog, Trouble
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin import detectors
-from v4l2probe.plugin.attribution import Attribution, Driver, drivers_of
-from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.kernel_log import KernelLog, Trouble
-from v4l2probe.plugin.survey import survey
 from v4l2probe.results import journal
 from v4l2probe.results.model import DeviceRecord, Key
 
 
 @dataclass(frozen=True)
-class Campaign:
+class RunContext:
     job: Job
     out: Path
     devices: tuple[Device, ...]
@@ -32,14 +32,13 @@ class Campaign:
     """Checks and rounds that an earlier boot finished."""
     scratch: Path
     """Holds the locks that workers share."""
-    plain: bool
-    """pytest was started by the user, who expects its reports."""
     drivers: Mapping[str, Driver] = field(default_factory=dict)
     """By piece of hardware. They are looked up first, because a device may vanish."""
+    writer_type: type[journal.Writer] = journal.Writer
 
     def journal(self) -> journal.Writer:
         # What a guest writes is in the host's hands at once.
-        return journal.Writer(
+        return self.writer_type(
             self.out / journal.NAME, durable=not self.job.kernel, lock=self.scratch / "journal"
         )
 
@@ -115,24 +114,29 @@ def _reserve(device: Device) -> socket.socket:
 
 
 @contextmanager
-def mobilize(
-    out: Path, log: LogCopy, *, plain: bool = False, serial: bool = False
-) -> Iterator[Campaign]:
-    """Surveys the devices of the run that has begun in `out`, and reserves them."""
+def open_run(
+    out: Path,
+    log: LogCopy,
+    serial: bool = False,
+    writer_type: type[journal.Writer] = journal.Writer,
+) -> Iterator[RunContext]:
+    """Finds the devices of the run that has begun in `out`, and reserves them."""
     reader = journal.Reader(out / journal.NAME)
     job = Job.from_json(reader.job)
     job = replace(job, workers=1) if serial else job
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="v4l2probe-")))
-        found = survey(job, job.load_profiles())
+        found = discover(job, job.load_profiles())
         # After a reboot, a node's number may belong to a device that nobody asked for.
         earlier = {device.name for device in reader.run().devices}
         devices = tuple(d for d in found.devices if not earlier or d.name in earlier)
         for device in {d.info.identity.bus_info or d.path: d for d in devices}.values():
             stack.enter_context(_reserve(device))
         log.drivers = drivers_of(devices)
-        campaign = Campaign(job, out, devices, frozenset(reader.done), scratch, plain, log.drivers)
-        writer = stack.enter_context(campaign.journal())
+        context = RunContext(
+            job, out, devices, frozenset(reader.done), scratch, log.drivers, writer_type
+        )
+        writer = stack.enter_context(context.journal())
         system = os.uname()
         writer.target(
             kernel=system.release,
@@ -142,7 +146,7 @@ def mobilize(
         )
         for notice in filter(None, [*found.notices, log.source.obstacle]):
             writer.notice(notice)
-        for casualty in found.casualties:
-            writer.end(casualty)
+        for failure in found.probe_failures:
+            writer.end(failure)
         log.update(writer)
-        yield campaign
+        yield context

@@ -19,9 +19,10 @@ from v4l2probe.device.info import Identity, NodeInfo
 from v4l2probe.device.node import Node
 from v4l2probe.device.probing import examine, refuse_if_used
 from v4l2probe.device.settings import GraphSettings, NodeSettings
-from v4l2probe.errors import SetupError
+from v4l2probe.engine import verdict
 from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.engine.sandbox import Lost, Sandbox
+from v4l2probe.errors import SetupError
 from v4l2probe.profile import loader
 from v4l2probe.profile.matching import Assignment, assign, matches, slug
 from v4l2probe.profile.model import DeviceEntry, Profile
@@ -35,7 +36,7 @@ _graphs: dict[str, Graph | None] = {}
 
 
 @dataclass
-class Survey:
+class Discovery:
     devices: list[Device] = field(default_factory=list)
     probe_failures: list[Result] = field(default_factory=list)
     """A failure for each node that hung or crashed while it was probed."""
@@ -74,7 +75,7 @@ def _neighbours(info: NodeInfo, entry: DeviceEntry) -> Iterator[NodeSettings]:
             yield _examine(_identify(entity.path))[1]
 
 
-def _steered(info: NodeInfo) -> Iterator[NodeSettings]:
+def _affected_controls(info: NodeInfo) -> Iterator[NodeSettings]:
     """The controls that the node's buffers may change."""
     for entity in info.graph.entities if info.graph and info.takes_parameters else ():
         if entity.path and entity.path != info.path:
@@ -83,7 +84,7 @@ def _steered(info: NodeInfo) -> Iterator[NodeSettings]:
                     yield NodeSettings.of_controls(node, controls)
 
 
-def _study(assignment: Assignment, loop: Identity | None) -> tuple[Device, list[str]]:
+def _describe(assignment: Assignment, loop: Identity | None) -> tuple[Device, list[str]]:
     """The device, and what had to be left out of a borrowed entry."""
     entry, path = assignment.entry, assignment.identity.path
     info, settings = _examine(assignment.identity)
@@ -94,7 +95,7 @@ def _study(assignment: Assignment, loop: Identity | None) -> tuple[Device, list[
         info = replace(info, queues=(*captures, *(q for q in info.queues if q.is_output)))
     found: list[GraphSettings | NodeSettings] = [_graph_settings(info.graph)] if info.graph else []
     # Nodes can share controls that follow a format, so the node's own are looked at last.
-    found += [*_steered(info), *_neighbours(info, entry)]
+    found += [*_affected_controls(info), *_neighbours(info, entry)]
     found += [*([_examine(loop)[1]] if loop else []), settings]
     device = Device(
         assignment.name,
@@ -129,21 +130,18 @@ def _with_hardware(devices: Sequence[Device]) -> list[Device]:
     return [replace(d, hardware=max(next(g for g in groups if d.path in g))) for d in devices]
 
 
-class _Surveyor:
+class _Prober:
     def __init__(self, sandbox: Sandbox) -> None:
         self._sandbox = sandbox
-        self.survey = Survey()
+        self.found = Discovery()
 
     def call(self, name: str, function: Callable[..., Any], *arguments: Any) -> Any:
         """None if the driver did not answer."""
         try:
             return self._sandbox.ask((function, arguments), _DEADLINE)
         except Lost as lost:
-            status = Status.ERROR if lost.ours else Status.FAIL
-            casualty = Result("kernel.answers_probing", name, status, (spec.RETURNS,), str(lost))
-            self.survey.probe_failures.append(
-                replace(casualty, calls=lost.evidence.calls, stack=lost.stack)
-            )
+            planned = Result("kernel.answers_probing", name, Status.NOTRUN, (spec.RETURNS,))
+            self.found.probe_failures.append(verdict.after_hang(planned, lost))
             return None
 
     def identify(self, paths: Sequence[str], *, required: bool) -> list[Identity]:
@@ -154,7 +152,7 @@ class _Surveyor:
             except SetupError as error:
                 if required:
                     raise
-                self.survey.notices.append(f"Not matched against the profile: {error}")
+                self.found.notices.append(f"Not matched against the profile: {error}")
         return [identity for identity in found if identity]
 
     def asked(self, job: Job) -> list[Identity]:
@@ -168,19 +166,19 @@ class _Surveyor:
         return nodes
 
 
-def survey(job: Job, profiles: Sequence[Profile]) -> Survey:
+def discover(job: Job, profiles: Sequence[Profile]) -> Discovery:
     """Raises SetupError if a device is missing, forbidden or in use."""
     if job.kernel and not job.devices and not any(profile.devices for profile in profiles):
         # Every node of a guest comes from a module that the user named.
         job = replace(job, all=True)
     with Sandbox(lambda request, _: request[0](*request[1])) as sandbox:
-        surveyor = _Surveyor(sandbox)
-        found = surveyor.survey
-        asked = nodes = surveyor.asked(job)
+        prober = _Prober(sandbox)
+        found = prober.found
+        asked = nodes = prober.asked(job)
         if profiles and not job.all:
             others = [p for p in discovery.find_nodes() if p not in {n.path for n in asked}]
             wanted = not job.devices or any(e.loop for p in profiles for e in p.devices)
-            nodes = asked + surveyor.identify(others if wanted else [], required=False)
+            nodes = asked + prober.identify(others if wanted else [], required=False)
         if (job.devices or job.all) and not asked:
             return found
         try:
@@ -194,8 +192,8 @@ def survey(job: Job, profiles: Sequence[Profile]) -> Survey:
         for assignment in assignments:
             loop = assignment.entry.loop
             partner = next((n for n in nodes if loop and matches(loop.match, n)), None)
-            if studied := surveyor.call(assignment.name, _study, assignment, partner):
-                device, left_out = studied
+            if described := prober.call(assignment.name, _describe, assignment, partner):
+                device, left_out = described
                 found.devices.append(device)
                 if left_out:
                     found.notices.append(

@@ -1,168 +1,89 @@
-"""Runs one check, inside the sandbox, and turns how it ended into a verdict."""
+"""What the sandbox does: runs one check, or puts a device back."""
 
 from __future__ import annotations
 
+import sys
 import threading
-import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NoReturn
 
-import pytest
-
-from v4l2probe.check import Bench, Device, Divergent, Failed, NotApplicable, Untested, commands
-from v4l2probe.check.rehearsal import shortage
+from v4l2probe.check import Bench, Device, commands
 from v4l2probe.check.verdicts import Demand
 from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Stalled
-from v4l2probe.errors import SetupError
-from v4l2probe.engine import sandbox
-from v4l2probe.engine.bundled import BundledItem
+from v4l2probe.engine import sandbox, verdict
 from v4l2probe.engine.evidence import gather
 from v4l2probe.engine.plan import Case
-from v4l2probe.results.model import Result, Status
+from v4l2probe.errors import SetupError
+from v4l2probe.results.model import BROKEN, Result, Status
 from v4l2probe.uapi import describe, ioctls, trace
 from v4l2probe.uapi.trace import Answer, Refused
-
-BENCH = pytest.StashKey[Bench]()
-_WITH_CALLS = (Status.FAIL, Status.DIVERGENT, Status.ERROR)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    result: Result
-    stuck: str = ""
-    """A call that another thread is still in. The process is then of no further use."""
-
-
-@dataclass(frozen=True)
-class _Verdict:
-    status: Status
-    message: str = ""
-    demand: Demand | None = None
-    stack: str = ""
-    clause: str = ""
-
-
-def _judge_driver(error: BaseException) -> _Verdict | None:
-    if isinstance(error, Failed):
-        status = Status.DIVERGENT if isinstance(error, Divergent) else Status.FAIL
-        return _Verdict(status, str(error), error.demand, clause=error.clause)
-    if isinstance(error, Refused):
-        seen = f"{describe.text(error.answer)}; expected success"
-        return _Verdict(Status.FAIL, seen, Demand(error.answer))
-    if isinstance(error, Stalled):
-        demand = Demand(error.answer) if error.answer.errno else None
-        return _Verdict(Status.FAIL, str(error), demand)
-    if isinstance(error, AssertionError | pytest.fail.Exception):
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        # A failed assertion of the library's is our fault. One in a check is a verdict.
-        if "/v4l2probe/" not in frame.filename or "suites" in frame.filename:
-            return _Verdict(Status.FAIL, str(error) or f"failed: {frame.line}")
-    return None
-
-
-def _judge(error: BaseException, phase: str) -> _Verdict:
-    """Only what happens in the check's own body can break its clause."""
-    if isinstance(error, NotApplicable | pytest.skip.Exception):
-        return _Verdict(Status.SKIP, str(error))
-    if isinstance(error, Untested):
-        return _Verdict(Status.UNTESTED, str(error))
-    if isinstance(error, Refused) and (lacking := shortage(error)):
-        return _Verdict(Status.UNTESTED, f"{describe.text(error.answer)}: {lacking}")
-    if isinstance(error, SetupError):
-        return _Verdict(Status.ERROR, str(error))
-    verdict = _judge_driver(error)
-    if verdict is None:
-        stack = "".join(traceback.format_exception(error))
-        return _Verdict(Status.ERROR, f"{type(error).__name__}: {error}", stack=stack)
-    return _Verdict(Status.ERROR, f"{phase} failed: {verdict.message}") if phase else verdict
-
-
-def _prepare(item: pytest.Item, bench: Bench) -> Callable[[], None]:
-    if isinstance(item, BundledItem):
-        return item.prepare(bench)
-    item.ihook.pytest_runtest_setup(item=item)
-    return lambda: item.ihook.pytest_runtest_call(item=item)
-
-
-def _run(item: pytest.Item, bench: Bench) -> _Verdict:
-    phase = "set-up"
-    try:
-        sandbox.interruptible(True)
-        check = _prepare(item, bench)
-        phase = ""
-        check()
-        sandbox.interruptible(False)
-    except BaseException as error:
-        sandbox.interruptible(False)
-        return _judge(error, phase)
-    return _Verdict(Status.PASS)
-
-
-_set_up_errors: set[tuple[str, str]] = set()
-
-
-def _once(case: Case, verdict: _Verdict) -> _Verdict:
-    """A set-up that fails is an error once. Other checks that it stops were not run."""
-    if verdict.status is Status.ERROR and not verdict.stack:
-        if (key := (case.device.name, verdict.message)) in _set_up_errors:
-            return _Verdict(Status.NOTRUN, verdict.message)
-        _set_up_errors.add(key)
-    return verdict
-
-
-def _clean_up(
-    item: pytest.Item, upcoming: pytest.Item | None, bench: Bench
-) -> tuple[_Verdict | None, str]:
-    try:
-        try:
-            # After the last item, pytest ends the fixtures that a vendor's checks share.
-            if not isinstance(item, BundledItem) or upcoming is None:
-                item.ihook.pytest_runtest_teardown(item=item, nextitem=upcoming)
-        finally:
-            stuck = bench.close()
-    except Exception as error:
-        return _judge(error, "clean-up"), ""
-    finally:
-        del item.stash[BENCH]
-        bench.queues.clear()
-    return None, stuck
-
 
 _last_answers: list[Answer] = []
 
 
+@dataclass
+class Outcome:
+    """How a check went. Whatever runs it fills this in."""
+
+    bench: Bench
+    errors: dict[str, BaseException | None] = field(default_factory=dict)
+    xfail: str = ""
+    """Why the check itself says that it is expected to fail."""
+    output: Any = None
+    """Is handed out of the sandbox as it is."""
+
+    def phase_ended(self, phase: str, error: BaseException | None) -> None:
+        """The phases are `setup`, `call` and `teardown`. The first error of each stands."""
+        if phase != "teardown" and (error or phase == "call"):
+            sandbox.interruptible(False)
+            _last_answers[:] = trace.answers()
+        self.errors[phase] = self.errors.get(phase) or error
+
+
+Runner = Callable[[Case, Case | None, Outcome], None]
+"""Runs a check. The second case is the one that will follow, if any."""
+
+
+@dataclass(frozen=True)
+class Finished:
+    result: Result
+    stuck: str = ""
+    """A call that another thread is still in. The process is then of no further use."""
+    output: Any = None
+
+
+def _no_debugger(*_: object, **__: object) -> NoReturn:
+    raise SetupError("breakpoint() cannot work: checks run in a sandbox, which has no terminal.")
+
+
 def execute(
-    item: pytest.Item,
+    runner: Runner,
     case: Case,
-    upcoming: pytest.Item | None,
+    following: Case | None,
     allow: sandbox.Allow,
     options: Mapping[str, Any],
-) -> Outcome:
+) -> Finished:
     bench = Bench(case.device, case.variant, allow=allow, proves_flow=case.check.proves_flow)
-    bench.options = options
-    item.stash[BENCH] = bench
-    verdict = _once(case, _run(item, bench))
-    _last_answers[:] = trace.answers()
-    mishap, stuck = _clean_up(item, upcoming, bench)
-    if (
-        mishap
-        and mishap.status is Status.ERROR
-        and verdict.status not in (Status.FAIL, Status.ERROR)
-    ):
-        verdict = mishap
-    result = replace(
-        case.result(verdict.status, verdict.message),
-        notes=tuple(dict.fromkeys(bench.notes)),
-        intervals=tuple(round(interval, 6) for interval in bench.intervals),
-        stack=verdict.stack,
-        clauses=(verdict.clause,) if verdict.clause else case.check.clauses,
-    )
-    if verdict.status in _WITH_CALLS:
-        result = with_calls(result, verdict.demand)
-    return Outcome(result, stuck)
+    bench.options, sys.breakpointhook = options, _no_debugger
+    outcome, stuck = Outcome(bench), ""
+    try:
+        sandbox.interruptible(True)
+        runner(case, following, outcome)
+    except BaseException as error:
+        outcome.phase_ended("call", error)
+    try:
+        stuck = bench.close()
+    except Exception as error:
+        outcome.phase_ended("teardown", error)
+    bench.queues.clear()
+    intervals = tuple(round(interval, 6) for interval in bench.intervals)
+    planned = replace(case.planned, notes=tuple(dict.fromkeys(bench.notes)), intervals=intervals)
+    result, demand = verdict.of_phases(planned, outcome.errors, outcome.xfail)
+    if result.status in (*BROKEN, Status.ERROR):
+        result = with_calls(result, demand)
+    return Finished(result, stuck, outcome.output)
 
 
 def with_calls(result: Result, demand: Demand | None = None) -> Result:

@@ -9,14 +9,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.selection import Selection
+from v4l2probe.errors import SetupError
 from v4l2probe.profile import loader
 from v4l2probe.profile.model import Profile
 from v4l2probe.results import journal, store
 from v4l2probe.version import __version__
 
-DEFAULT_OUT = Path("reports/latest")
 load_profile = cache(loader.load)
 """A run reads each profile once, however often it needs it."""
 
@@ -35,7 +34,7 @@ class Job:
     thorough: bool = False
     repeat: int = 1
     workers: int = 0
-    """Of pytest-xdist. With 0, each piece of hardware gets a lane instead."""
+    """At most this many pieces of hardware at once. With 0, a few for each processor."""
     load_modules: bool = False
     kernel: str = ""
     """The guest's, if the run is in one."""

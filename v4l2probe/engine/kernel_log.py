@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-from v4l2probe.plugin.report_forms import FORMS, Form, Kind
+from v4l2probe.engine.report_forms import FORMS, Form, Kind
 
 # These are compiled when the first report comes. CONFIG_PRINTK_CALLER adds the second bracket.
 _PREFIX = r"(?:<\d+>)?(?:\[[ 0-9.]+\])?(?:\[ *(?:T(\d+)|C\d+)\])? *"

@@ -10,7 +10,6 @@ from functools import cached_property
 from v4l2probe import spec
 from v4l2probe.check import Device, NotApplicable, Only, Variant
 from v4l2probe.check.declaration import Check
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.context import RunContext
 from v4l2probe.profile import known
 from v4l2probe.results.journal import Writer
@@ -18,7 +17,7 @@ from v4l2probe.results.model import Key, PlannedKnown, Result, Settled, Status
 from v4l2probe.uapi.constants import BufType
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case:
     """One check on one variant of one device."""
 
@@ -35,8 +34,14 @@ class Case:
     def key(self) -> Key:
         return self.device.name, self.id
 
-    def result(self, status: Status, message: str = "") -> Result:
-        return Result(self.id, self.device.name, status, self.check.clauses, message)
+    @property
+    def label(self) -> str:
+        """What tells it from the check's other cases."""
+        return f"{self.device.name}-{self.variant.name}-{self.round or ''}".rstrip("-")
+
+    @cached_property
+    def planned(self) -> Result:
+        return Result(self.id, self.device.name, Status.NOTRUN, self.check.clauses)
 
 
 def _transmits(variant: Variant) -> bool:
@@ -54,7 +59,11 @@ class Plan:
         self._ids: set[str] = set()
         self._settled: dict[tuple[str, tuple[str, ...], Status, str], list[str]] = {}
         self._places = {device.name: n for n, device in enumerate(context.devices)}
-        self.selected = 0
+        self._selected = 0
+        self.problems: list[str] = []
+        """With any, no check is run."""
+        self.cases: list[Case] = []
+        """In the order in which to run them, once the plan is closed."""
 
     @property
     def narrowed_to(self) -> list[str] | None:
@@ -72,7 +81,7 @@ class Plan:
 
     def _settle(self, check: Check, device: Device, status: Status, message: str) -> list[Case]:
         if self._selection.includes(device.name, check.id):
-            self.selected += 1
+            self._selected += 1
             key = check.id, check.clauses, status, message
             self._settled.setdefault(key, []).append(device.name)
         return []
@@ -87,32 +96,51 @@ class Plan:
                 return self._settle(check, device, Status.UNTESTED, only.value)
         cases = (Case(check, device, variant) for variant in variants)
         chosen = [case for case in cases if self._selection.includes(*case.key)]
-        self.selected += len(chosen)
+        self._selected += len(chosen)
         return chosen
 
     def add(self, check: Check) -> list[Case]:
         """Returns the cases that have yet to be run."""
-        for clause in check.clauses:
-            if clause not in self._catalogue:
-                raise SetupError(
-                    f"The check {check.id} cites {clause}, which is no clause. "
-                    f"Define it in the suite's {spec.VENDOR_PAGE}."
-                )
+        self.problems += [
+            f"The check {check.id} cites {clause}, which is no clause. "
+            f"Define it in the suite's {spec.VENDOR_PAGE}."
+            for clause in check.clauses
+            if clause not in self._catalogue
+        ]
         if check.id in self._ids:
-            raise SetupError(f"Two checks have the id {check.id}. Rename one of the functions.")
+            self.problems.append(f"Two checks have the id {check.id}. Rename one of the functions.")
         self._ids.add(check.id)
         if not self._selection.covers(check.clauses):
             return []
         devices = [d for d in self._context.devices if check.device in ("", d.name)]
         cases = [case for device in devices for case in self._on(check, device)]
         if len({case.key for case in cases}) < len(cases):
-            raise SetupError(f"Two variants of {check.id} have one name. Name them apart.")
+            self.problems.append(f"Two variants of {check.id} have one name. Name them apart.")
         rounds = (replace(c, round=n) if n else c for n in range(self._job.repeat) for c in cases)
         return [case for case in rounds if (case.key, case.round) not in self._context.done]
 
-    def order(self, case: Case) -> tuple[bool, int, int]:
-        """A check that takes the device away goes last."""
-        return case.check.only is Only.DESTRUCTIVE, case.round, self._places[case.device.name]
+    def close(self, cases: list[Case], *, write: bool = True) -> None:
+        """`cases` are those that pytest has kept."""
+        if len(set(cases)) < len(cases):
+            self.problems.append(
+                "A check is parametrized by pytest. Give it a scope's `each` instead."
+            )
+        if not (self.problems or self._selected) and self._context.devices:
+            self.problems.append(
+                "The selection selects no check. `v4l2probe list` shows the ids that -k and "
+                "--clause are matched with."
+            )
+        # A check that takes the device away goes last.
+        cases = sorted(
+            cases,
+            key=lambda c: (c.check.only is Only.DESTRUCTIVE, c.round, self._places[c.device.name]),
+        )
+        self.cases = [] if self.problems else cases
+        if write:
+            with self._context.journal() as writer:
+                for problem in self.problems:
+                    writer.problem(problem)
+                self._write(writer, cases)
 
     def _known(self, results: list[Result]) -> Iterator[PlannedKnown]:
         """The entries that are stale if their checks pass."""
@@ -124,8 +152,8 @@ class Plan:
                 keys = tuple((device.name, result_id) for result_id in covered)
                 yield PlannedKnown(entry.check, device.profile, entry.reason, keys)
 
-    def write(self, writer: Writer, cases: list[Case]) -> None:
-        results = list({case.key: case.result(Status.NOTRUN) for case in cases}.values())
+    def _write(self, writer: Writer, cases: list[Case]) -> None:
+        results = list({case.key: case.planned for case in cases}.values())
         settled = [
             Settled(name, status, clauses, message, tuple(devices))
             for (name, clauses, status, message), devices in self._settled.items()

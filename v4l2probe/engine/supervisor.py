@@ -5,24 +5,20 @@ from __future__ import annotations
 import fcntl
 import os
 import time
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-import pytest
-
 from v4l2probe import spec
 from v4l2probe.check import Device
-from v4l2probe.plugin import execution
-from v4l2probe.plugin.attribution import Attribution, in_process, name_process
-from v4l2probe.plugin.campaign import Campaign
-from v4l2probe.plugin.kernel_log import KernelLog, Trouble
-from v4l2probe.plugin.planning import Case
-from v4l2probe.plugin.report_forms import Kind
-from v4l2probe.plugin.sandbox import Allow, Lost, Sandbox
-from v4l2probe.profile.known import ALSO, excuse
-from v4l2probe.results.journal import Writer
+from v4l2probe.engine import execution, verdict
+from v4l2probe.engine.attribution import Attribution, in_process, name_process
+from v4l2probe.engine.context import RunContext
+from v4l2probe.engine.kernel_log import KernelLog, Trouble
+from v4l2probe.engine.plan import Case
+from v4l2probe.engine.report_forms import Kind
+from v4l2probe.engine.sandbox import Allow, Lost, Sandbox
 from v4l2probe.results.model import Result, Status
 
 DEADLINE = 30.0
@@ -31,37 +27,34 @@ _RECOVERY = 15.0
 _LOG_TAIL = 32_000
 
 
-def _blame(result: Result, clause: str, message: str) -> Result:
-    if result.status is Status.FAIL and result.message:
-        message = f"{result.message}{ALSO}{message}"
-    clauses = tuple(dict.fromkeys((*result.clauses, clause)))
-    return replace(result, status=Status.FAIL, clauses=clauses, message=message)
-
-
 class Supervisor:
     """Never calls a driver itself."""
 
     def __init__(
         self,
-        campaign: Campaign,
-        items: Mapping[str, tuple[pytest.Item, Case]],
-        writer: Writer,
+        context: RunContext,
+        cases: Sequence[Case],
+        runner: execution.Runner,
         *,
         parallel: bool,
     ) -> None:
-        self._campaign, self._items, self._writer = campaign, items, writer
+        self._context, self._cases, self._runner = context, cases, runner
+        self._numbers = {case: number for number, case in enumerate(cases)}
+        self._writer = context.journal()
+        self.output: Any = None
+        """What the runner handed out of the sandbox for the latest check."""
         self._sandbox = Sandbox(self._handle)
         self._log = KernelLog()
-        self._attribution = Attribution(campaign.job, campaign.drivers)
+        self._attribution = Attribution(context.job, context.drivers)
         self._named = False
-        self._watching = True
         self._parallel = parallel
-        self._locks = [(campaign.scratch / name).open("a") for name in ("gate", "floor")]
-        self._doubtful: dict[str, str] = {}
-        """Devices to look at before their next check, with the mishap that gives cause."""
+        self._locks = [(context.scratch / name).open("a") for name in ("turnstile", "turn")]
+        self._to_recover: dict[str, str] = {}
+        """Devices to look at before their next check, with the reason."""
         self._gone: dict[str, str] = {}
-        self._following = ""
-        self._awaited: str | None = None
+        self._set_up_errors: set[tuple[str, str]] = set()
+        self._following: Case | None = None
+        self._awaited: Case | None = None
 
     def _handle(self, request: tuple[str, Any], allow: Allow) -> Any:
         if not self._named:
@@ -69,35 +62,35 @@ class Supervisor:
             name_process()
         kind, subject = request
         if kind == "check":
-            nodeid, following = subject
-            upcoming = self._items[following][0] if following else None
-            options = self._campaign.job.explore
-            return execution.execute(*self._items[nodeid], upcoming, allow, options)
+            case, following = (None if n is None else self._cases[n] for n in subject)
+            assert case is not None
+            options = self._context.job.explore
+            return execution.execute(self._runner, case, following, allow, options)
         if kind == "calls":
             return execution.with_calls(subject)
-        return execution.recover(next(d for d in self._campaign.devices if d.name == subject))
+        return execution.recover(next(d for d in self._context.devices if d.name == subject))
 
     @contextmanager
     def _turn(self, *, alone: bool) -> Iterator[None]:
-        """A readers-writer lock among workers. The gate keeps readers from starving a writer."""
+        """A readers-writer lock among workers. The turnstile keeps a writer from starving."""
         if not self._parallel:
             yield
             return
-        gate, floor = self._locks
+        turnstile, turn = self._locks
         try:
-            fcntl.flock(gate, fcntl.LOCK_EX)
-            fcntl.flock(floor, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
-            fcntl.flock(gate, fcntl.LOCK_UN)
+            fcntl.flock(turnstile, fcntl.LOCK_EX)
+            fcntl.flock(turn, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
+            fcntl.flock(turnstile, fcntl.LOCK_UN)
             yield
         finally:
             for lock in self._locks:
                 fcntl.flock(lock, fcntl.LOCK_UN)
 
-    def run(self, nodeid: str, following: str) -> Result:
-        """`following` is the item that is to run next, if any."""
-        case, self._following = self._items[nodeid][1], following
+    def run(self, case: Case, following: Case | None) -> Result:
+        """Runs a check, and writes its verdict. `following` is to run next."""
+        self._following, self.output = following, None
         try:
-            result = self._obstacle(case) or self._verdict(nodeid, case)
+            result = self._obstacle(case) or self._verdict(case)
         except BaseException:
             # Broken off at any point, a check may leave a handle open, which keeps the device busy
             # until its process has ended.
@@ -105,11 +98,11 @@ class Supervisor:
             self._recover(case.device, "it was broken off")
             self._writer.abandon(case.key, round=case.round)
             raise
-        result = excuse(result, case.device.known, os.uname().release)
+        result = verdict.with_known(result, case.device.known, os.uname().release)
         # Writing can pin pages, which a check that runs alone may be counting.
         with self._turn(alone=False):
             self._writer.end(result, round=case.round)
-        if case.device.name in self._doubtful:
+        if case.device.name in self._to_recover:
             self._obstacle(case)
         return result
 
@@ -123,18 +116,18 @@ class Supervisor:
 
     def _obstacle(self, case: Case) -> Result | None:
         name = case.device.name
-        if name in self._doubtful and name not in self._gone:
-            self._recover(case.device, self._doubtful.pop(name))
-        return case.result(Status.NOTRUN, self._gone[name]) if name in self._gone else None
+        if name in self._to_recover and name not in self._gone:
+            self._recover(case.device, self._to_recover.pop(name))
+        return verdict.not_run(case.planned, self._gone[name]) if name in self._gone else None
 
-    def _verdict(self, nodeid: str, case: Case) -> Result:
-        result, troubles = self._attempt(nodeid, case, alone=case.check.alone)
+    def _verdict(self, case: Case) -> Result:
+        result, troubles = self._attempt(case, alone=case.check.alone)
         own = self._claim(troubles, case, alone=case.check.alone or not self._parallel)
         suspects = {trouble.signature for trouble in troubles if self._needs_repeat(trouble)}
         if suspects and not own and spec.RETURNS not in result.clauses and not self._obstacle(case):
             # What happens again while this check runs alone is this check's doing.
             self._writer.abandon(case.key, round=case.round)
-            second, again = self._attempt(nodeid, case, alone=True)
+            second, again = self._attempt(case, alone=True)
             own = self._claim(again, case, alone=True, suspects=suspects)
             # An unrelated report does not take back a failure.
             unrelated = not any(map(self._attribution.counts, troubles))
@@ -144,11 +137,13 @@ class Supervisor:
             if not result.calls:
                 with suppress(Lost):
                     result = self._sandbox.ask(("calls", result), _RECOVERY)
-            result = _blame(result, spec.QUIET, f"the kernel logged: {own[0].headline}")
-            result = replace(result, kernel_log=own[0].text)
-        if result.status is Status.ERROR and not result.stack:
+            result = verdict.after_report(result, own[0])
+        if verdict.is_set_up_error(result):
             # Set-up fails on a device that went away by itself, and that is no error of ours.
-            self._doubtful.setdefault(case.device.name, "an earlier check")
+            self._to_recover.setdefault(case.device.name, "an earlier check")
+            if (error := (case.device.name, result.message)) in self._set_up_errors:
+                result = verdict.not_run(result, result.message)
+            self._set_up_errors.add(error)
             return self._obstacle(case) or result
         return result
 
@@ -174,7 +169,7 @@ class Supervisor:
             self._attribution.counts(trouble) or not self._attribution.entry(trouble)
         )
 
-    def _attempt(self, nodeid: str, case: Case, *, alone: bool) -> tuple[Result, list[Trouble]]:
+    def _attempt(self, case: Case, *, alone: bool) -> tuple[Result, list[Trouble]]:
         allowed = told = DEADLINE * case.device.entry.slowness
 
         def extended(seconds: float) -> None:
@@ -186,50 +181,45 @@ class Supervisor:
             self._file_strays()
             self._writer.start(case.key, round=case.round, deadline=allowed)
             started = time.monotonic()
-            result = self._execute(nodeid, case, allowed, extended)
+            result = self._execute(case, allowed, extended)
             result = replace(result, duration=round(time.monotonic() - started, 3))
             log, troubles = self._log.troubles()
         if result.status is Status.FAIL:
             result = replace(result, kernel_log="" if troubles else log[-_LOG_TAIL:])
         if troubles or any(call.errno == "ENODEV" for call in result.calls):
-            self._doubt(case)
+            self._schedule_recovery(case)
         return result, troubles
 
-    def _execute(self, nodeid: str, case: Case, allowed: float, extended: Allow) -> Result:
-        result = case.result(Status.PASS)
-        if self._awaited not in (None, nodeid):
-            # pytest keeps set up what the next item needs, and can run an item only once.
+    def _execute(self, case: Case, allowed: float, extended: Allow) -> Result:
+        result, following = case.planned, self._following
+        if self._awaited is not case:
+            # pytest has kept set up what another item needs.
             self._sandbox.close()
-        self._awaited = self._following
+        self._awaited = following
+        numbers = self._numbers[case], following and self._numbers[following]
         try:
-            outcome = self._sandbox.ask(("check", (nodeid, self._following)), allowed, extended)
-            if not outcome.stuck:
-                return outcome.result  # type: ignore[no-any-return]
-            result = outcome.result
+            finished: execution.Finished = self._sandbox.ask(("check", numbers), allowed, extended)
+            result, self.output = finished.result, finished.output
+            if not finished.stuck:
+                return result
             lost = self._sandbox.give_up("did not return, even when it was signalled")
         except Lost as error:
             lost = error
-        self._doubt(case)
-        calls = lost.evidence.calls
-        result = replace(result, calls=calls, stack=lost.stack, wanted=None)
-        result = replace(result, unreplayable=lost.evidence.unreplayable)
-        if lost.ours:
-            return replace(result, status=Status.ERROR, message=str(lost), stack=lost.stack or "?")
-        return _blame(result, spec.RETURNS, str(lost))
+        self._schedule_recovery(case)
+        return verdict.after_hang(result, lost)
 
-    def _doubt(self, case: Case) -> None:
-        for device in self._campaign.devices:
+    def _schedule_recovery(self, case: Case) -> None:
+        for device in self._context.devices:
             if device.hardware == case.device.hardware:
-                self._doubtful[device.name] = f"{case.id} on {case.device.name}"
+                self._to_recover[device.name] = f"{case.id} on {case.device.name}"
 
     def _file_strays(self) -> None:
         self._attribution.file(self._writer, self._log.troubles()[1])
 
     def close(self) -> None:
         self._sandbox.close()
-        if self._watching:
-            self._file_strays()
-        self._watching = False
+        self._file_strays()
+        self._writer.close()
         self._log.close()
         for lock in self._locks:
             lock.close()

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
-from v4l2probe.profile.model import Known
+from v4l2probe.profile.model import Known, Profile
 from v4l2probe.results.ledger import KERNEL, UNATTRIBUTED
 from v4l2probe.results.model import Result, Status, covers
 from v4l2probe.spec import SUPERVISED
@@ -29,6 +29,11 @@ _COMPARISONS: dict[str, _Comparison] = {
     "=": operator.eq,
     "": operator.eq,
 }
+
+
+def entries_for(owner: str, profiles: Iterable[Profile]) -> tuple[Known, ...]:
+    """Those of a device's own profile, and of any that names no device."""
+    return tuple(e for p in profiles if p.name == owner or not p.devices for e in p.known)
 
 
 def find(

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from v4l2probe.device.info import Identity
 from v4l2probe.errors import SetupError
+from v4l2probe.profile.known import entries_for
 from v4l2probe.profile.model import DeviceEntry, Known, Match, Profile
 
 
@@ -60,7 +61,7 @@ def _from_profile(profile: Profile, nodes: Sequence[Identity], whole: bool) -> l
         if whole and not entry.optional and not found[entry.name]:
             raise SetupError(_unmatched(profile, entry, nodes))
     return [
-        Assignment(entry.name, node, entry, profile.name, profile.known)
+        Assignment(entry.name, node, entry, profile.name)
         for entry in profile.devices
         for node in found[entry.name]
     ]
@@ -104,10 +105,8 @@ def assign(
     bundled: Callable[[Identity], Iterable[Profile]],
 ) -> list[Assignment]:
     """`asked` are the nodes that the user chose; with none, the profiles choose among `nodes`."""
-    # A profile that names no device lists known failures for whatever is tested.
-    general = [profile for profile in profiles if not profile.devices]
     found = [a for p in profiles for a in _from_profile(p, asked or nodes, whole=not asked)]
     covered = {assignment.identity.path for assignment in found}
     found += [_borrow(node, bundled(node)) for node in asked if node.path not in covered]
-    extra = tuple(entry for profile in general for entry in profile.known)
-    return _distinguish([replace(a, known=a.known + extra) for a in found])
+    owners = ((a, "" if a.borrowed else a.profile) for a in found)
+    return _distinguish([replace(a, known=entries_for(owner, profiles)) for a, owner in owners])

@@ -56,5 +56,3 @@ def reader(bench: Bench) -> Reader:
     """Reads on the non-blocking handle. Nothing has been read yet, but reading is known to work."""
     bench.rehearse()
     return bench.reader()
-
-

@@ -8,7 +8,8 @@ import pytest
 from _pytest.runner import runtestprotocol
 
 from v4l2probe.check import Failed, NotApplicable
-from v4l2probe.engine.execution import Interrupted, Outcome
+from v4l2probe.engine.execution import Outcome
+from v4l2probe.engine.sandbox import Interrupted
 from v4l2probe.errors import SetupError
 
 OUTCOME = pytest.StashKey[Outcome]()
@@ -36,10 +37,15 @@ def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> 
 @pytest.hookimpl(tryfirst=True, specname="pytest_runtest_makereport")
 def pytest_short_report(item: pytest.Item, call: pytest.CallInfo[None]) -> pytest.TestReport:
     """pytest's own would parse source files, for a traceback that nobody is shown."""
+    assert call.when != "collect"
     texts = [(f"Captured {key} {when}", text) for when, key, text in item._report_sections]
-    report = pytest.TestReport(item.nodeid, ("", 0, item.name), {}, "passed", None, call.when, texts)
+    report = pytest.TestReport(
+        item.nodeid, ("", 0, item.name), {}, "passed", None, call.when, texts
+    )
     if call.excinfo:
-        report.outcome = "skipped" if call.excinfo.errisinstance(pytest.skip.Exception) else "failed"
+        report.outcome = (
+            "skipped" if call.excinfo.errisinstance(pytest.skip.Exception) else "failed"
+        )
         report.longrepr = call.excinfo.exconly()
     return report
 

@@ -61,7 +61,7 @@ class WorkerPlugin:
             self._items[case].add_marker(pytest.mark.xdist_group(str(group)))
 
     def run_case(self, case: Case, following: Case | None, outcome: Outcome) -> None:
-        protocol.run_item(self._items[case], following and self._items[following], outcome)
+        protocol.run_item(self._items[case], self._items[following] if following else None, outcome)
 
     @cached_property
     def _supervisor(self) -> Supervisor:
@@ -72,7 +72,7 @@ class WorkerPlugin:
         if protocol.OUTCOME in item.stash or not (case := _case_of(item)):
             return None
         item.ihook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
-        result = self._supervisor.run(case, nextitem and _case_of(nextitem))
+        result = self._supervisor.run(case, _case_of(nextitem))
         report = pytest.TestReport(item.nodeid, item.location, {}, "passed", None, "call")
         report.duration, report.sections = result.duration, self._supervisor.output or []
         text = f"{result.status.value}: {result.message}\n{result.stack}".strip()
@@ -93,6 +93,6 @@ class WorkerPlugin:
             self._supervisor.close()
 
 
-def _case_of(item: pytest.Item) -> Case | None:
+def _case_of(item: pytest.Item | None) -> Case | None:
     case = getattr(getattr(item, "callspec", None), "params", {}).get("bench")
     return case if isinstance(case, Case) else None

@@ -1,4 +1,4 @@
-"""Carries out a run on the machine that has the devices: `python -m v4l2probe.targets.agent DIR`."""
+"""Carries out a run where the devices are: `python -m v4l2probe.targets.agent DIR`."""
 
 from __future__ import annotations
 

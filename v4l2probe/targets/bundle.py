@@ -18,7 +18,7 @@ from v4l2probe import shipped
 from v4l2probe.errors import SetupError
 from v4l2probe.targets import launcher
 
-NEEDED = ("pytest", "pytest-xdist", "PyYAML", "voluptuous", "junit-xml", "Jinja2", "packaging")
+NEEDED = ("pytest", "PyYAML", "voluptuous", "junit-xml", "Jinja2", "packaging")
 _OLDEST = {"python_version": "3.10", "python_full_version": "3.10.0", "extra": ""}
 _COMPILED = re.compile(r"\.(so(\.[0-9.]+)?|pyd|dylib)$")
 _NOTICE = re.compile(r"METADATA|LICEN[CS]E|COPYING|NOTICE|AUTHORS", re.IGNORECASE)
@@ -26,7 +26,8 @@ _NOTICE = re.compile(r"METADATA|LICEN[CS]E|COPYING|NOTICE|AUTHORS", re.IGNORECAS
 # Yocto, Buildroot and OpenWrt split the standard library into packages, or leave parts out.
 _TO_PROBE = """
 __future__ argparse base64 ctypes dataclasses datetime encodings.cp437 fcntl fnmatch glob json mmap
-pathlib pickle select shlex shutil signal socket struct subprocess tempfile textwrap threading
+multiprocessing.connection pathlib pickle select
+shlex shutil signal socket struct subprocess tempfile textwrap threading
 traceback typing zipfile zlib
 """
 _TO_RUN = """
@@ -71,11 +72,13 @@ class Bundle:
     """A digest of the files."""
     files: Mapping[str, bytes]
 
-    def pack(self) -> bytes:
-        """The same files always give the same bytes."""
+    def pack(self, main: str = "") -> bytes:
+        """`main` is the code that it runs. The same files always give the same bytes."""
         buffer = io.BytesIO()
         buffer.write(b"#!/usr/bin/env python3\n")
-        files = {"__main__.py": starter(f"sys.exit(launcher['main']({self.key!r}))"), **self.files}
+        # The bundle is first on the path, and gives way to its unpacked copy.
+        install = f"launcher['install']({self.key!r}, launcher['Path'](sys.path.pop(0)).read_bytes)"
+        files = {"__main__.py": starter(f"{install}\n{main}"), **self.files}
         with zipfile.ZipFile(buffer, "a") as archive:
             for name, content in files.items():
                 entry = zipfile.ZipInfo(name)

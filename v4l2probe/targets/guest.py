@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from v4l2probe import shipped, vm
+from v4l2probe.engine.modules import wanted_modules
 from v4l2probe.profile.model import Profile
 from v4l2probe.results import growing
-from v4l2probe.vm.hardware.emulation import modules_for
-from v4l2probe.engine.modules import wanted_modules
 from v4l2probe.targets.watch import Watch
+from v4l2probe.vm.hardware.emulation import modules_for
 
 _FRUITLESS_BOOTS = 2
 _TAIL = 1500

@@ -104,11 +104,3 @@ def install(key: str, fetch: Callable[[], bytes]) -> Path:
         f"There is nowhere to unpack the bundle ({'; '.join(obstacles)}). "
         "Set V4L2PROBE_CACHE to a folder of your own with 40 MB free."
     )
-
-
-def main(key: str) -> int:
-    """The bundle is first on the path, and gives way to its unpacked copy."""
-    install(key, Path(sys.path.pop(0)).read_bytes)
-    from importlib import import_module
-
-    return int(import_module("v4l2probe.cli").main())

@@ -13,10 +13,11 @@ from typing import NoReturn
 
 from v4l2probe.device import discovery
 from v4l2probe.device.probing import refuse_if_used
-from v4l2probe.errors import SetupError
-from v4l2probe.engine.context import boot_id, open_run
+from v4l2probe.engine.context import boot_id
 from v4l2probe.engine.job import Job
-from v4l2probe.targets.agent import Muster, conduct
+from v4l2probe.errors import SetupError
+from v4l2probe.results.journal import Writer
+from v4l2probe.targets.agent import execute
 from v4l2probe.targets.watch import Watch
 from v4l2probe.uapi.process import on_parent_death
 
@@ -38,7 +39,7 @@ def _interrupt_group(*_: object) -> None:
     os.killpg(0, signal.SIGINT)
 
 
-def _be_agent(out: Path, parent: int, serial: bool, muster: Muster) -> NoReturn:
+def _be_agent(out: Path, parent: int, serial: bool, writer_type: type[Writer]) -> NoReturn:
     """In a session of its own, so that it is interrupted once, however its parent ends."""
     try:
         os.setsid()
@@ -50,7 +51,7 @@ def _be_agent(out: Path, parent: int, serial: bool, muster: Muster) -> NoReturn:
         os.dup2(log, 1)
         os.dup2(log, 2)
         if os.getppid() == parent:
-            conduct(out, serial=serial, muster=muster)
+            execute(out, serial=serial, writer_type=writer_type)
     except Exception:
         traceback.print_exc()
     finally:
@@ -60,10 +61,10 @@ def _be_agent(out: Path, parent: int, serial: bool, muster: Muster) -> NoReturn:
 
 
 class _Agent:
-    def __init__(self, out: Path, serial: bool, muster: Muster) -> None:
+    def __init__(self, out: Path, serial: bool, writer_type: type[Writer]) -> None:
         sys.stdout.flush()
         parent = os.getpid()
-        self._pid = os.fork() or _be_agent(out, parent, serial, muster)
+        self._pid = os.fork() or _be_agent(out, parent, serial, writer_type)
 
     def alive(self) -> bool:
         # It is not reaped until `stop`, so its number, which is its group's, cannot be reused.
@@ -81,8 +82,8 @@ class _Agent:
         os.waitpid(self._pid, os.WNOHANG)
 
 
-def run(watch: Watch, *, serial: bool = False, muster: Muster = open_run) -> None:
-    agent = _Agent(watch.out, serial, muster)
+def run(watch: Watch, *, serial: bool = False, writer_type: type[Writer] = Writer) -> None:
+    agent = _Agent(watch.out, serial, writer_type)
     try:
         responsive = watch.follow(agent.alive)
     finally:
@@ -92,7 +93,7 @@ def run(watch: Watch, *, serial: bool = False, muster: Muster = open_run) -> Non
         watch.abandon(f"pytest {how}: see pytest.log. `run --resume {watch.out}` runs the rest.")
 
 
-def resume(watch: Watch, muster: Muster = open_run) -> None:
+def resume(watch: Watch, writer_type: type[Writer] = Writer) -> None:
     """After a reboot, the check that was running is what brought the machine down."""
     if watch.job.kernel:
         raise SetupError(f"The run in {watch.out} was made in a guest. Start it again with `vm`.")
@@ -103,4 +104,4 @@ def resume(watch: Watch, muster: Muster = open_run) -> None:
         serial = watch.blame("the machine went down during this check", "")
     with watch.writer() as writer:
         writer.resumed()
-    run(watch, serial=serial, muster=muster)
+    run(watch, serial=serial, writer_type=writer_type)

@@ -8,18 +8,17 @@ import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
-from v4l2probe import spec
+from v4l2probe.engine import verdict
+from v4l2probe.engine.attribution import Attribution
+from v4l2probe.engine.job import Job
+from v4l2probe.engine.kernel_log import Trouble, find_troubles
+from v4l2probe.engine.report_forms import Kind
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.attribution import Attribution
-from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.kernel_log import Trouble, find_troubles
-from v4l2probe.plugin.report_forms import Kind
-from v4l2probe.profile.known import excuse
+from v4l2probe.profile import known
 from v4l2probe.results import journal
-from v4l2probe.results.model import Result, Status
+from v4l2probe.results.model import Result
 
 Observer = Callable[[journal.Reader, list[Result]], None]
 """Is called often, with the results that are new."""
@@ -121,29 +120,18 @@ class Watch:
             for trouble in find_troubles(console)
             if trouble.kind is Kind.STALL or attribution.counts(trouble)
         ]
-        text = troubles[0].text if troubles else console[-_LOG_TAIL:]
+        report, tail = troubles[0] if troubles else None, console[-_LOG_TAIL:]
         with self.writer() as writer:
             if len(running) == 1:
-                cause = f"{what}: {troubles[0].headline}" if troubles else what
-                writer.end(
-                    self._failure(running[0][0], cause, text, bool(troubles)), round=running[0][1]
-                )
+                (key, number), run = running[0], self.reader.run()
+                planned = next(result for result in run.results if result.key == key)
+                owner = next((d.profile for d in run.devices if d.name == key[0]), "")
+                failure = verdict.after_crash(planned, what, report, tail)
+                entries = known.entries_for(owner, self.job.load_profiles())
+                writer.end(verdict.with_known(failure, entries, run.kernel), round=number)
             elif troubles or running or self.job.kernel:
                 # Between checks, only a guest is known not to have been rebooted on purpose.
-                crash = Trouble(troubles[0].signature if troubles else what, text)
+                crash = Trouble(report.signature, report.text) if report else Trouble(what, tail)
                 attribution.file(writer, [crash], self.reader.run().kernel)
         self.abandon()
         return len(running) > 1
-
-    def _failure(self, key: tuple[str, str], cause: str, log: str, logged: bool) -> Result:
-        run = self.reader.run()
-        planned = next(result for result in run.results if result.key == key)
-        clauses = (*planned.clauses, spec.QUIET if logged else spec.RETURNS)
-        # The cause is put in the log so that an earlier stray report of it is accounted for.
-        log = log if logged else f"{log}\n{cause}".strip()
-        failure = replace(
-            planned, status=Status.FAIL, clauses=clauses, message=cause, kernel_log=log
-        )
-        owner = next((device.profile for device in run.devices if device.name == key[0]), "")
-        profiles = [p for p in self.job.load_profiles() if p.name == owner or not p.devices]
-        return excuse(failure, [entry for p in profiles for entry in p.known], run.kernel)

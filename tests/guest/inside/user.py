@@ -16,7 +16,7 @@ import pytest
 
 import v4l2probe.cli.probe
 import v4l2probe.cli.run
-import v4l2probe.pytest_plugin.worker
+import v4l2probe.targets.pytest_run
 from v4l2probe import Node, Queue, cli, ioctls, report, shipped
 from v4l2probe.device.settings import NodeSettings
 from v4l2probe.results import journal
@@ -139,7 +139,7 @@ run("drafted", "--profile", OUT / "drafted.yaml", "--clause", "profile.*")
 bad_input()
 core = ("--clause", "streamon.repeat", "--clause", "read.zero-count", "--clause", "read.eio")
 run("by-node", "-d", CAMERA, *core)
-run("xdist", "-d", CAMERA, "-d", TESTCAM, *core, "-n", 2)
+run("two-workers", "-d", CAMERA, "-d", TESTCAM, *core, "-n", 2)
 suites = [shipped.SUITES / "streaming/test_streamon.py", shipped.SUITES / "reading"]
 options = [
     "--device",

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import v4l2probe.cli.run
-import v4l2probe.pytest_plugin.worker  # noqa: F401  Imported once, for all the forks.
+import v4l2probe.targets.pytest_run  # noqa: F401  Imported once, for all the forks.
 from v4l2probe import cli, find_nodes
 
 OPTIONS = {

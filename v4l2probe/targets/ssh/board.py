@@ -11,14 +11,15 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.job import Job
+from v4l2probe.errors import SetupError
 from v4l2probe.results import growing, journal
-from v4l2probe.targets import bundle, upload
-from v4l2probe.targets.ssh.relay import MIRRORED
+from v4l2probe.targets import bundle
+from v4l2probe.targets.ssh import upload
 from v4l2probe.targets.ssh.connection import Connection, Host, Unreachable
+from v4l2probe.targets.ssh.relay import MIRRORED
+from v4l2probe.targets.ssh.wire import Disconnected
 from v4l2probe.targets.watch import Watch
-from v4l2probe.targets.ssh.wire import Lost
 
 _STEP = 0.1
 _COMEBACK = 300.0
@@ -40,7 +41,7 @@ class Board:
 
     def __init__(self, host: Host, job: Job, say: Callable[[str], None]) -> None:
         self._host, self._say = host, say
-        self._luggage = upload.pack(job)
+        self._upload = upload.pack(job)
         gathered = bundle.gather()
         self._key, self._packed = gathered.key, cache(gathered.pack)
         self._connection = Connection(host, self._key, self._packed)
@@ -60,9 +61,9 @@ class Board:
                 if message[0] == "refused":
                     raise self._connection.refusal(message[1])
                 wire.beat()
-        except Lost as lost:
+        except Disconnected as lost:
             said = self._connection.close() or lost
-            raise Unreachable(f"Lost {self._host.name}: {said}\nCheck the board.") from None
+            raise Unreachable(f"Disconnected {self._host.name}: {said}\nCheck the board.") from None
 
     def run(self, watch: Watch) -> None:
         """Follows `preflight`."""
@@ -94,7 +95,7 @@ class Board:
             try:
                 self._attend(watch)
                 return
-            except Lost as lost:
+            except Disconnected as lost:
                 watch.look()
                 why = self._connection.close() or str(lost)
             if watch.reader.finished:
@@ -104,7 +105,9 @@ class Board:
                 raise SetupError(
                     f"{self._host.name} was lost {fruitless} times without finishing a check: {why}"
                 )
-            self._say(f"Lost {self._host.name}: {why}\nWaiting up to {_COMEBACK:.0f} s for it.")
+            self._say(
+                f"Disconnected {self._host.name}: {why}\nWaiting up to {_COMEBACK:.0f} s for it."
+            )
             self._reconnect()
 
     def _reconnect(self) -> None:
@@ -123,10 +126,10 @@ class Board:
                     ) from None
 
     def _attend(self, watch: Watch) -> None:
-        """Until the board's run ends. Raises Lost."""
+        """Until the board's run ends. Raises Disconnected."""
         wire = self._connection.wire
         wire.send("home", os.fsencode(watch.out))
-        wire.send("upload", self._luggage)
+        wire.send("upload", self._upload)
         wire.send("journal", _records(watch))
         try:
             while (kind := self._take(watch)) != "end":
@@ -143,7 +146,7 @@ class Board:
         """The board puts the device back. A second Ctrl-C leaves it to do that unwatched."""
         self._connection.hang_up()
         end = time.monotonic() + _CLEAN_UP
-        with suppress(Lost, SetupError, KeyboardInterrupt):
+        with suppress(Disconnected, SetupError, KeyboardInterrupt):
             while time.monotonic() < end:
                 self._take(watch)
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from v4l2probe.errors import SetupError
 from v4l2probe.targets import bundle
-from v4l2probe.targets.ssh.wire import MARK, Lost, Wire
+from v4l2probe.targets.ssh.wire import MARK, Disconnected, Wire
 
 # ssh may put a name into the user's ProxyCommand, which a shell reads.
 _HOST = re.compile(r"(\w[\w.@+-]{0,255}@)?[\w:][\w.:%+-]{0,255}", re.ASCII)
@@ -101,7 +101,7 @@ class Connection:
         self.wire = Wire(self._output.fileno(), self._input.fileno())
         try:
             self.nodes: list[str] = self._greet(script, packed)
-        except Lost as lost:
+        except Disconnected as lost:
             raise self._diagnose(self.close() or str(lost)) from None
         except BaseException:
             self.close()

@@ -27,12 +27,13 @@ from pathlib import Path
 from typing import NoReturn
 
 from v4l2probe.device import discovery
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.job import Job
+from v4l2probe.errors import SetupError
 from v4l2probe.results import growing, journal
-from v4l2probe.targets import local, upload, journal_ack
+from v4l2probe.targets import local
+from v4l2probe.targets.ssh import journal_ack, upload
+from v4l2probe.targets.ssh.wire import SILENCE, Disconnected, Wire
 from v4l2probe.targets.watch import Watch
-from v4l2probe.targets.ssh.wire import SILENCE, Lost, Wire
 from v4l2probe.uapi.process import on_parent_death
 
 MIRRORED = ("kernel.log", "pytest.log", journal.NAME)
@@ -87,7 +88,7 @@ def _be_runner(watch: Watch, listener: socket.socket, parent: int) -> NoReturn:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         on_parent_death(signal.SIGTERM)
         if os.getppid() == parent:
-            local.resume(watch, journal_ack.mobilize_relayed)
+            local.resume(watch, journal_ack.AwaitingWriter)
         status = 0
     except Exception:
         traceback.print_exc()
@@ -129,7 +130,7 @@ def _relay(wire: Wire, watch: Watch, listener: socket.socket, home: str) -> None
             else:
                 mirror.update()
                 wire.send("ask")
-    except Lost:
+    except Disconnected:
         # The runner gives the checks time to put the device back.
         os.kill(runner, signal.SIGTERM)
         ended = os.waitpid(runner, 0)
@@ -165,5 +166,5 @@ def serve(cache: Path) -> None:
     except OSError as error:
         why = f"{error}. Check that {cache} has free space."
         wire.send("refused", why.encode(errors="backslashreplace"))
-    except Lost:
+    except Disconnected:
         sys.exit(1)

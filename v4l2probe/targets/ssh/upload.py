@@ -12,8 +12,8 @@ from typing import Any
 
 import yaml
 
-from v4l2probe.errors import SetupError
 from v4l2probe.engine.job import Job
+from v4l2probe.errors import SetupError
 from v4l2probe.profile import document, loader, schema
 from v4l2probe.results import journal
 from v4l2probe.targets.bundle import sources

@@ -16,7 +16,7 @@ SILENCE = 60.0
 """After this long without a byte, the other side is taken to be gone."""
 
 
-class Lost(Exception):
+class Disconnected(Exception):
     """The other side has closed the connection, or is silent."""
 
 
@@ -50,16 +50,16 @@ class Wire:
     def receive(
         self, seconds: float, also: Sequence[int] = (), silence: float = SILENCE
     ) -> tuple[str, bytes]:
-        """The kind is empty if the time ran out, or one of `also` became readable. Raises Lost."""
+        """The kind is empty if the time ran out, or one of `also` became readable. Raises Disconnected."""
         if message := self._take():
             return message
         if self._source in select.select([self._source, *also], [], [], seconds)[0]:
             if not (data := os.read(self._source, 1 << 20)):
-                raise Lost("the connection was closed")
+                raise Disconnected("the connection was closed")
             self._buffer += data
             self._heard = time.monotonic()
         elif time.monotonic() - self._heard > silence:
-            raise Lost(f"there was no answer for {silence:.0f} s")
+            raise Disconnected(f"there was no answer for {silence:.0f} s")
         return self._take() or ("", b"")
 
     def _take(self) -> tuple[str, bytes] | None:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from v4l2probe.profile.model import Profile
 from v4l2probe.engine.modules import load_modules
+from v4l2probe.profile.model import Profile
 
 
 def _wants_camera(profiles: Sequence[Profile]) -> bool:

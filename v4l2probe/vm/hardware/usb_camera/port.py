@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from v4l2probe.errors import SetupError
+from v4l2probe.uapi.process import on_parent_death
 from v4l2probe.vm.hardware.usb_camera.usbip import Connection
 from v4l2probe.vm.hardware.usb_camera.webcam import Webcam
-from v4l2probe.uapi.process import on_parent_death
 
 NAME = "(emulated) v4l2probe camera"
 LEVERS = Path("/run/usb-camera")

@@ -8,7 +8,14 @@ from collections import deque
 from pathlib import Path
 
 from v4l2probe.vm.hardware.usb_camera import descriptors, pictures
-from v4l2probe.vm.hardware.usb_camera.descriptors import CONTROLS, INTERVALS, MJPEG, SIZES, YUYV, Control
+from v4l2probe.vm.hardware.usb_camera.descriptors import (
+    CONTROLS,
+    INTERVALS,
+    MJPEG,
+    SIZES,
+    YUYV,
+    Control,
+)
 
 PAYLOAD = 16384
 """As much as uvcvideo asks for in one bulk transfer."""

@@ -1,0 +1,137 @@
+"""Turns what happened to a check into its status, and applies `known`. No other module does."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from v4l2probe import shipped, spec
+from v4l2probe.check import Divergent, Failed, NotApplicable, Untested
+from v4l2probe.check.rehearsal import shortage
+from v4l2probe.check.verdicts import Demand
+from v4l2probe.device.queue import Stalled
+from v4l2probe.engine.kernel_log import Trouble
+from v4l2probe.engine.sandbox import Lost
+from v4l2probe.errors import SetupError
+from v4l2probe.profile.known import ALSO, excuse
+from v4l2probe.profile.model import Known
+from v4l2probe.results.model import Result, Status
+from v4l2probe.uapi import describe
+from v4l2probe.uapi.trace import Refused
+
+_PHASES = {"setup": "set-up", "teardown": "clean-up"}
+
+
+@dataclass(frozen=True)
+class _Verdict:
+    status: Status
+    message: str = ""
+    demand: Demand | None = None
+    stack: str = ""
+    clause: str = ""
+
+
+def _of_driver(error: BaseException) -> _Verdict | None:
+    if isinstance(error, Failed):
+        status = Status.DIVERGENT if isinstance(error, Divergent) else Status.FAIL
+        return _Verdict(status, str(error), error.demand, clause=error.clause)
+    if isinstance(error, Refused):
+        seen = f"{describe.text(error.answer)}; expected success"
+        return _Verdict(Status.FAIL, seen, Demand(error.answer))
+    if isinstance(error, Stalled):
+        demand = Demand(error.answer) if error.answer.errno else None
+        return _Verdict(Status.FAIL, str(error), demand)
+    if isinstance(error, AssertionError):
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        # A failed assertion of the library's is our fault. One in a check is a verdict.
+        folders = Path(frame.filename).resolve().parents
+        if shipped.PACKAGE not in folders or shipped.SUITES in folders:
+            return _Verdict(Status.FAIL, str(error) or f"failed: {frame.line}")
+    return None
+
+
+def _of_error(error: BaseException, phase: str) -> _Verdict:
+    """Only what happens in the check's own body can break its clause."""
+    if isinstance(error, NotApplicable):
+        return _Verdict(Status.SKIP, str(error))
+    if isinstance(error, Untested):
+        return _Verdict(Status.UNTESTED, str(error))
+    if isinstance(error, Refused) and (lacking := shortage(error)):
+        return _Verdict(Status.UNTESTED, f"{describe.text(error.answer)}: {lacking}")
+    if isinstance(error, SetupError):
+        return _Verdict(Status.ERROR, str(error))
+    verdict = _of_driver(error)
+    if verdict is None:
+        stack = "".join(traceback.format_exception(error))
+        return _Verdict(Status.ERROR, f"{type(error).__name__}: {error}", stack=stack)
+    if phase in _PHASES:
+        return _Verdict(Status.ERROR, f"{_PHASES[phase]} failed: {verdict.message}")
+    return verdict
+
+
+def of_phases(
+    planned: Result, errors: dict[str, BaseException | None], xfail: str
+) -> tuple[Result, Demand | None]:
+    """`errors` has what ended `setup`, `call` and `teardown`. `xfail` is pytest's reason."""
+    found = {phase: _of_error(error, phase) for phase, error in errors.items() if error}
+    otherwise = (
+        _Verdict(Status.PASS) if "call" in errors else _Verdict(Status.ERROR, "never called")
+    )
+    verdict = found.get("setup") or found.get("call") or otherwise
+    reason, notes = "", planned.notes
+    if xfail and verdict.status is Status.PASS:
+        notes += (f"it passed although it is marked xfail: {xfail}",)
+    elif xfail and "call" in found and verdict.status not in (Status.SKIP, Status.UNTESTED):
+        verdict, reason = replace(verdict, status=Status.KNOWN), xfail
+    clean_up = found.get("teardown", verdict)
+    if clean_up.status is Status.ERROR and verdict.status not in (Status.FAIL, Status.ERROR):
+        verdict, reason = clean_up, ""
+    clauses = (verdict.clause,) if verdict.clause else planned.clauses
+    result = replace(planned, status=verdict.status, message=verdict.message, clauses=clauses)
+    return replace(result, stack=verdict.stack, reason=reason, notes=notes), verdict.demand
+
+
+def is_set_up_error(result: Result) -> bool:
+    """As opposed to an exception of ours, which has a traceback."""
+    return result.status is Status.ERROR and not result.stack
+
+
+def not_run(result: Result, why: str) -> Result:
+    return Result(result.id, result.device, Status.NOTRUN, result.clauses, why)
+
+
+def _blame(result: Result, clause: str, message: str) -> Result:
+    if result.status in (Status.FAIL, Status.KNOWN) and result.message:
+        message = f"{result.message}{ALSO}{message}"
+    clauses = tuple(dict.fromkeys((*result.clauses, clause)))
+    return replace(result, status=Status.FAIL, clauses=clauses, message=message, reason="")
+
+
+def after_hang(result: Result, lost: Lost) -> Result:
+    """The sandbox hung or died. That is the driver's doing only if it was in a call."""
+    result = replace(result, calls=lost.evidence.calls, unreplayable=lost.evidence.unreplayable)
+    result = replace(result, stack=lost.stack, wanted=None)
+    if lost.ours:
+        return replace(result, status=Status.ERROR, message=str(lost), stack=lost.stack or "?")
+    return _blame(result, spec.RETURNS, str(lost))
+
+
+def after_report(result: Result, report: Trouble) -> Result:
+    blamed = _blame(result, spec.QUIET, f"the kernel logged: {report.headline}")
+    return replace(blamed, kernel_log=report.text)
+
+
+def after_crash(planned: Result, what: str, report: Trouble | None, console: str) -> Result:
+    """The boot was lost while this check was the only one running."""
+    cause = f"{what}: {report.headline}" if report else what
+    blamed = _blame(
+        replace(planned, status=Status.NOTRUN), spec.QUIET if report else spec.RETURNS, cause
+    )
+    # The cause is put in the log so that an earlier stray report of it is accounted for.
+    return replace(blamed, kernel_log=report.text if report else f"{console}\n{cause}".strip())
+
+
+def with_known(result: Result, entries: Iterable[Known], kernel_release: str) -> Result:
+    return excuse(result, entries, kernel_release)
