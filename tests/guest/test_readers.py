@@ -15,7 +15,7 @@ from tests.unit import runs
 from v4l2probe import report
 from v4l2probe.results import store
 from v4l2probe.results.model import Result, Run, Status
-from v4l2probe.vm import apt
+from v4l2probe.vm import apt, releases
 from v4l2probe.vm.cache import Cache, cache_root
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -37,10 +37,14 @@ def debian(name, keep):
     """A cached folder, which `keep` fills from the unpacked Debian package."""
 
     def fill(entry):
-        package = apt.find(name)
+        archive = apt.Archive(Cache(cache_root(), print))
+        # Debian 13 has LAVA only in its backports.
+        if not archive.find(name):
+            archive = apt.Archive(archive.cache, releases.SUITES[releases.LATEST])
+        package = archive.find(name)
         assert package, f"apt does not offer {name}"
         (entry / "package").mkdir()
-        apt.unpack(package, entry / "package", print)
+        archive.unpack([package], entry / "package")
         keep(entry / "package", entry)
         shutil.rmtree(entry / "package")
 

@@ -14,7 +14,7 @@ from types import SimpleNamespace
 import pytest
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import Guest, kernels, prepare, shelf
+from v4l2probe.vm import Guest, kernels, module_dir, prepare
 
 pytestmark = pytest.mark.guest
 
@@ -147,7 +147,7 @@ def test_the_peer_faults_testcam_only_for_following_the_text(tour):
 
 def test_a_warm_cache_runs_no_program(tour, monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", None)
-    assert prepare(tour.series, ["vim2m", "v4l2loopback", TESTCAM], pytest.fail).shelves
+    assert prepare(tour.series, ["vim2m", "v4l2loopback", TESTCAM], pytest.fail).module_dirs
 
 
 STREAMON_TWICE = """
@@ -227,9 +227,11 @@ def test_the_hosts_kernel_boots(image, tmp_path, monkeypatch):
     """The host is made up, from the files of Debian's kernel."""
     installed = tmp_path / "lib/modules" / os.uname().release
     installed.parent.mkdir(parents=True)
-    shutil.copytree(image.shelves[-1], installed, copy_function=os.symlink)
+    shutil.copytree(image.module_dirs[-1], installed, copy_function=os.symlink)
     (installed / "vmlinuz").symlink_to(image.kernel)
-    lines = [f"{file.name}: {' '.join(shelf.needs(file))}\n" for file in installed.glob("*.ko*")]
+    lines = [
+        f"{file.name}: {' '.join(module_dir.needs(file))}\n" for file in installed.glob("*.ko*")
+    ]
     (installed / "modules.dep").write_text("".join(lines))
     (installed / "modules.builtin").write_text("kernel/drivers/virtio/virtio_pci.ko\n")
     monkeypatch.setattr(kernels, "HOST_ROOT", tmp_path)
@@ -258,8 +260,10 @@ def test_a_folder_is_built_elsewhere_and_again_when_it_changes(tmp_path):
 
     image = prepare("6.12", [str(folder)], print)
     assert image.module_names == ("vivid", "acme_m2m")
-    assert len(shelf.load_order(image.shelves, ["vivid"])) == 1
-    assert "v4l2_mem2mem.ko" in [f.name for f in shelf.load_order(image.shelves, ["acme_m2m"])]
+    assert len(module_dir.load_order(image.module_dirs, ["vivid"])) == 1
+    assert "v4l2_mem2mem.ko" in [
+        f.name for f in module_dir.load_order(image.module_dirs, ["acme_m2m"])
+    ]
     assert len(list(folder.iterdir())) == 3
 
     (folder / "vivid.c").write_text("int broken = undeclared;\n")

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import Guest, byte_compile, default_kernel, kernels, prepare, shelf, sources
+from v4l2probe.vm import Guest, byte_compile, default_kernel, kernels, module_dir, prepare, sources
 from v4l2probe.vm.compression import vmlinux_in
 from v4l2probe.vm.initramfs import command_script
 from v4l2probe.vm.modinfo import read_module
@@ -75,21 +75,21 @@ def refusal(kernel, *modules):
 def test_a_tree_gives_its_modules_with_their_dependencies(tree):
     image = prepare(str(tree), ["acme-cam", "acme_cam", "9p"], print)
     assert (image.release, image.module_names) == (RELEASE, ("acme-cam", "9p"))
-    order = shelf.load_order(image.shelves, ["acme_cam", "9p"])
+    order = module_dir.load_order(image.module_dirs, ["acme_cam", "9p"])
     assert [file.resolve().name for file in order] == ["videodev.ko", "acme-cam.ko"]
 
 
 def test_a_rebuilt_tree_is_indexed_again(tree):
     prepare(str(tree), [], print)
     write_module(tree / "drivers/acme-cam.ko", "acme_cam")
-    assert len(shelf.load_order(prepare(str(tree), [], print).shelves, ["acme_cam"])) == 1
+    assert len(module_dir.load_order(prepare(str(tree), [], print).module_dirs, ["acme_cam"])) == 1
 
 
 def test_the_users_module_wins_over_the_kernels(tree, tmp_path):
     mine = write_module(tmp_path / "mine.ko", "acme_cam")
     image = prepare(str(tree), ["acme_cam", str(mine)], print)
     assert image.module_names == ("acme_cam",)
-    assert shelf.find(image.shelves, "acme_cam").read_bytes() == mine.read_bytes()
+    assert module_dir.find(image.module_dirs, "acme_cam").read_bytes() == mine.read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_a_kernel_without_9p_is_refused(tree):
 
 
 def test_an_unknown_kernel_is_refused():
-    assert "6.1, 6.12, host" in refusal("5.4")
+    assert "6.1, 6.12, latest, host" in refusal("5.4")
 
 
 def test_bad_modules_are_refused(tree, tmp_path):

@@ -100,7 +100,7 @@ def execute(args: argparse.Namespace) -> int:
     command += tuple(word for glob in args.skip for word in ("--skip", glob))
     command += ("--skip-known",) * args.skip_known
     out = args.out or DEFAULT_OUT
-    if args.kernel or args.module:
+    if args.kernel or args.module or args.append:
         status = vm.run_in_guest(args, job, command)
     elif job.devices or job.all or job.profiles:
         local.preflight(job)

@@ -16,7 +16,18 @@ from v4l2probe.runner import guest
 
 def add_guest_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the guest").add_argument
-    add("--kernel", metavar="6.1|6.12|host|PATH", help="Debian's, this machine's, or a build tree")
+    add(
+        "--kernel",
+        metavar="6.1|6.12|latest|host|PATH",
+        help="Debian's, the distribution's newest, this machine's, or a build tree",
+    )
+    add(
+        "--append",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="add this to the kernel's command line",
+    )
     add(
         "--module",
         action="append",
@@ -37,12 +48,15 @@ def run_in_guest(args: argparse.Namespace, job: Job, command: tuple[str, ...]) -
             "A guest has no device of its own. Give --module with your driver, or --profile with "
             f"one of {', '.join(loader.bundled())}."
         )
+    vm.kernel_command_line(args.append)
     kernel = args.kernel or vm.default_kernel()
     image, names = guest.prepare(kernel, args.module, job.load_profiles(), say)
+    image = replace(image, append=tuple(args.append))
     everything = job.all or not (job.profiles or job.devices)
     job = replace(job, kernel=kernel, modules=names, all=everything)
     modules = (word for module in args.module for word in ("--module", module))
-    again = ("v4l2probe", *command, "--kernel", kernel, *modules, *job.targeting())
+    append = (f"--append={text}" for text in args.append)
+    again = ("v4l2probe", *command, "--kernel", kernel, *append, *modules, *job.targeting())
     out = args.out or DEFAULT_OUT
     return _checking.carry_out(
         args, out, lambda: job.begin(out, again), lambda watch: guest.run(watch, image)

@@ -5,5 +5,6 @@ from v4l2probe.vm.guest import Guest
 from v4l2probe.vm.image import Image
 from v4l2probe.vm.kernels import default_kernel
 from v4l2probe.vm.preparation import prepare
+from v4l2probe.vm.qemu import kernel_command_line
 
-__all__ = ["Guest", "Image", "byte_compile", "default_kernel", "prepare"]
+__all__ = ["Guest", "Image", "byte_compile", "default_kernel", "kernel_command_line", "prepare"]

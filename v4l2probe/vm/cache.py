@@ -4,10 +4,10 @@ import fcntl
 import hashlib
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
 
 from v4l2probe.errors import SetupError
 
@@ -45,15 +45,25 @@ class Cache:
             ) from error
         return entry
 
-    def _make(self, entry: Path, fill: Callable[[Path], None]) -> None:
+    @contextmanager
+    def lock(self, name: str) -> Iterator[None]:
+        """Keeps other runs from making or changing the entry `name`."""
         work = self.root / "work"
         work.mkdir(parents=True, exist_ok=True)
-        with (work / f"{entry.name}.lock").open("w") as lock:
-            self._lock(lock, entry.name)
+        with (work / f"{name}.lock").open("w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                self.progress(f"Waiting for another run, which is preparing {name}")
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+
+    def _make(self, entry: Path, fill: Callable[[Path], None]) -> None:
+        with self.lock(entry.name):
             if entry.is_dir():
                 return
             # A killed run's compiler may still be writing, so its folder is never used again.
-            attempts = work / entry.name
+            attempts = self.root / "work" / entry.name
             shutil.rmtree(attempts, ignore_errors=True)
             draft = attempts / str(os.getpid())
             draft.mkdir(parents=True)
@@ -62,10 +72,3 @@ class Cache:
                 draft.rename(entry)
             finally:
                 shutil.rmtree(attempts, ignore_errors=True)
-
-    def _lock(self, lock: IO[str], name: str) -> None:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self.progress(f"Waiting for another run, which is preparing {name}")
-            fcntl.flock(lock, fcntl.LOCK_EX)

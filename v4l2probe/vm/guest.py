@@ -43,7 +43,7 @@ class Guest:
         memory_mb: int = 1024,
         forward: tuple[int, int] | None = None,
     ) -> None:
-        for folder in (Path.cwd(), *image.shelves):
+        for folder in (Path.cwd(), *image.module_dirs):
             _require_visible(folder)
         self._image = image
         self._script = command_script(command, env, Path.cwd())

@@ -13,6 +13,8 @@ class Image:
     module_names: tuple[str, ...]
     """The `modprobe` names of the modules that were asked for, in order."""
     kernel: Path
-    shelves: tuple[Path, ...]
-    """Where the guest looks for a module, first to last. See `shelf.py`."""
+    module_dirs: tuple[Path, ...]
+    """Where the guest looks for a module, first to last. See `module_dir.py`."""
     accelerator: str = "tcg"
+    append: tuple[str, ...] = ()
+    """What the user adds to the kernel's command line."""

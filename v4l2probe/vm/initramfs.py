@@ -8,14 +8,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import shelf
+from v4l2probe.vm import module_dir
 from v4l2probe.vm.compression import ELF
 from v4l2probe.vm.image import Image
 from v4l2probe.vm.programs import require
 
 _HERE = Path(__file__).parent
 _FOLDER, _PROGRAM, _LINK = stat.S_IFDIR | 0o755, stat.S_IFREG | 0o755, stat.S_IFLNK | 0o777
-_FOLDERS = "bin dev proc host links modules run run/guest run/guest/bin run/guest/shelves"
+_FOLDERS = "bin dev proc host links modules run run/guest run/guest/bin run/guest/modules"
 _APPLETS = "chroot cp dd insmod ip mkdir mount reboot sh stty"
 # udev makes these on a real machine.
 _DEV_LINKS = {"fd": "", "stdin": "/0", "stdout": "/1", "stderr": "/2"}
@@ -80,10 +80,10 @@ def _members(image: Image, script: str, network: bool) -> Iterator[_Member]:
     yield "run/guest/command", _PROGRAM, os.fsencode(script)
     for name, descriptor in _DEV_LINKS.items():
         yield f"links/{name}", _LINK, f"/proc/self/fd{descriptor}".encode()
-    for number, folder_on_host in enumerate(image.shelves):
-        yield f"run/guest/shelves/{number:03}", _LINK, os.fsencode(folder_on_host)
-    wanted = [*shelf.ROOT_MODULES, *([shelf.NETWORK_MODULE] if network else [])]
-    for number, module in enumerate(shelf.load_order(image.shelves, wanted)):
+    for number, folder_on_host in enumerate(image.module_dirs):
+        yield f"run/guest/modules/{number:03}", _LINK, os.fsencode(folder_on_host)
+    wanted = [*module_dir.ROOT_MODULES, *([module_dir.NETWORK_MODULE] if network else [])]
+    for number, module in enumerate(module_dir.load_order(image.module_dirs, wanted)):
         yield f"modules/{number:03}-{module.name}", _PROGRAM, module.read_bytes()
     if network:
         yield "network", _PROGRAM, b""

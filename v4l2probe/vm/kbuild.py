@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import apt, shelf
+from v4l2probe.vm import module_dir, toolchain
+from v4l2probe.vm.apt import Package
 from v4l2probe.vm.cache import Cache, digest
-from v4l2probe.vm.kernels import Kernel
+from v4l2probe.vm.kernels import Kernel, WithdrawnError
 from v4l2probe.vm.modinfo import read_module
 from v4l2probe.vm.programs import require, run
 from v4l2probe.vm.sources import MAKEFILES
@@ -23,9 +24,9 @@ def build(
     cache: Cache,
     against: Sequence[Path] = (),
 ) -> Path:
-    """A shelf of the modules that are built from what `write_source` puts in a folder.
+    """A folder of the modules that are built from what `write_source` puts in a folder.
 
-    They are built once for each `identity`, and may use the symbols of the shelves `against`.
+    They are built once for each `identity`, and may use the symbols of the folders `against`.
     """
 
     def fill(entry: Path) -> None:
@@ -36,7 +37,8 @@ def build(
                 "punctuation in that path. Set V4L2PROBE_CACHE to a plainer one."
             )
         headers = _headers(kernel, cache)
-        compiler = _compiler_options(headers)
+        env = toolchain.environment(headers)
+        compiler = [] if env else _compiler_options(headers)
         source = entry / "source"
         source.mkdir()
         write_source(source)
@@ -52,26 +54,27 @@ def build(
                 *_config_options(source),
                 "modules",
                 cwd=source,
+                env=env,
                 failure=f"cannot build {title} for {kernel.release}",
                 remedy="Correct that, or choose another kernel with --kernel.",
             )
         except SetupError as error:
             # The copy is about to go; the user knows the files by their own names.
             raise SetupError(str(error).replace(f"{source}/", "")) from None
-        _shelve(title, source, entry)
+        _collect(title, source, entry)
         shutil.rmtree(source)
 
     name = digest(kernel.key, identity, [other.name for other in against])
     return cache.entry(f"module-{name}", fill)
 
 
-def _shelve(title: str, source: Path, entry: Path) -> None:
+def _collect(title: str, source: Path, entry: Path) -> None:
     order = source / "modules.order"
     files = order.read_text().split() if order.exists() else []
     modules = [read_module((source / file).with_suffix(".ko")) for file in files]
     if not modules:
         raise SetupError(f"building {title} gave no module. Set obj-m in its Kbuild or Makefile.")
-    shelf.add_in_order(entry, modules)
+    module_dir.add_in_order(entry, modules)
     if (source / "Module.symvers").exists():
         (source / "Module.symvers").rename(entry / "Module.symvers")
 
@@ -87,20 +90,19 @@ def _config_options(source: Path) -> list[str]:
 
 def _compiler_options(headers: Path) -> list[str]:
     """Checks for the compiler that built the kernel, and returns what tells make to use it."""
-    config, debian = headers / ".config", headers / ".kernelvariables"
+    config = headers / ".config"
     settings = config.read_text(errors="replace") if config.exists() else ""
     if "\nCONFIG_CC_IS_CLANG=y" in settings:
         require("clang", "clang lld llvm")
         return ["LLVM=1" if "\nCONFIG_LD_IS_LLD=y" in settings else "CC=clang"]
-    pinned = re.search(r"gcc-\d+", debian.read_text()) if debian.exists() else None
-    compiler = pinned[0] if pinned else "gcc"
+    compiler = toolchain.compiler(headers)
     require(compiler, compiler)
     return []
 
 
 def _headers(kernel: Kernel, cache: Cache) -> Path:
     if kernel.build is None:
-        entry = cache.entry(f"{kernel.key}-headers", lambda new: _fetch_headers(kernel, cache, new))
+        entry = cache.entry(f"{kernel.key}-headers", lambda new: _fetch_headers(kernel, new))
         return entry / f"usr/src/linux-headers-{kernel.release}"
     if not (kernel.build / "Makefile").exists():
         raise SetupError(
@@ -110,28 +112,30 @@ def _headers(kernel: Kernel, cache: Cache) -> Path:
     return kernel.build
 
 
-def _fetch_headers(kernel: Kernel, cache: Cache, entry: Path) -> None:
-    main = matching_package(f"linux-headers-{kernel.release}", kernel, cache)
-    apt.unpack(main, entry, cache.progress)
+def _fetch_headers(kernel: Kernel, entry: Path) -> None:
+    assert kernel.archive
+    main = matching_package(f"linux-headers-{kernel.release}", kernel)
+    packages = [main]
     for name in main.depends:
-        if name.startswith(("linux-headers-", "linux-kbuild-")):
-            apt.unpack(
-                apt.find(name) or matching_package(name, kernel, cache), entry, cache.progress
-            )
+        # Ubuntu's later kernels have the likes of linux-hwe-6.8-headers-6.8.0-45.
+        if re.match(r"linux-(.*-)?(headers|kbuild)-", name):
+            exact = kernel.archive.find(name, main.version)
+            packages.append(exact or kernel.archive.find(name) or matching_package(name, kernel))
+    kernel.archive.unpack(packages, entry)
     headers = entry / f"usr/src/linux-headers-{kernel.release}"
     makefile = headers / "Makefile"
     beside = "$(realpath $(dir $(lastword $(MAKEFILE_LIST)))..)/"
     makefile.write_text(makefile.read_text().replace("/usr/src/", beside))
     # With a vmlinux at hand, Kbuild wants pahole to give each module BTF.
     (headers / "vmlinux").unlink(missing_ok=True)
+    if kernel.archive.suites:
+        toolchain.add(kernel.archive, packages, headers)
 
 
-def matching_package(name: str, kernel: Kernel, cache: Cache) -> apt.Package:
-    """The package `name` from the same upload as one of Debian's kernels."""
-    package = apt.find(name, kernel.package_version)
+def matching_package(name: str, kernel: Kernel) -> Package:
+    """The package `name` from the same upload as a distribution's kernel."""
+    assert kernel.archive
+    package = kernel.archive.find(name, kernel.package_version)
     if package is None:
-        raise apt.unavailable(
-            f"{name} {kernel.package_version}",
-            f"Remove {cache.root / f'debian-{kernel.series}'} to move on to the current kernel.",
-        )
+        raise WithdrawnError(f"apt no longer offers {name} {kernel.package_version}.")
     return package

@@ -1,4 +1,4 @@
-"""The kernels that a guest can boot: Debian's, this machine's, or one from a build tree."""
+"""The kernels that a guest can boot: a distribution's, this machine's, or one from a build tree."""
 
 import os
 import shutil
@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import apt, shelf
+from v4l2probe.vm import apt, module_dir, releases
 from v4l2probe.vm.cache import Cache, cache_root, digest
 from v4l2probe.vm.compression import vmlinux_in
 from v4l2probe.vm.modinfo import Module, canonical, read_module
 
-DEBIAN_SERIES = ("6.1", "6.12")
+DEFAULT_SERIES = "6.12"
 HOST_ROOT = Path("/")
 
 
@@ -22,28 +22,42 @@ class Kernel:
     key: str
     """Its cache entry, which changes when the kernel does."""
     boot: Path
-    shelf: Path
+    modules: Path
     build: Path | None = None
-    """Where Kbuild is. None for Debian's kernels, whose headers are fetched when needed."""
+    """Where Kbuild is. None for a distribution's kernels, whose headers are fetched when needed."""
     package_version: str | None = None
+    archive: apt.Archive | None = None
+    """Where a distribution's kernel came from."""
 
     @property
     def series(self) -> str:
-        return ".".join(self.release.split(".")[:2])
+        return releases.series(self.release)
+
+
+class WithdrawnError(SetupError):
+    """A package that belongs to a cached kernel has left the archive."""
 
 
 def default_kernel() -> str:
-    """6.12 where Debian's packages can be had, and otherwise the host's own."""
-    series = DEBIAN_SERIES[-1]
-    available = (cache_root() / f"debian-{series}").is_dir() or _image_package(series)
-    return series if available else "host"
+    """6.12 on Debian, the distribution's newest on Ubuntu, and otherwise the host's own."""
+    cache = Cache(cache_root(), lambda _: None)
+    if (cache.root / _entry_name(DEFAULT_SERIES)).is_dir() or apt.debian_mirror():
+        return DEFAULT_SERIES
+    if (cache.root / _entry_name(releases.LATEST)).is_dir():
+        return releases.LATEST
+    own = {releases.series(r.name) for r in releases.offered(releases.LATEST, apt.Archive(cache))}
+    return DEFAULT_SERIES if DEFAULT_SERIES in own else releases.LATEST if own else "host"
 
 
 def get_kernel(name: str, cache: Cache) -> Kernel:
-    if name in DEBIAN_SERIES:
-        return _debian(name, cache)
+    if name in releases.SUITES:
+        return _packaged(name, cache)
     kernel = _host(cache) if name == "host" else _tree(Path(name).resolve(), cache)
-    missing = [module for module in shelf.ROOT_MODULES if not shelf.find([kernel.shelf], module)]
+    missing = [
+        module
+        for module in module_dir.ROOT_MODULES
+        if not module_dir.find([kernel.modules], module)
+    ]
     if missing:
         raise SetupError(
             f"kernel {kernel.release} lacks {', '.join(missing)}, so a guest cannot reach this "
@@ -53,41 +67,68 @@ def get_kernel(name: str, cache: Cache) -> Kernel:
     return kernel
 
 
-def _image_package(series: str) -> apt.Package | None:
-    for alias in (f"linux-image-{series}-amd64", "linux-image-amd64"):
-        found = apt.find(alias)
-        for name in found.depends if found else ():
-            if name.startswith(f"linux-image-{series}."):
-                return apt.find(name)
-    return None
+def move_on(name: str, old: Kernel, why: WithdrawnError, cache: Cache) -> Kernel:
+    """Fetches the release that takes the place of `old`, in which other runs may still be."""
 
-
-def _debian(series: str, cache: Cache) -> Kernel:
     def fill(entry: Path) -> None:
-        package = _image_package(series)
-        if package is None:
-            raise apt.unavailable(
-                f"Debian's kernel {series}",
-                "Debian 12 has it. Here, use --kernel host, or give a kernel build tree.",
-            )
-        release = package.name.removeprefix("linux-image-")
-        root = entry / "package"
-        root.mkdir()
-        apt.unpack(package, root, cache.progress)
-        cache.progress(f"Indexing the modules of {release}")
-        installed = next(root.glob(f"**/lib/modules/{release}"))
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            modules = list(pool.map(read_module, installed.rglob("*.ko*")))
-        shelf.stock(entry / "modules", modules, _builtin(installed), move=True)
-        boot = root / "boot"
-        _store_kernel(boot / f"vmlinuz-{release}", boot / f"config-{release}", entry)
-        (entry / "version").write_text(f"{release} {package.version}\n")
-        shutil.rmtree(root)
+        release = _newest(name, cache)
+        if (release.name, release.version) == (old.release, old.package_version):
+            raise why
+        cache.progress(f"{why} Moving on from kernel {old.release} to {release.name}")
+        _fetch(release, entry, cache)
 
-    entry = cache.entry(f"debian-{series}", fill)
-    release, version = (entry / "version").read_text().split()
-    key = f"debian-{series}-{digest(release, version)}"
-    return Kernel(release, key, entry / "kernel", entry / "modules", package_version=version)
+    cache.entry(f"{old.key}-next", fill)
+    return _packaged(name, cache)
+
+
+def _entry_name(name: str) -> str:
+    return f"debian-{name}"
+
+
+def _packaged(name: str, cache: Cache) -> Kernel:
+    entry = cache.entry(_entry_name(name), lambda new: _fetch(_newest(name, cache), new, cache))
+    seen = set()
+    while True:
+        seen.add(entry)
+        release, version, *suites = (entry / "version").read_text().split()
+        key = f"{_entry_name(name)}-{digest(release, version)}"
+        successor = cache.root / f"{key}-next"
+        if successor in seen or not successor.is_dir():
+            archive = apt.Archive(cache, tuple(suites))
+            return Kernel(release, key, entry / "kernel", entry / "modules", None, version, archive)
+        entry = successor
+
+
+def _newest(name: str, cache: Cache) -> releases.Release:
+    release = releases.newest(name, cache)
+    if release is None:
+        others = "host" if name == releases.LATEST else "latest or --kernel host"
+        raise apt.unavailable(
+            f"kernel {name} with its headers and source",
+            f"Use --kernel {others}, or give a kernel build tree.",
+        )
+    return release
+
+
+def _fetch(release: releases.Release, entry: Path, cache: Cache) -> None:
+    root, name = entry / "package", release.name
+    root.mkdir()
+    release.archive.unpack(release.packages, root)
+    cache.progress(f"Indexing the modules of {name}")
+    installed = next(root.glob(f"**/lib/modules/{name}"), root)
+    images = [*installed.glob("vmlinuz*"), *root.glob(f"boot/vmlinuz-{name}")]
+    configs = [*installed.glob("config"), root / f"boot/config-{name}"]
+    if not images:
+        raise SetupError(
+            f"{release.packages[0].name} holds no kernel in /boot or /lib/modules. "
+            "Choose another with --kernel."
+        )
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        modules = list(pool.map(read_module, installed.rglob("*.ko*")))
+    module_dir.fill(entry / "modules", modules, _builtin(installed), move=True)
+    _store_kernel(images[0], configs[0], entry)
+    (entry / "version").write_text(" ".join((name, release.version, *release.archive.suites)))
+    shutil.rmtree(root)
 
 
 def _host(cache: Cache) -> Kernel:
@@ -100,13 +141,13 @@ def _host(cache: Cache) -> Kernel:
         raise SetupError(
             f"this machine's kernel is not on its disk: there is no "
             f"{index if bzimage else places[0]}, as is usual in a container. Install it "
-            f"(linux-image-{release}), give a kernel build tree with --kernel, or on Debian 12 "
-            "run `sudo apt-get update` and use --kernel 6.12."
+            f"(linux-image-{release}), give a kernel build tree with --kernel, or on Debian or "
+            "Ubuntu run `sudo apt-get update` and use --kernel latest."
         )
     if not os.access(bzimage, os.R_OK):
         raise SetupError(
             f"cannot read this machine's kernel, {bzimage}. Allow it with "
-            f"`sudo chmod a+r {bzimage}`, or choose another with --kernel."
+            f"`sudo chmod a+r {bzimage}`, or use --kernel latest, which is downloaded."
         )
 
     def fill(entry: Path) -> None:
@@ -116,7 +157,7 @@ def _host(cache: Cache) -> Kernel:
             file, _, needed = line.partition(":")
             depends = tuple(canonical(other) for other in needed.split())
             modules.append(Module(canonical(file), installed / file, depends))
-        shelf.stock(entry / "modules", modules, _builtin(installed), move=False)
+        module_dir.fill(entry / "modules", modules, _builtin(installed), move=False)
         _store_kernel(bzimage, HOST_ROOT / f"boot/config-{release}", entry)
 
     entry = cache.entry(f"host-{_stamp([bzimage, index])}", fill)
@@ -127,7 +168,7 @@ def _tree(tree: Path, cache: Cache) -> Kernel:
     if not os.access(tree, os.X_OK) or not tree.is_dir():
         raise SetupError(
             f"there is no kernel build tree at {tree}. --kernel takes "
-            f"{', '.join(DEBIAN_SERIES)}, host, or the folder in which a kernel was built."
+            f"{', '.join(releases.SUITES)}, host, or the folder in which a kernel was built."
         )
     bzimage, named = tree / "arch/x86/boot/bzImage", tree / "include/config/kernel.release"
     order = tree / "modules.order"
@@ -144,7 +185,7 @@ def _tree(tree: Path, cache: Cache) -> Kernel:
 
     def fill(entry: Path) -> None:
         cache.progress(f"Indexing the modules of {release}")
-        shelf.stock(entry, [read_module(file) for file in files], _builtin(tree), move=False)
+        module_dir.fill(entry, [read_module(file) for file in files], _builtin(tree), move=False)
 
     entry = cache.entry(f"tree-{_stamp([bzimage, *files])}", fill)
     return Kernel(release, entry.name, bzimage, entry, tree)

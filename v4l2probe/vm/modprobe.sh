@@ -1,5 +1,5 @@
 #!/run/guest/busybox sh
-# The guest's modprobe. It reads the shelves that shelf.py describes.
+# The guest's modprobe. It reads the folders that module_dir.py describes.
 
 busybox=/run/guest/busybox
 remove= first_time= quiet=
@@ -11,12 +11,12 @@ fail() {
 
 # Sets $file and $needs.
 locate() {
-	for shelf in /run/guest/shelves/*; do
+	for folder in /run/guest/modules/*; do
 		for suffix in ko builtin ko.xz ko.zst ko.gz; do
-			file=$shelf/$1.$suffix
+			file=$folder/$1.$suffix
 			[ -e "$file" ] || continue
 			needs=
-			[ ! -e "$shelf/$1.needs" ] || read -r needs <"$shelf/$1.needs"
+			[ ! -e "$folder/$1.needs" ] || read -r needs <"$folder/$1.needs"
 			return
 		done
 	done

@@ -3,22 +3,22 @@
 import difflib
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import kbuild, shelf
+from v4l2probe.vm import kbuild, module_dir
 from v4l2probe.vm.accelerator import choose_accelerator
 from v4l2probe.vm.cache import Cache, Progress, cache_root
 from v4l2probe.vm.image import Image
 from v4l2probe.vm.initramfs import find_busybox
-from v4l2probe.vm.kernels import Kernel, get_kernel
-from v4l2probe.vm.modinfo import canonical, read_module
+from v4l2probe.vm.kernels import Kernel, WithdrawnError, get_kernel, move_on
+from v4l2probe.vm.modinfo import Module, canonical, read_module
 from v4l2probe.vm.qemu import find_qemu
 from v4l2probe.vm.recipes import RECIPES, build_recipe
-from v4l2probe.vm.sources import MAKEFILES, read_source
+from v4l2probe.vm.sources import MAKEFILES, Source, read_source
 
 _NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
 
@@ -26,23 +26,44 @@ _NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
 def prepare(kernel: str, modules: Sequence[str], progress: Progress) -> Image:
     """Fetches and builds whatever the cache lacks.
 
-    `kernel` is "6.1", "6.12", "host" or a build tree. Each of `modules` is a name, a .ko file or
-    a folder of source. A bare word is a folder only if it has a Kbuild or Makefile.
+    `kernel` is "6.1", "6.12", "latest", "host" or a build tree. Each of `modules` is a name, a .ko
+    file or a folder of source. A bare word is a folder only if it has a Kbuild or Makefile.
     """
-    # A missing program should be known before a long download, not after it.
+    # A missing program or a wrong path should be known before a long download, not after it.
     find_qemu()
     find_busybox()
     cache = Cache(cache_root(), progress)
+    given = {module: _read_path(Path(module)) for module in modules if _is_path(module)}
     chosen = get_kernel(kernel, cache)
-    stack = _Stack(chosen, cache)
+    try:
+        image = _assemble(chosen, modules, given, cache)
+    except WithdrawnError as error:
+        image = _assemble(move_on(kernel, chosen, error, cache), modules, given, cache)
+    return replace(image, accelerator=choose_accelerator(image, cache))
+
+
+def _assemble(
+    chosen: Kernel, modules: Sequence[str], given: Mapping[str, Source | Module], cache: Cache
+) -> Image:
+    search_path = _SearchPath(chosen, cache)
     # Paths go first, since a user's module may be what a name means.
-    given = {module: stack.add_path(Path(module)) for module in modules if _is_path(module)}
+    built = {
+        module: search_path.add_path(Path(module), content) for module, content in given.items()
+    }
     names: dict[str, str] = {}
     for module in modules:
-        for name in given.get(module) or [stack.add_name(module)]:
+        for name in built.get(module) or [search_path.add_name(module)]:
             names.setdefault(canonical(name), name)
-    image = Image(chosen.release, tuple(names.values()), chosen.boot, stack.shelves)
-    return replace(image, accelerator=choose_accelerator(image, cache))
+    return Image(chosen.release, tuple(names.values()), chosen.boot, search_path.module_dirs)
+
+
+def _read_path(path: Path) -> Source | Module:
+    if not os.access(path, os.F_OK):
+        raise SetupError(
+            f"there is no {path}. --module takes a module's name, a .ko file, or the folder "
+            "of a driver's source."
+        )
+    return read_source(path) if path.is_dir() else read_module(path)
 
 
 def _is_path(module: str) -> bool:
@@ -50,8 +71,8 @@ def _is_path(module: str) -> bool:
     return not _NAME.fullmatch(module) or has_makefile
 
 
-class _Stack:
-    """The shelves of an image: the user's, then those built from recipes, then the kernel's."""
+class _SearchPath:
+    """The folders of an image: the user's, then those built from recipes, then the kernel's."""
 
     def __init__(self, kernel: Kernel, cache: Cache) -> None:
         self._kernel = kernel
@@ -60,12 +81,12 @@ class _Stack:
         self._built: list[Path] = []
 
     @property
-    def shelves(self) -> tuple[Path, ...]:
-        return (*self._users, *self._built, self._kernel.shelf)
+    def module_dirs(self) -> tuple[Path, ...]:
+        return (*self._users, *self._built, self._kernel.modules)
 
     def add_name(self, name: str) -> str:
         wanted = canonical(name)
-        if shelf.find(self.shelves, wanted):
+        if module_dir.find(self.module_dirs, wanted):
             return name
         if wanted not in RECIPES:
             raise self._unknown(name)
@@ -74,29 +95,27 @@ class _Stack:
         self._built.append(build_recipe(recipe, self._kernel, self._cache, against))
         return name
 
-    def add_path(self, path: Path) -> list[str]:
-        if not os.access(path, os.F_OK):
-            raise SetupError(
-                f"there is no {path}. --module takes a module's name, a .ko file, or the folder "
-                "of a driver's source."
-            )
-        added = self._add_folder(path) if path.is_dir() else self._add_file(path)
+    def add_path(self, path: Path, content: Source | Module) -> list[str]:
+        if isinstance(content, Source):
+            added = self._add_folder(path, content)
+        else:
+            added = self._add_file(path, content)
         self._users.append(added)
-        names = shelf.order(added)
+        names = module_dir.order(added)
         for name in names:
-            if (self._kernel.shelf / f"{name}.builtin").exists():
+            if (self._kernel.modules / f"{name}.builtin").exists():
                 raise SetupError(
                     f"{name} is built into kernel {self._kernel.release}, so the one in {path} "
                     "cannot be loaded. Use a kernel that has it as a module, or not at all."
                 )
-            for needed in shelf.needs(added / f"{name}.ko"):
+            for needed in module_dir.needs(added / f"{name}.ko"):
                 if needed in RECIPES:
                     self.add_name(needed)
         return names
 
     def _unknown(self, name: str) -> SetupError:
         release = self._kernel.release
-        known = [*shelf.names(self._kernel.shelf), *RECIPES]
+        known = [*module_dir.names(self._kernel.modules), *RECIPES]
         close = difflib.get_close_matches(canonical(name), known, n=1, cutoff=0.75)
         remedies = [f"Did you mean {close[0]}?"] if close else []
         remedies.append("Give its .ko file or the folder of its source with --module.")
@@ -105,12 +124,11 @@ class _Stack:
         return SetupError(f"kernel {release} has no module {name}. {' '.join(remedies)}")
 
     def _provider(self, name: str) -> Path:
-        """The shelf that has the module `name`, which is built if need be."""
+        """The folder that has the module `name`, which is built if need be."""
         self.add_name(name)
-        return next(one for one in self.shelves if shelf.find([one], name))
+        return next(one for one in self.module_dirs if module_dir.find([one], name))
 
-    def _add_folder(self, folder: Path) -> Path:
-        source = read_source(folder)
+    def _add_folder(self, folder: Path, source: Source) -> Path:
         against = list(self._users)
         if source.mentions(b"v4l2_m2m_"):
             against.append(self._provider("v4l2_mem2mem"))
@@ -120,12 +138,11 @@ class _Stack:
             title, source.identity, source.write, self._kernel, self._cache, against
         )
 
-    def _add_file(self, file: Path) -> Path:
-        module = read_module(file)
+    def _add_file(self, file: Path, module: Module) -> Path:
         if module.release != self._kernel.release:
             raise SetupError(
                 f"{file} was built for kernel {module.release}, not {self._kernel.release}. "
                 "Give the folder of its source instead, or choose its kernel with --kernel."
             )
         name = f"module-{sha256(file.read_bytes()).hexdigest()[:16]}"
-        return self._cache.entry(name, lambda entry: shelf.add_in_order(entry, [module]))
+        return self._cache.entry(name, lambda entry: module_dir.add_in_order(entry, [module]))

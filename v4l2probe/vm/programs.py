@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+from collections.abc import Mapping
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
@@ -22,9 +23,16 @@ def require(program: str, package: str) -> str:
     return path
 
 
-def run(*command: str | Path, failure: str, remedy: str, cwd: Path | None = None) -> None:
-    """If the command fails, its own words stand between `failure` and `remedy`."""
-    env = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
+def run(
+    *command: str | Path,
+    failure: str,
+    remedy: str,
+    cwd: Path | None = None,
+    env: Mapping[str, str] | None = None,
+) -> str:
+    """The command's output. If it fails, its own words stand between `failure` and `remedy`."""
+    inherited = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
+    env = inherited | dict(env or {})
     if cwd:
         # Makefiles of drivers often find their own folder with $(PWD).
         env["PWD"] = str(cwd)
@@ -44,6 +52,7 @@ def run(*command: str | Path, failure: str, remedy: str, cwd: Path | None = None
     if done.returncode:
         lines = (done.stderr or done.stdout).splitlines()
         raise SetupError("\n".join([f"{failure}:", *_from_first_error(lines), remedy]))
+    return done.stdout
 
 
 def _from_first_error(lines: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """QEMU's command line, and the kernel's."""
 
 import platform
+from collections.abc import Sequence
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
@@ -19,6 +20,10 @@ _KERNEL_OPTIONS = (
     # Neither lose nor throttle what is logged.
     "log_buf_len=2M",
     "printk.devkmsg=on",
+    # KASAN would report only the first error of a boot.
+    "kasan_multi_shot",
+    # The console would draw on a driver's frame buffer. This gives it only the tenth.
+    "fbcon=map:9",
     # The rest only saves time. The emulator keeps translated code by its address, so without
     # randomization each new Python process reuses the work done for the last.
     "norandmaps",
@@ -31,6 +36,18 @@ _KERNEL_OPTIONS = (
     "pci=noacpi",
     "initcall_blacklist=jent_mod_init,init_encrypted,crypto_kdf108_init",
 )
+_COMMAND_LINE_SIZE = 2048
+
+
+def kernel_command_line(append: Sequence[str]) -> str:
+    """`append` comes last, where it overrides a value that is set before."""
+    line = " ".join((*_KERNEL_OPTIONS, *append))
+    if not line.isprintable():
+        raise SetupError("--append holds a line break or another control character. Remove it.")
+    excess = len(line.encode()) + 1 - _COMMAND_LINE_SIZE
+    if excess > 0:
+        raise SetupError(f"--append is {excess} bytes too long for the kernel's command line.")
+    return line
 
 
 def find_qemu() -> str:
@@ -50,7 +67,7 @@ def machine_options(image: Image, cpus: int, memory_mb: int, initramfs: Path) ->
         *("-machine", "pc", "-accel", image.accelerator, "-cpu", cpu),
         *("-smp", str(cpus), "-m", str(memory_mb)),
         *("-kernel", str(image.kernel), "-initrd", str(initramfs)),
-        *("-append", " ".join(_KERNEL_OPTIONS)),
+        *("-append", kernel_command_line(image.append)),
     ]
 
 

@@ -11,6 +11,7 @@ from v4l2probe.vm.cache import Cache
 from v4l2probe.vm.kbuild import build, matching_package
 from v4l2probe.vm.kernels import Kernel
 from v4l2probe.vm.programs import require, run
+from v4l2probe.vm.releases import is_ubuntu
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Recipe:
     package: str | None = None
 
 
+_MEDIA_FOLDERS = ("i2c", "test-drivers", "v4l2-core")
 _M2M = ("v4l2_mem2mem",)
 RECIPES = {
     recipe.name: recipe
@@ -49,7 +51,7 @@ RECIPES = {
 def build_recipe(recipe: Recipe, kernel: Kernel, cache: Cache, against: list[Path]) -> Path:
     def write_source(folder: Path) -> None:
         if recipe.package:
-            origin = _dkms_source(recipe.package, cache)
+            origin = _dkms_source(recipe.package, kernel, cache)
         else:
             origin = _media_source(recipe, kernel, cache)
         files = [file for file in sorted(origin.glob(recipe.sources)) if ".mod." not in file.name]
@@ -84,41 +86,47 @@ def _kbuild(recipe: Recipe, files: list[Path]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _dkms_source(name: str, cache: Cache) -> Path:
+def _dkms_source(name: str, kernel: Kernel, cache: Cache) -> Path:
+    """The version from the kernel's own suite, since an older one may not build for it."""
+    archive = kernel.archive or apt.Archive(cache)
+
     def fill(entry: Path) -> None:
-        package = apt.find(name)
+        package = archive.find(name)
         if package is None:
             raise apt.unavailable(name, "Give the folder of its source with --module.")
-        apt.unpack(package, entry, cache.progress)
+        archive.unpack([package], entry)
 
-    return next(cache.entry(name, fill).glob("usr/src/*"))
+    return next(cache.entry("-".join((name, *archive.suites)), fill).glob("usr/src/*"))
 
 
 def _media_source(recipe: Recipe, kernel: Kernel, cache: Cache) -> Path:
     """The drivers/media folder that belongs to `kernel`, or as much of it as the recipes use."""
-    for tree in (kernel.build / "source", kernel.build) if kernel.build else ():
-        if any((tree / "drivers/media").glob(recipe.sources)):
-            return tree / "drivers/media"
+    trees = (kernel.build / "source", kernel.build) if kernel.build else ()
+    # Earlier versions of v4l2probe kept fewer folders, in the entry that ends in -source.
+    for media in (*(tree / "drivers/media" for tree in trees), cache.root / f"{kernel.key}-source"):
+        if any(media.glob(recipe.sources)):
+            return media
     name = f"linux-source-{kernel.series}"
+    archive = kernel.archive or apt.Archive(cache)
 
     def fill(entry: Path) -> None:
-        package = matching_package(name, kernel, cache) if kernel.build is None else apt.find(name)
+        from_debian = kernel.archive and not is_ubuntu(kernel.release)
+        package = matching_package(name, kernel) if from_debian else archive.find(name)
         if package is None:
             raise apt.unavailable(
                 f"{name}, the source of {recipe.name}",
-                f"Use a kernel that has that module; on Ubuntu, install "
-                f"linux-modules-extra-{kernel.release}.",
+                "Use a kernel that has that module, such as --kernel latest on Ubuntu.",
             )
         require("xz", "xz-utils")
-        apt.unpack(package, entry, cache.progress)
-        cache.progress(f"Extracting the test drivers from {name}")
+        archive.unpack([package], entry)
+        cache.progress(f"Extracting the media drivers from {name}")
         run(
             *("tar", "-x", "-I", "xz -T0", "-f", f"usr/src/{name}.tar.xz", "--strip-components=3"),
-            *(f"{name}/drivers/media/{part}" for part in ("test-drivers", "v4l2-core")),
+            *(f"{name}/drivers/media/{part}" for part in _MEDIA_FOLDERS),
             cwd=entry,
             failure=f"cannot extract {name}",
             remedy="Check that the cache's disk has 2 GB free.",
         )
         shutil.rmtree(entry / "usr")
 
-    return cache.entry(f"{kernel.key}-source", fill)
+    return cache.entry(f"{kernel.key}-media", fill)

@@ -1,6 +1,6 @@
-"""Shelves: folders of modules, laid out so that the guest's `modprobe` needs no index.
+"""Folders of modules, laid out so that the guest's `modprobe` needs no index.
 
-A shelf holds NAME.ko (or NAME.ko.xz, .gz, .zst), NAME.needs with one line of module names if
+Each holds NAME.ko (or NAME.ko.xz, .gz, .zst), NAME.needs with one line of module names if
 there are any, and an empty NAME.builtin for what is part of the kernel.
 """
 
@@ -23,47 +23,47 @@ _LIKELY = re.compile(
 )
 
 
-def stock(
-    shelf: Path, modules: Collection[Module], builtin: Iterable[str] = (), *, move: bool
+def fill(
+    folder: Path, modules: Collection[Module], builtin: Iterable[str] = (), *, move: bool
 ) -> None:
-    """Puts a kernel's modules on `shelf`: the files themselves if `move`, else links to them."""
-    shelf.mkdir(exist_ok=True)
+    """Puts a kernel's modules in `folder`: the files themselves if `move`, else links to them."""
+    folder.mkdir(exist_ok=True)
     plain = _likely(modules)
     for module in modules:
         suffix = module.path.name[module.path.name.rindex(".ko") :]
         if module.name in plain and suffix != ".ko":
-            add(shelf, module)
+            add(folder, module)
             continue
-        _write_needs(shelf, module)
-        place = shelf / (module.name + suffix)
+        _write_needs(folder, module)
+        place = folder / (module.name + suffix)
         if move:
             module.path.rename(place)
         else:
             place.unlink(missing_ok=True)
             place.symlink_to(module.path)
     for name in builtin:
-        (shelf / f"{name}.builtin").touch()
+        (folder / f"{name}.builtin").touch()
 
 
-def add(shelf: Path, module: Module) -> None:
-    """Puts a plain copy of one module on `shelf`."""
-    (shelf / f"{module.name}.ko").write_bytes(decompress(module.path.read_bytes()))
-    _write_needs(shelf, module)
+def add(folder: Path, module: Module) -> None:
+    """Puts a plain copy of one module in `folder`."""
+    (folder / f"{module.name}.ko").write_bytes(decompress(module.path.read_bytes()))
+    _write_needs(folder, module)
 
 
-def add_in_order(shelf: Path, modules: Sequence[Module]) -> None:
+def add_in_order(folder: Path, modules: Sequence[Module]) -> None:
     """Like `add`, for modules that are to be loaded one after the other."""
     for module in modules:
-        add(shelf, module)
-    (shelf / "order").write_text("".join(f"{module.name}\n" for module in modules))
+        add(folder, module)
+    (folder / "order").write_text("".join(f"{module.name}\n" for module in modules))
 
 
-def order(shelf: Path) -> list[str]:
-    return (shelf / "order").read_text().split()
+def order(folder: Path) -> list[str]:
+    return (folder / "order").read_text().split()
 
 
-def find(shelves: Sequence[Path], name: str) -> Path | None:
-    places = (shelf / (name + suffix) for shelf in shelves for suffix in _SUFFIXES)
+def find(folders: Sequence[Path], name: str) -> Path | None:
+    places = (folder / (name + suffix) for folder in folders for suffix in _SUFFIXES)
     return next((place for place in places if place.exists()), None)
 
 
@@ -73,16 +73,16 @@ def needs(place: Path) -> list[str]:
     return listed.read_text().split() if listed.exists() else []
 
 
-def names(shelf: Path) -> list[str]:
-    return sorted(place.name.partition(".")[0] for place in shelf.glob("*.ko*"))
+def names(folder: Path) -> list[str]:
+    return sorted(place.name.partition(".")[0] for place in folder.glob("*.ko*"))
 
 
-def load_order(shelves: Sequence[Path], wanted: Iterable[str]) -> list[Path]:
+def load_order(folders: Sequence[Path], wanted: Iterable[str]) -> list[Path]:
     """The files to load for `wanted`, each after those that it needs."""
     seen: set[str] = set()
 
     def visit(name: str) -> Iterator[Path]:
-        place = None if name in seen else find(shelves, name)
+        place = None if name in seen else find(folders, name)
         seen.add(name)
         if place and place.suffix != ".builtin":
             for needed in needs(place):
@@ -92,9 +92,9 @@ def load_order(shelves: Sequence[Path], wanted: Iterable[str]) -> list[Path]:
     return [place for name in wanted for place in visit(name)]
 
 
-def _write_needs(shelf: Path, module: Module) -> None:
+def _write_needs(folder: Path, module: Module) -> None:
     if module.depends:
-        (shelf / f"{module.name}.needs").write_text(" ".join(module.depends) + "\n")
+        (folder / f"{module.name}.needs").write_text(" ".join(module.depends) + "\n")
 
 
 def _likely(modules: Collection[Module]) -> set[str]:
