@@ -17,11 +17,15 @@ from v4l2probe.engine.sandbox import Lost
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.known import ALSO, excuse
 from v4l2probe.profile.model import Known
-from v4l2probe.results.model import Result, Status
+from v4l2probe.results.model import BROKEN, Result, Status
 from v4l2probe.uapi import describe
 from v4l2probe.uapi.trace import Refused
 
 _PHASES = {"setup": "set-up", "teardown": "clean-up"}
+
+
+class Expected(Exception):
+    """The check says that it is known to fail, whether or not it has begun."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,8 @@ def _of_error(error: BaseException, phase: str) -> _Verdict:
     """Only what happens in the check's own body can break its clause."""
     if isinstance(error, NotApplicable):
         return _Verdict(Status.SKIP, str(error))
+    if isinstance(error, Expected):
+        return _Verdict(Status.KNOWN, str(error))
     if isinstance(error, Untested):
         return _Verdict(Status.UNTESTED, str(error))
     if isinstance(error, Refused) and (lacking := shortage(error)):
@@ -83,7 +89,7 @@ def of_phases(
     reason, notes = "", planned.notes
     if xfail and verdict.status is Status.PASS:
         notes += (f"it passed although it is marked xfail: {xfail}",)
-    elif xfail and "call" in found and verdict.status not in (Status.SKIP, Status.UNTESTED):
+    elif xfail and verdict.status in BROKEN:
         verdict, reason = replace(verdict, status=Status.KNOWN), xfail
     clean_up = found.get("teardown", verdict)
     if clean_up.status is Status.ERROR and verdict.status not in (Status.FAIL, Status.ERROR):

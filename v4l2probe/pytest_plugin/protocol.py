@@ -10,6 +10,7 @@ from _pytest.runner import runtestprotocol
 from v4l2probe.check import Failed, NotApplicable
 from v4l2probe.engine.execution import Outcome
 from v4l2probe.engine.sandbox import Interrupted
+from v4l2probe.engine.verdict import Expected
 from v4l2probe.errors import SetupError
 
 OUTCOME = pytest.StashKey[Outcome]()
@@ -53,6 +54,8 @@ def pytest_short_report(item: pytest.Item, call: pytest.CallInfo[None]) -> pytes
 def _translated(error: BaseException) -> BaseException:
     if isinstance(error, pytest.skip.Exception):
         return NotApplicable(error.msg)
+    if isinstance(error, pytest.xfail.Exception):
+        return Expected(error.msg or "pytest.xfail()")
     if isinstance(error, pytest.fail.Exception):
         return Failed(error.msg or "pytest.fail()")
     if isinstance(error, pytest.FixtureLookupError):

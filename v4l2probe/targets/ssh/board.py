@@ -63,7 +63,7 @@ class Board:
                 wire.beat()
         except Disconnected as lost:
             said = self._connection.close() or lost
-            raise Unreachable(f"Disconnected {self._host.name}: {said}\nCheck the board.") from None
+            raise Unreachable(f"Lost {self._host.name}: {said}\nCheck the board.") from None
 
     def run(self, watch: Watch) -> None:
         """Follows `preflight`."""
@@ -105,9 +105,7 @@ class Board:
                 raise SetupError(
                     f"{self._host.name} was lost {fruitless} times without finishing a check: {why}"
                 )
-            self._say(
-                f"Disconnected {self._host.name}: {why}\nWaiting up to {_COMEBACK:.0f} s for it."
-            )
+            self._say(f"Lost {self._host.name}: {why}\nWaiting up to {_COMEBACK:.0f} s for it.")
             self._reconnect()
 
     def _reconnect(self) -> None:

@@ -50,7 +50,7 @@ class Wire:
     def receive(
         self, seconds: float, also: Sequence[int] = (), silence: float = SILENCE
     ) -> tuple[str, bytes]:
-        """The kind is empty if the time ran out, or one of `also` became readable. Raises Disconnected."""
+        """The kind is empty after `seconds`, or if one of `also` is ready. Raises Disconnected."""
         if message := self._take():
             return message
         if self._source in select.select([self._source, *also], [], [], seconds)[0]:

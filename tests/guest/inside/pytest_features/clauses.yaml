@@ -1,0 +1,4 @@
+title: What pytest offers
+url: https://example.org/pytest
+clauses:
+  feature.works: A check can use it.
