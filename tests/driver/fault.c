@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* What a broken driver does, on request. */
 
+#include <linux/delay.h>
+#include <linux/kobject.h>
+#include <linux/kthread.h>
 #include <linux/nmi.h>
 #include <linux/sched.h>
 #include <linux/smp.h>
@@ -9,7 +12,7 @@
 
 enum fault {
 	NONE, SLEEP, SLEEP_KILLABLE, SLEEP_UNINTERRUPTIBLE, WEDGE, WARN_NOW, WARN_IN_WORKER,
-	WARN_ON_RELEASE, OOPS, PANIC, LOCKUP, UNREGISTER,
+	WARN_ON_RELEASE, FOREIGN_WARN, FOREIGN_WARN_ONCE, OOPS, PANIC, LOCKUP, UNREGISTER,
 };
 
 static const char *const fault_names[] = {
@@ -21,6 +24,8 @@ static const char *const fault_names[] = {
 	[WARN_NOW] = "warn",
 	[WARN_IN_WORKER] = "warn-in-worker",
 	[WARN_ON_RELEASE] = "warn-on-release",
+	[FOREIGN_WARN] = "foreign-warn",
+	[FOREIGN_WARN_ONCE] = "foreign-warn-once",
 	[OOPS] = "oops",
 	[PANIC] = "panic",
 	[LOCKUP] = "lockup",
@@ -71,6 +76,22 @@ static void testcam_warn_once(struct work_struct *work)
 
 static DECLARE_WORK(warning, testcam_warn_once);
 
+/*
+ * Stands in for another subsystem. The thread runs no code of this module: it is kobject_get() or
+ * kobject_put(), which warn about an object that was never initialized and then count as usual.
+ */
+static void warn_elsewhere(void *function)
+{
+	struct kobject object = { .name = "foreign", .kref = KREF_INIT(2) };
+
+	if (IS_ERR(kthread_run(function, &object, "foreign")))
+		return;
+	while (kref_read(&object.kref) == 2)
+		msleep(10);
+}
+
+static bool warned_elsewhere;
+
 /* Halting looks the same from outside as spinning, and costs the host nothing. */
 static void stop_this_processor(void *unused)
 {
@@ -109,6 +130,13 @@ int testcam_misbehave(struct testcam *cam, struct testcam_handle *handle)
 		break;
 	case WARN_ON_RELEASE:
 		handle->warn_on_release = true;
+		break;
+	case FOREIGN_WARN:
+		warn_elsewhere(kobject_put);
+		break;
+	case FOREIGN_WARN_ONCE:
+		if (!xchg(&warned_elsewhere, true))
+			warn_elsewhere(kobject_get);
 		break;
 	case OOPS:
 		WRITE_ONCE(*READ_ONCE(nowhere), 1);

@@ -52,7 +52,7 @@ def run_faults(factory, *faults):
 @pytest.fixture(scope="module")
 def survivable(tmp_path_factory):
     others = ("warn", "warn-on-release", "warn-in-worker", "oops", "unregister", "none")
-    return run_faults(tmp_path_factory, *HANGS, *others)
+    return run_faults(tmp_path_factory, *HANGS, *others, "foreign-warn", "foreign-warn-once")
 
 
 def test_the_run_is_complete_and_fails(survivable):
@@ -79,7 +79,8 @@ def test_a_kernel_report_fails_its_own_check(survivable, fault):
     assert result.status is Status.FAIL
     assert "kernel.quiet" in result.clauses
     assert "[testcam]" in result.kernel_log
-    assert ("NULL pointer" if fault == "oops" else "WARNING") in result.kernel_log.splitlines()[0]
+    heading = "".join(result.kernel_log.splitlines()[:2])
+    assert ("NULL pointer" if fault == "oops" else "WARNING") in heading
     assert "VIDIOC_STREAMON" in [call.name for call in result.calls]
     assert result.kernel_log.splitlines()[0] in (survivable.out / "kernel.log").read_text()
 
@@ -88,6 +89,24 @@ def test_a_warning_that_comes_once_among_parallel_checks_is_not_lost(survivable)
     blamed = [r for r in survivable.run.results if "warn_once" in r.kernel_log.partition("\n")[0]]
     assert [result.status for result in blamed] == [Status.FAIL]
     assert blamed[0].key in (("kernel", "kernel.unattributed.1"), ("warn-in-worker", TRIGGER))
+
+
+def test_an_unrelated_warning_that_comes_once_is_only_a_notice(survivable):
+    assert survivable.result("foreign-warn-once", TRIGGER).status is Status.PASS
+    assert not [r for r in survivable.run.results if "kobject_get" in r.message]
+    (notice,) = (notice for notice in survivable.run.notices if "no tie" in notice)
+    assert "kobject_get" in notice
+
+
+def test_an_unrelated_warning_that_comes_again_fails_its_check(survivable):
+    (result,) = (r for r in survivable.run.results if "kobject_put" in r.message)
+    assert (result.key, result.status) == (("foreign-warn", TRIGGER), Status.FAIL)
+    assert "Comm: foreign" in result.kernel_log
+
+
+def test_the_run_says_that_warn_once_may_be_spent(survivable):
+    (notice,) = (notice for notice in survivable.run.notices if "WARN_ONCE" in notice)
+    assert notice.startswith("During this run")
 
 
 @pytest.mark.parametrize("fault", ["sleep", "sleep-killable", "warn", "warn-on-release"])

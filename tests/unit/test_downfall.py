@@ -44,6 +44,14 @@ def test_the_only_running_check_is_blamed(watching, console, clause):
     assert console in failure.kernel_log
 
 
+def test_a_crash_is_not_named_after_another_subsystems_warning(watching):
+    watch = watching(A)
+
+    watch.blame("the kernel crashed", f"WARNING: CPU: 0 PID: 7 at w.c:1 tx+0x1/0x9\n{PANIC}")
+
+    assert failures(watch)["read.a"].message.endswith("not syncing: acme")
+
+
 def test_several_running_checks_run_again_and_the_crash_still_counts(watching):
     watch = watching(A, B)
 

@@ -1,6 +1,8 @@
 """Verdicts that the supervisor makes of a check and of the kernel's log, both made up here."""
 
 import fcntl
+import os
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -8,18 +10,19 @@ import pytest
 from tests.unit import runs
 from v4l2probe import spec
 from v4l2probe.check import Device
-from v4l2probe.plugin import execution
+from v4l2probe.plugin import execution, kernel_log
 from v4l2probe.plugin.campaign import Campaign
 from v4l2probe.plugin.job import Job
 from v4l2probe.plugin.kernel_log import KernelLog
 from v4l2probe.plugin.planning import Case
 from v4l2probe.plugin.supervisor import Supervisor
 from v4l2probe.profile.model import DeviceEntry, Known, Match
-from v4l2probe.results import journal
+from v4l2probe.results import journal, store
 from v4l2probe.results.model import Status
 
 CHECK = SimpleNamespace(id="read.a", clauses=("read.eio",), alone=False)
-WARNING = "[    5.000000] WARNING: CPU: 0 PID: 1 at acme.c:1 start+0x1/0x9\n"
+WARNING = "[    5.000000] WARNING: CPU: 0 PID: 1 at drivers/media/acme.c:1 start+0x1/0x9\n"
+FOREIGN = "WARNING: net/w.c:7 at tx+0x1/0x9 [wifi], CPU#0: other/1\n"
 
 
 @pytest.fixture
@@ -30,7 +33,10 @@ def writer(tmp_path):
 
 @pytest.fixture
 def supervise(tmp_path, writer, monkeypatch):
-    """Runs a check that fails with `gave EIO`. Meanwhile the kernel logs `text`."""
+    """Runs a check that fails with `gave EIO`. Meanwhile the kernel logs `text`.
+
+    `first` is another status for it. A second run passes, and the kernel logs `again`.
+    """
     log = tmp_path / "kmsg"
 
     def read(_):
@@ -38,21 +44,28 @@ def supervise(tmp_path, writer, monkeypatch):
         log.unlink(missing_ok=True)
         return text
 
-    def supervise(text, known=(), parallel=False):
+    def supervise(text, known=(), parallel=False, again="", first=Status.FAIL, profiles=()):
         def execute(item, case, *_):
-            log.write_text(text)
-            return execution.Outcome(case.result(Status.FAIL, "gave EIO"))
+            with (tmp_path / "runs").open("a") as count:
+                second = count.tell()
+                count.write("x")
+            name = Path("/proc/self/comm").read_text().strip()
+            log.write_text((again if second else text).format(name=name, pid=os.getpid()))
+            return execution.Outcome(case.result(Status.PASS if second else first, "gave EIO"))
 
         monkeypatch.setattr(execution, "execute", execute)
         device = Device("cam", None, DeviceEntry("cam", Match()), known=known)
         case = Case(CHECK, device, SimpleNamespace(name=""))
-        campaign = Campaign(Job(), tmp_path, (device,), frozenset(), tmp_path, False)
+        campaign = Campaign(
+            Job(profiles=profiles), tmp_path, (device,), frozenset(), tmp_path, False
+        )
         supervisor = Supervisor(campaign, {"a": (None, case)}, writer, parallel=parallel)
         try:
             return supervisor.run("a", "")
         finally:
             supervisor.close()
 
+    monkeypatch.setattr(kernel_log, "_PAUSE", 0)
     monkeypatch.setattr(KernelLog, "read", read)
     monkeypatch.setattr(KernelLog, "_read_taint", staticmethod(lambda: 0))
     monkeypatch.setattr(execution, "recover", lambda _: "")
@@ -68,6 +81,44 @@ def test_a_known_failure_does_not_hide_a_new_warning(supervise, log, seen, statu
 
     assert result.status is status
     assert (spec.QUIET in result.clauses) == bool(log)
+
+
+LOGS = {
+    "foreign once": (FOREIGN, "", False, (2, "pass", 0, 1)),
+    "foreign twice": (FOREIGN, FOREIGN, False, (2, "fail", 0, 0)),
+    "two foreign": (FOREIGN, FOREIGN.replace("w.c", "x.c"), False, (2, "pass", 0, 2)),
+    "own process": (FOREIGN.replace("/1", "/{pid}"), "", True, (1, "fail", 0, 0)),
+    "ended thread": (FOREIGN.replace("other", "{name}"), "", True, (1, "fail", 0, 0)),
+    "core": (WARNING, "", False, (1, "fail", 0, 0)),
+    "core once among several": (WARNING, "", True, (2, "pass", 1, 0)),
+    "core twice among several": (WARNING, WARNING, True, (2, "fail", 0, 0)),
+    "foreign oops": ("Oops: 0002 [#1] SMP\n", "", False, (2, "pass", 1, 0)),
+    "late": ("kmemleak: 1 new suspected memory leaks\n", "", False, (1, "pass", 0, 1)),
+}
+
+
+@pytest.mark.parametrize("name", LOGS)
+def test_runs_verdict_strays_and_notices_after_a_report(supervise, tmp_path, name):
+    text, again, parallel, expected = LOGS[name]
+
+    result = supervise(text, parallel=parallel, again=again, first=Status.PASS)
+
+    run, count = store.load(tmp_path), len((tmp_path / "runs").read_text())
+    assert (count, result.status, len(run.results) - 1, len(run.notices)) == expected
+
+
+def test_an_unrelated_report_does_not_take_back_a_failure(supervise):
+    result = supervise(FOREIGN)
+    assert (result.status, result.message) == (Status.FAIL, "gave EIO")
+
+
+def test_an_unrelated_report_that_the_profile_names_may_repeat(supervise, tmp_path):
+    profile = tmp_path / "lab.yaml"
+    profile.write_text("schema: 1\nknown: [{check: kernel.unattributed, seen: wifi, reason: r}]")
+
+    result = supervise(FOREIGN, again=FOREIGN, first=Status.PASS, profiles=(str(profile),))
+
+    assert result.status is Status.PASS
 
 
 def test_no_verdict_is_written_while_another_check_could_run_alone(

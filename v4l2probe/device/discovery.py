@@ -86,7 +86,8 @@ def kernel_names(paths: Iterable[str]) -> tuple[set[str], set[str]]:
     for path in paths:
         with suppress(SetupError):
             parents.add((_sysfs(path) / "device").resolve())
-    drivers, devices = set(), set()
+    drivers: set[str] = set()
+    devices: set[str] = set()
     for parent in parents:
         if not parent.exists():
             # Nothing says which module made a node that has no parent, so it may be any of these.

@@ -18,6 +18,7 @@ _WHO = r"^WARNING: CPU: \d+ PID: \d+ |^watchdog: |, CPU#\d+: .*| \[#\d+\].*"
 _TASK = r"\bPID: (?P<pid>\d+) Comm: (?P<name>\S+)"
 _WARNING_TASK = r", CPU#\d+: (?P<name>.*)/(?P<pid>\d+)|\bPID: (?P<old>\d+)"
 _FRAME = r"(\? )?(?<![\w.])([\w.]+)\+0x[0-9a-f]+/0x[0-9a-f]+(?: \[(\w+)[] ])?"
+_WORK = r"(?m)^Workqueue: \S+ ()([\w.]+)(?: \[(\w+)\])?"
 _INTERRUPTED = (
     r"(?s:</IRQ>.*?(?:</TASK>|\Z))"
     r"|\b(?:el[01]_interrupt|__irq_svc|__irq_usr)\b.*(?:\n.*(?:\+0x|Exception stack|\w{4}: ).*)*"
@@ -95,6 +96,8 @@ def find_troubles(log: str) -> list[Trouble]:
             body, interrupts = re.subn(_INTERRUPTED, "", body)
             pid, task = (0, "") if interrupts else (pid, task)
         frames = [frame for frame in re.findall(_FRAME, body) if not frame[0]]
+        # A work function that ends in a call has left the stack.
+        frames += re.findall(_WORK, body) if pid else []
         functions = frozenset(frame[1] for frame in frames)
         modules = frozenset(frame[2] for frame in frames if frame[2])
         taken = start + 1 if kind is not Kind.CRASH else end

@@ -81,6 +81,8 @@ FORMS = (
     Form("kernel/locking/lockdep.c", TRACE, " still has locks",
          r"WARNING: .*/\d+ (still has locks held!)"),
     Form("kernel/locking/lockdep.c", TRACE, "[ BUG: ", r"\[ BUG: .*"),
+    Form("kernel/locking/lockdep.c", TRACE, "BUG: key ",
+         r"BUG: key \w+ (has not been registered!)"),
     _fixed("kernel/locking/lockdep.c", TRACE, "INFO: trying to register non-static key"),
 
     Form("kernel/rcu/tree_stall.h, tree_exp.h, tasks.h", STALL, "INFO: rcu",
