@@ -26,7 +26,9 @@ WITH_32_BIT_LIMITS = (
     CtrlType.BITMASK,
 )  # fmt: skip
 RANGES = (CtrlType.INTEGER, CtrlType.INTEGER64, CtrlType.U8, CtrlType.U16, CtrlType.U32)
-ELEMENT_SIZES: dict[int, int] = {CtrlType.U8: 1, CtrlType.U16: 2, CtrlType.U32: 4}
+ELEMENT_SIZES: dict[int, int] = {
+    CtrlType.U8: 1, CtrlType.U16: 2, CtrlType.U32: 4, CtrlType.AREA: 8, CtrlType.RECT: 16,
+}  # fmt: skip
 
 
 def walk(node: Node, request: Ioctl, flags: int) -> list[Any]:

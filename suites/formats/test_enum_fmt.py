@@ -13,7 +13,8 @@ from .layouts import LAYOUTS
 from .places import LISTING, find_connector, listed_formats, queue_of
 
 CODED = frozenset(
-    map(fourcc.encode, ["MJPG", "JPEG", "H264", "HEVC", "VP80", "VP90", "MPG2", "MPG4", "FWHT"])
+    fourcc.encode(name)
+    for name in ("MJPG", "JPEG", "H264", "HEVC", "VP80", "VP90", "AV01", "MPG2", "MPG4", "FWHT")
 )
 CONVERSIONS = (
     FmtFlag.CSC_COLORSPACE

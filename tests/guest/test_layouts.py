@@ -1,4 +1,4 @@
-"""The compiler proves our structures, ioctls and constants against Linux 6.12's own headers."""
+"""The compiler proves our structures, ioctls and constants against the newest kernel's headers."""
 
 # ruff: noqa: E501
 
@@ -13,13 +13,15 @@ from typing import NamedTuple
 import pytest
 
 from v4l2probe import vm
-from v4l2probe.uapi import ioctls, structs
+from v4l2probe.uapi import buscodes, ioctls, structs
+from v4l2probe.uapi.constants import CtrlFlag, CtrlType, CtrlWhich
 from v4l2probe.vm.cache import cache_root
 
 pytestmark = pytest.mark.guest
 
 ROOT = Path(__file__).parents[2]
 HEADERS = ("videodev2", "v4l2-subdev", "v4l2-mediabus", "v4l2-common", "media")
+DRIVER_HEADERS = ("uvcvideo",)
 DMA_HEADERS = ("dma-buf", "dma-heap", "udmabuf")
 
 
@@ -46,13 +48,23 @@ ABIS = {
 }
 
 
-@pytest.fixture(scope="module")
-def kernel():
+def headers_of(kernel):
     """Debian's headers, which building any module brings into the cache."""
-    version = vm.prepare("6.12", ["vim2m"], print).release.removesuffix("-amd64")
+    version = vm.prepare(kernel, ["vim2m"], print).release.removesuffix("-amd64")
     found = sorted(cache_root().glob(f"*-headers/usr/src/linux-headers-{version}-common"))
     assert found, f"the headers of {version} are not in {cache_root()}"
     return found[0]
+
+
+@pytest.fixture(scope="module")
+def kernel():
+    return headers_of("latest")
+
+
+@pytest.fixture(scope="module")
+def covered(kernel):
+    """Headers of which we name everything. What Linux adds after 7.3 must not fail the tests."""
+    return kernel if kernel.name.startswith("linux-headers-7.3") else headers_of("6.12")
 
 
 def header(kernel, name):
@@ -89,9 +101,13 @@ def prove(kernel, abi, scratch, product=ROOT):
     for name, text in stand_ins(kernel, abi).items():
         (scratch / name).parent.mkdir(exist_ok=True)
         (scratch / name).write_text(text)
-    includes = "".join(f"#include <linux/{name}.h>\n" for name in HEADERS + DMA_HEADERS)
+    includes = "".join(
+        f"#include <linux/{name}.h>\n" for name in HEADERS + DRIVER_HEADERS + DMA_HEADERS
+    )
     (scratch / "proof.c").write_text(includes + assertions)
-    folders = (kernel / f"arch/{abi.arch}/include/uapi", kernel / "include/uapi", scratch)
+    # Debian no longer builds for MIPS, and leaves out its headers.
+    ported = kernel if (kernel / "arch" / abi.arch).exists() else headers_of("6.12")
+    folders = (ported / f"arch/{abi.arch}/include/uapi", kernel / "include/uapi", scratch)
     assert shutil.which("clang"), "install clang: it compiles for every architecture"
     compiled = subprocess.run(
         [
@@ -139,8 +155,8 @@ def test_a_wrong_definition_is_caught(kernel, tmp_path, abi, file, right, wrong,
     assert named in complaints
 
 
-def test_nothing_in_the_headers_is_left_out(kernel):
-    text = "".join(header(kernel, name) for name in HEADERS)
+def test_nothing_in_the_headers_is_left_out(covered):
+    text = "".join(header(covered, name) for name in HEADERS)
     requests = set(re.findall(r"^#define\s+(\w+)\s+_IOW?R?\s*\(", text, re.M))
     structures = set(re.findall(r"^struct ([a-z]\w+)\s*\{", text, re.M))
 
@@ -148,3 +164,20 @@ def test_nothing_in_the_headers_is_left_out(kernel):
     assert "media_v2_topology" in structures
     assert requests - set(ioctls.BY_NAME) == set()
     assert structures - set(vars(structs)) == set()
+
+
+@pytest.mark.parametrize(
+    ("file", "pattern", "ours"),
+    [
+        ("media-bus-format", r"^#define MEDIA_BUS_FMT_(\w+)\s+0x", buscodes.CODES),
+        ("videodev2", r"^\s+V4L2_CTRL_TYPE_(\w+)\s*=", CtrlType.__members__),
+        ("videodev2", r"^#define V4L2_CTRL_FLAG_(\w+)", CtrlFlag.__members__),
+        ("videodev2", r"^#define V4L2_CTRL_WHICH_(\w+)", CtrlWhich.__members__),
+    ],
+    ids=["bus-codes", "control-types", "control-flags", "which"],
+)
+def test_every_constant_of_a_kind_has_a_name(covered, file, pattern, ours):
+    theirs = set(re.findall(pattern, header(covered, file), re.M))
+
+    assert theirs
+    assert theirs - set(ours) == set()

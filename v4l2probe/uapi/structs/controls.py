@@ -33,6 +33,7 @@ class _ext_control_union(Union, packed=True):
         ("p_s32", pointer),
         ("p_s64", pointer),
         ("p_area", pointer),
+        ("p_rect", pointer),
         ("p_h264_sps", pointer),
         ("p_h264_pps", pointer),
         ("p_h264_scaling_matrix", pointer),
