@@ -2,7 +2,7 @@
 PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
 TOX = .venv/bin/tox run
 
-.PHONY: demo test quick docs reports demo-packages test-packages
+.PHONY: demo test quick docs reports demo-packages quick-packages test-packages
 .NOTPARALLEL:
 
 # Checks the core clauses on the kernel's virtual driver, and leaves the report in reports/vivid.
@@ -13,7 +13,7 @@ test: test-packages .venv/bin/tox
 	$(TOX)
 
 # Everything that boots no guest.
-quick: test-packages .venv/bin/tox
+quick: quick-packages .venv/bin/tox
 	$(TOX) -e static,unit
 
 docs: .venv/bin/v4l2probe
@@ -22,7 +22,7 @@ docs: .venv/bin/v4l2probe
 reports: test-packages .venv/bin/v4l2probe
 	V4L2PROBE=.venv/bin/v4l2probe scripts/summarize-profiles
 
-demo-packages test-packages:
+demo-packages quick-packages test-packages:
 	@scripts/install-packages $(@:-packages=)
 
 .venv/bin/pip:

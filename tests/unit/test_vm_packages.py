@@ -4,13 +4,30 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
+
 SCRIPT = Path(__file__).parents[2] / "scripts/install-packages"
 
 
-def install(tmp_path, purpose, *, lacking="", uid=1000, lists="some", sudo=True):
+def install(
+    tmp_path,
+    purpose,
+    *,
+    lacking="",
+    uid=1000,
+    lists="some",
+    sudo=True,
+    host="debian 12 x86_64",
+    solvable=True,
+):
+    distribution, version, machine = host.split()
     stand_ins = {
-        "dpkg-query": f'case " {lacking} " in *" $4 "*) exit 1 ;; esac; echo installed',
-        "apt-get": f'[ "$1" = indextargets ] && echo {lists} || echo apt-get "$@"',
+        "cat": f"echo ID={distribution} VERSION_ID={version}",
+        "uname": f"echo {machine}",
+        "dpkg-query": f'case " {lacking} " in *" $4 "*) exit 1 ;; esac; '
+        "case $4 in libelf1t64 | *[!4]) echo installed ;; esac",
+        "apt-get": f"case $1 in indextargets) echo {lists} ;; -s) exit {int(not solvable)} ;; "
+        '*) echo apt-get "$@" ;; esac',
         "id": f"echo {uid}",
         "mkdir": "",
         "touch": 'echo touch "$@"',
@@ -36,9 +53,41 @@ def test_only_what_is_missing_is_installed_after_saying_so(tmp_path):
         [
             "Installing with apt-get: zstd",
             "sudo apt-get -q update",
-            "sudo apt-get -q -y install --no-install-recommends zstd",
+            "sudo apt-get -q -y install --no-remove --no-install-recommends zstd",
         ],
     )
+
+
+def test_a_library_under_its_newer_name_is_not_missing(tmp_path):
+    assert install(tmp_path, "test", lacking="libelf1", host="debian 13 x86_64") == (0, [])
+
+
+def test_busybox_is_never_replaced(tmp_path):
+    assert install(tmp_path, "test", lacking="busybox-static") == (0, [])
+
+
+@pytest.mark.parametrize(
+    ("purpose", "host", "cause"),
+    [
+        ("demo", "debian 12 aarch64", "this is aarch64"),
+        ("demo", "debian 11 x86_64", "Python 3.10"),
+        ("quick", "ubuntu 20.04 x86_64", "Python 3.10"),
+        ("test", "ubuntu 24.04 x86_64", "Debian's kernels"),
+    ],
+)
+def test_an_unsupported_host_is_refused_first(tmp_path, purpose, host, cause):
+    status, (said,) = install(tmp_path, purpose, lacking="zstd", host=host)
+    assert status == 2 and cause in said
+
+
+def test_ubuntu_can_run_the_demo(tmp_path):
+    status, said = install(tmp_path, "demo", lacking="zstd", host="ubuntu 24.04 x86_64")
+    assert status == 0 and said[-1].endswith(" zstd")
+
+
+def test_nothing_is_changed_if_apt_would_have_to_remove_a_package(tmp_path):
+    status, said = install(tmp_path, "test", lacking="openssh-server", uid=0, solvable=False)
+    assert (status, said[1:-1]) == (2, ["apt-get -q update"])
 
 
 def test_root_updates_absent_lists_without_sudo(tmp_path):

@@ -7,6 +7,7 @@ import os
 import shutil
 import struct
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,7 @@ from v4l2probe.vm import Guest, byte_compile, default_kernel, kernels, module_di
 from v4l2probe.vm.compression import vmlinux_in
 from v4l2probe.vm.initramfs import command_script
 from v4l2probe.vm.modinfo import read_module
+from v4l2probe.vm.qemu import kernel_command_line
 
 RELEASE = "6.99.0-test"
 ROOT_MODULES = ("virtio_pci", "9pnet_virtio", "9p")
@@ -40,6 +42,12 @@ def write_module(path, name, depends="", release=RELEASE):
 def own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("V4L2PROBE_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("V4L2PROBE_ACCEL", "tcg")
+    # Nothing boots here, so any static program can stand for busybox.
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/busybox").symlink_to(
+        next(Path("/sbin").glob("ldconfig.real"), "/sbin/ldconfig")
+    )
+    monkeypatch.setenv("PATH", f"{tmp_path}/bin:{os.environ['PATH']}")
 
 
 @pytest.fixture
@@ -57,9 +65,11 @@ def tree(tmp_path):
 @pytest.fixture
 def only_programs(tmp_path, monkeypatch):
     def keep(*names):
-        (tmp_path / "bin").mkdir()
         for name in names:
-            (tmp_path / "bin" / name).symlink_to(shutil.which(name))
+            if name != "busybox":
+                (tmp_path / "bin" / name).symlink_to(shutil.which(name))
+        if "busybox" not in names:
+            (tmp_path / "bin/busybox").unlink()
         monkeypatch.setenv("PATH", str(tmp_path / "bin"))
         return tmp_path / "bin"
 
@@ -115,10 +125,9 @@ def test_bad_modules_are_refused(tree, tmp_path):
     cut.write_bytes(old.read_bytes()[:100])
     assert "Did you mean acme_cam?" in refusal(tree, "acmecam")
     assert f"built for kernel 5.4.0, not {RELEASE}" in refusal(tree, old)
-    assert "not a 64-bit kernel module" in refusal(tree, cut)
-    assert "not a 64-bit kernel module" in refusal(tree, write(tmp_path / "text.ko", "text"))
+    assert "not a kernel module" in refusal(tree, cut)
+    assert "not a kernel module" in refusal(tree, write(tmp_path / "text.ko", "text"))
     assert "there is no" in refusal(tree, tmp_path / "absent.ko")
-    assert "no Kbuild or Makefile" in refusal(tree, tmp_path)
     assert "is built into kernel" in refusal(tree, write_module(tmp_path / "9p.ko", "9p"))
 
 
@@ -126,7 +135,6 @@ def test_bad_modules_are_refused(tree, tmp_path):
     ("present", "remedy"),
     [
         ((), "install qemu-system-x86"),
-        (("qemu-system-x86_64",), "install busybox-static"),
         (("qemu-system-x86_64", "busybox"), "install make"),
         (("qemu-system-x86_64", "busybox", "make"), "install gcc"),
     ],
@@ -137,9 +145,9 @@ def test_a_missing_program_is_named(tree, tmp_path, only_programs, present, reme
     assert refusal(tree, write(tmp_path / "driver/Kbuild").parent).endswith(remedy)
 
 
-def test_a_dynamic_busybox_is_refused(tree, only_programs):
+def test_a_dynamic_busybox_without_apt_is_refused(tree, only_programs):
     (only_programs("qemu-system-x86_64") / "busybox").symlink_to("/bin/sh")
-    assert "not statically linked" in refusal(tree)
+    assert "statically linked busybox in PATH" in refusal(tree)
 
 
 def test_apt_without_lists_says_to_update(tmp_path, monkeypatch):
@@ -210,6 +218,43 @@ def test_only_a_change_of_source_changes_a_driver(tmp_path):
     assert sources.read_source(tmp_path).identity != before
 
 
+@pytest.mark.parametrize(
+    ("makefiles", "top"),
+    [
+        ({"src/Makefile": "obj-m += cam.o", "docs/Makefile": "html:"}, "src"),
+        ({"Makefile": "all:\n\tmake -C src", "src/Kbuild": "obj-$(CONFIG_CAM) += cam.o"}, "src"),
+        ({"a/b/Kbuild": "obj-m += c/", "a/b/c/Kbuild": "obj-m += cam.o"}, "a/b"),
+        ({"Makefile": "obj-m += src/", "src/Makefile": "obj-m += cam.o"}, "."),
+        ({"Kbuild": "obj-y += a/ b/", "a/Kbuild": "obj-m += a.o", "b/Kbuild": "obj-m += b.o"}, "."),
+        ({"Makefile": "include $(src)/src/Makefile", "src/Makefile": "obj-m += cam.o"}, "."),
+    ],
+)
+def test_the_driver_is_found_in_its_checkout(tmp_path, makefiles, top):
+    for name, text in makefiles.items():
+        write(tmp_path / "checkout" / name, text)
+    assert sources.read_source(tmp_path / "checkout").top == Path(top)
+
+
+def test_a_wrong_folder_is_refused_before_any_download(tmp_path, monkeypatch):
+    monkeypatch.setattr(subprocess, "Popen", None)
+    checkout = write(tmp_path / "checkout/README").parent
+    assert "no Kbuild or Makefile" in refusal("6.12", checkout)
+    for name in "ab":
+        write(checkout / name / "Makefile", "obj-m += cam.o")
+    assert f"one of {checkout}/a, {checkout}/b." in refusal("6.12", checkout)
+
+
+@pytest.mark.parametrize(("text", "cause"), [("a\nb", "line break"), ("a" * 2000, "too long")])
+def test_what_the_kernel_would_cut_off_its_command_line_is_refused(text, cause):
+    with pytest.raises(SetupError, match=cause):
+        kernel_command_line([text])
+
+
+def test_the_command_line_is_imported_without_pyelftools():
+    code = "import sys; sys.modules['elftools'] = None; import v4l2probe.cli.explore"
+    assert subprocess.call([sys.executable, "-c", code]) == 0
+
+
 def test_a_huge_driver_folder_is_refused(tmp_path):
     os.truncate(write(tmp_path / "Kbuild"), sources.MAX_BYTES + 1)
     with pytest.raises(SetupError, match="over 256 MB"):
@@ -221,7 +266,7 @@ def test_every_character_of_a_command_stays_text(tmp_path):
     (tmp_path / text).mkdir()
     show = ["sh", "-c", 'printf "%s|" "$1" "$VALUE" "${PWD##*/}"', "sh", text]
     script = os.fsencode(command_script(show, {"VALUE": text}, tmp_path / text))
-    shown = subprocess.run(["busybox", "sh"], input=script, capture_output=True, check=True)
+    shown = subprocess.run(["sh"], input=script, capture_output=True, check=True)
     assert shown.stdout == os.fsencode(text + "|") * 3
 
 

@@ -15,6 +15,7 @@ from v4l2probe.runner.modules import wanted_modules
 from v4l2probe.runner.watch import Watch
 
 _FRUITLESS_BOOTS = 2
+_POWER_OFF_SECONDS = 3
 _TAIL = 1500
 
 
@@ -42,7 +43,10 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
     cpus = max(2, min(watch.job.workers, len(os.sched_getaffinity(0))))
     guest = vm.Guest(image, command, out=watch.out, console=console, env=environment(), cpus=cpus)
     with guest:
-        responsive = watch.follow(guest.poll)
+        responsive = watch.follow(lambda: guest.poll() and not watch.reader.finished)
+        # A driver that oopsed with the console's lock held keeps the guest from powering off.
+        if watch.reader.finished:
+            guest.wait(_POWER_OFF_SECONDS)
     text = growing.read(console, before).decode(errors="replace").replace("\r\n", "\n")
     if guest.started and not responsive:
         return "the kernel locked up", text

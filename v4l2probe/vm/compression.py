@@ -6,9 +6,8 @@ import subprocess
 import zlib
 from pathlib import Path
 
+from v4l2probe.vm import elf
 from v4l2probe.vm.programs import require
-
-ELF = b"\x7fELF"
 
 
 def decompress(data: bytes) -> bytes:
@@ -35,4 +34,4 @@ def vmlinux_in(bzimage: Path) -> bytes | None:
     offset, length = struct.unpack_from("<II", data, 0x248)
     start = ((data[0x1F1] or 4) + 1) * 512 + offset
     kernel = decompress(data[start : start + length])
-    return kernel if kernel.startswith(ELF) else None
+    return kernel if kernel.startswith(elf.MAGIC) else None

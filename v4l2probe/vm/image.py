@@ -16,5 +16,6 @@ class Image:
     module_dirs: tuple[Path, ...]
     """Where the guest looks for a module, first to last. See `module_dir.py`."""
     accelerator: str = "tcg"
+    busybox: Path = Path("/bin/busybox")
     append: tuple[str, ...] = ()
     """What the user adds to the kernel's command line."""

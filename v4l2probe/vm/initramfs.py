@@ -2,16 +2,14 @@
 
 import os
 import shlex
+import shutil
 import stat
-import struct
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from v4l2probe.errors import SetupError
-from v4l2probe.vm import module_dir
-from v4l2probe.vm.compression import ELF
+from v4l2probe.vm import apt, elf, module_dir
+from v4l2probe.vm.cache import Cache
 from v4l2probe.vm.image import Image
-from v4l2probe.vm.programs import require
 
 _HERE = Path(__file__).parent
 _FOLDER, _PROGRAM, _LINK = stat.S_IFDIR | 0o755, stat.S_IFREG | 0o755, stat.S_IFLNK | 0o777
@@ -19,30 +17,24 @@ _FOLDERS = "bin dev proc host links modules run run/guest run/guest/bin run/gues
 _APPLETS = "chroot cp dd insmod ip mkdir mount reboot sh stty"
 # udev makes these on a real machine.
 _DEV_LINKS = {"fd": "", "stdin": "/0", "stdout": "/1", "stderr": "/2"}
-_PT_INTERP = 3
 
 _Member = tuple[str, int, bytes]
 
 
-def find_busybox() -> Path:
-    busybox = Path(require("busybox", "busybox-static"))
-    with busybox.open("rb") as file:
-        static = _is_static(file.read(4096))
-    if not static:
-        raise SetupError(
-            f"{busybox} is not statically linked, so a guest cannot start with it. "
-            "On Debian or Ubuntu: sudo apt-get install busybox-static"
-        )
-    return busybox
+def find_busybox(cache: Cache) -> Path:
+    """The host's if it is static. Installing a static one would remove the other kind."""
+    own = shutil.which("busybox")
+    if own and elf.is_program(Path(own), static=True):
+        return Path(own)
 
+    def fill(entry: Path) -> None:
+        archive = apt.Archive(cache)
+        package = archive.find("busybox-static")
+        if package is None:
+            raise apt.unavailable("busybox-static", "Put a statically linked busybox in PATH.")
+        archive.unpack([package], entry)
 
-def _is_static(elf: bytes) -> bool:
-    if not elf.startswith(ELF + b"\2\1"):
-        return False
-    table, size, count = struct.unpack_from("<Q14xHH", elf, 0x20)
-    return all(
-        struct.unpack_from("<I", elf, table + n * size) != (_PT_INTERP,) for n in range(count)
-    )
+    return next(cache.entry("busybox-static", fill).glob("**/bin/busybox"))
 
 
 def command_script(command: Sequence[str], env: Mapping[str, str], cwd: Path) -> str:
@@ -72,7 +64,7 @@ def make_initramfs(image: Image, script: str, *, network: bool) -> bytes:
 def _members(image: Image, script: str, network: bool) -> Iterator[_Member]:
     for folder in _FOLDERS.split():
         yield folder, _FOLDER, b""
-    yield "run/guest/busybox", _PROGRAM, find_busybox().read_bytes()
+    yield "run/guest/busybox", _PROGRAM, image.busybox.read_bytes()
     for applet in _APPLETS.split():
         yield f"bin/{applet}", _LINK, b"/run/guest/busybox"
     yield "init", _PROGRAM, (_HERE / "init.sh").read_bytes()

@@ -23,10 +23,12 @@ def build(
     kernel: Kernel,
     cache: Cache,
     against: Sequence[Path] = (),
+    top: Path = Path(),
 ) -> Path:
-    """A folder of the modules that are built from what `write_source` puts in a folder.
+    """A module folder with what is built from the files that `write_source` writes.
 
     They are built once for each `identity`, and may use the symbols of the folders `against`.
+    `top` is the part of the source that has the Kbuild or Makefile.
     """
 
     def fill(entry: Path) -> None:
@@ -39,9 +41,10 @@ def build(
         headers = _headers(kernel, cache)
         env = toolchain.environment(headers)
         compiler = [] if env else _compiler_options(headers)
-        source = entry / "source"
-        source.mkdir()
-        write_source(source)
+        copy = entry / "source"
+        copy.mkdir()
+        write_source(copy)
+        source = copy / top
         cache.progress(f"Building {title} for {kernel.release}")
         symbols = [other / "Module.symvers" for other in against]
         try:
@@ -49,7 +52,7 @@ def build(
                 *("make", "-s", f"-j{os.cpu_count() or 1}", "-C", headers, f"M={source}"),
                 "KBUILD_EXTRA_SYMBOLS=" + " ".join(str(file) for file in symbols if file.exists()),
                 # A WARN then names cam.c, and not a copy that is gone.
-                f"KCFLAGS=-fmacro-prefix-map={source}/=",
+                f"KCFLAGS=-fmacro-prefix-map={copy}/=",
                 *compiler,
                 *_config_options(source),
                 "modules",
@@ -60,9 +63,9 @@ def build(
             )
         except SetupError as error:
             # The copy is about to go; the user knows the files by their own names.
-            raise SetupError(str(error).replace(f"{source}/", "")) from None
+            raise SetupError(str(error).replace(f"{copy}/", "")) from None
         _collect(title, source, entry)
-        shutil.rmtree(source)
+        shutil.rmtree(copy)
 
     name = digest(kernel.key, identity, [other.name for other in against])
     return cache.entry(f"module-{name}", fill)

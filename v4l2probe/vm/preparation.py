@@ -31,14 +31,15 @@ def prepare(kernel: str, modules: Sequence[str], progress: Progress) -> Image:
     """
     # A missing program or a wrong path should be known before a long download, not after it.
     find_qemu()
-    find_busybox()
     cache = Cache(cache_root(), progress)
     given = {module: _read_path(Path(module)) for module in modules if _is_path(module)}
+    busybox = find_busybox(cache)
     chosen = get_kernel(kernel, cache)
     try:
         image = _assemble(chosen, modules, given, cache)
     except WithdrawnError as error:
         image = _assemble(move_on(kernel, chosen, error, cache), modules, given, cache)
+    image = replace(image, busybox=busybox)
     return replace(image, accelerator=choose_accelerator(image, cache))
 
 
@@ -135,7 +136,7 @@ class _SearchPath:
         against = list(dict.fromkeys(against))
         title = str(folder)
         return kbuild.build(
-            title, source.identity, source.write, self._kernel, self._cache, against
+            title, source.identity, source.write, self._kernel, self._cache, against, source.top
         )
 
     def _add_file(self, file: Path, module: Module) -> Path:

@@ -1,7 +1,8 @@
 """The source of a user's out-of-tree driver, which is read and never written."""
 
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
@@ -26,6 +27,8 @@ class SourceFile:
 @dataclass(frozen=True)
 class Source:
     files: tuple[SourceFile, ...]
+    top: Path = Path()
+    """The folder among them that Kbuild is given."""
 
     @property
     def identity(self) -> str:
@@ -45,11 +48,6 @@ class Source:
 def read_source(folder: Path) -> Source:
     """Everything in `folder` but hidden files and the products of an earlier build."""
     try:
-        if not any((folder / name).is_file() for name in MAKEFILES):
-            raise SetupError(
-                f"{folder} has no Kbuild or Makefile. Give the folder that "
-                "`make -C KERNEL M=FOLDER` would build."
-            )
         paths, size = [], 0
         for path in _walk(folder, frozenset()):
             paths.append(path)
@@ -59,9 +57,30 @@ def read_source(folder: Path) -> Source:
                     f"{folder} holds over {MAX_BYTES >> 20} MB. Give the driver's own folder, "
                     "or build it yourself and give the .ko file."
                 )
-        return Source(tuple(_read(path, folder) for path in paths))
+        files = tuple(_read(path, folder) for path in paths)
+        return Source(files, _top(files, folder))
     except OSError as error:
         raise SetupError(f"cannot read the driver's source: {error}. Make it readable.") from error
+
+
+def _top(files: Sequence[SourceFile], folder: Path) -> Path:
+    """A checkout may keep its driver in a folder such as src, under a Makefile that only calls."""
+    makefiles = [file for file in files if file.name.name in MAKEFILES]
+    own = [file for file in makefiles if file.name.parent == Path()]
+    builds = {file.name.parent for file in makefiles if re.search(rb"\bobj-[m$]", file.content)}
+    outermost = sorted(one for one in builds if builds.isdisjoint(one.parents))
+    includes = any(re.search(rb"(?m)^\s*-?include\s|\bobj-y", file.content) for file in own)
+    if own and (includes or not outermost):
+        return Path()
+    if len(outermost) == 1:
+        return outermost[0]
+    if outermost:
+        choices = ", ".join(str(folder / one) for one in outermost)
+        raise SetupError(f"{folder} holds several drivers. Give --module one of {choices}.")
+    raise SetupError(
+        f"{folder} has no Kbuild or Makefile, and none below it builds a module. Give the folder "
+        "that `make -C KERNEL M=FOLDER` would build."
+    )
 
 
 def _read(path: Path, folder: Path) -> SourceFile:
