@@ -8,12 +8,14 @@ import socket
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from v4l2probe.errors import SetupError
+from v4l2probe.results import store
 from v4l2probe.vm import Guest, kernels, module_dir, prepare
 
 pytestmark = pytest.mark.guest
@@ -26,6 +28,7 @@ PATIENCE = 180
 SAY = 'say() { name=$1; shift; "$@" >"/run/out/$name" 2>&1; }\n'
 TOUR = """
 say release uname -r
+say command-line cat /proc/cmdline
 say before cat /proc/modules
 say words printf '%s|' "$1" "$VALUE" "$PWD"
 say host-file cat visible
@@ -75,7 +78,7 @@ def run(image, command, out, **options):
 @pytest.fixture(scope="module", params=["6.1", "6.12"])
 def tour(request, tmp_path_factory):
     modules = ["vivid", "vim2m", "v4l2loopback", "vimc-must-connect", TESTCAM]
-    image = prepare(request.param, modules, print)
+    image = replace(prepare(request.param, modules, print), append=("acme.a=1,2", "acme.b"))
     folder = tmp_path_factory.mktemp("tour") / AWKWARD
     (folder / "out").mkdir(parents=True)
     (folder / "visible").write_text("from the host")
@@ -95,6 +98,12 @@ def test_the_command_runs_on_the_kernel_that_was_asked_for(tour):
     assert tour.said["release"].strip() == tour.image.release
     assert tour.image.release.startswith(tour.series + ".")
     assert tour.exit_code == 7
+
+
+def test_what_is_appended_ends_the_kernels_command_line(tour):
+    words = tour.said["command-line"].split()
+    assert words[-2:] == ["acme.a=1,2", "acme.b"]
+    assert "kasan_multi_shot" in words
 
 
 def test_awkward_words_and_paths_arrive_unchanged(tour):
@@ -269,3 +278,52 @@ def test_a_folder_is_built_elsewhere_and_again_when_it_changes(tmp_path):
     (folder / "vivid.c").write_text("int broken = undeclared;\n")
     with pytest.raises(SetupError, match=r"\n  vivid.c:1:\d+: error: .undeclared"):
         prepare("6.12", [str(folder)], print)
+
+
+FRAME_BUFFER = """
+#include <linux/fb.h>
+#include <linux/module.h>
+/* It cannot draw, so the kernel oopses if the console takes it. */
+static const struct fb_ops ops = { .owner = THIS_MODULE };
+static int __init start(void)
+{
+	struct fb_info *info = framebuffer_alloc(0, NULL);
+
+	info->fbops = &ops;
+	info->var.xres = info->var.xres_virtual = 640;
+	info->var.yres = info->var.yres_virtual = 480;
+	info->var.bits_per_pixel = 32;
+	return register_framebuffer(info);
+}
+module_init(start);
+MODULE_LICENSE("GPL");
+"""
+CONSOLE_HOLDER = """
+#include <linux/console.h>
+#include <linux/module.h>
+static int __init start(void)
+{
+	console_lock();
+	BUG();
+}
+module_init(start);
+MODULE_LICENSE("GPL");
+"""
+
+
+def test_a_checkout_with_a_frame_buffer_and_an_oops_that_holds_the_console(tmp_path):
+    source = tmp_path / "checkout/src"
+    source.mkdir(parents=True)
+    (source / "Makefile").write_text("obj-m += screen.o holder.o\n")
+    (source / "screen.c").write_text(FRAME_BUFFER)
+    (source / "holder.c").write_text(CONSOLE_HOLDER)
+    append = '--append=acme.words="a b"'
+    command = [sys.executable, "-m", "v4l2probe", "vm", "--module", source.parent, append]
+
+    # A guest that is left to itself is given up only after longer than this.
+    done = subprocess.run([*command, "--out", tmp_path / "out"], timeout=PATIENCE, check=False)
+
+    (problem,) = store.load(tmp_path / "out").problems
+    assert done.returncode == 2
+    assert "holder" in problem and "screen" not in problem.splitlines()[0]
+    assert append in store.load(tmp_path / "out").again

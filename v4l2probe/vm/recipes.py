@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
@@ -11,7 +11,7 @@ from v4l2probe.vm.cache import Cache
 from v4l2probe.vm.kbuild import build, matching_package
 from v4l2probe.vm.kernels import Kernel
 from v4l2probe.vm.programs import require, run
-from v4l2probe.vm.releases import is_ubuntu
+from v4l2probe.vm.releases import LATEST, SUITES, is_ubuntu
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,10 @@ def _kbuild(recipe: Recipe, files: list[Path]) -> str:
 
 
 def _dkms_source(name: str, kernel: Kernel, cache: Cache) -> Path:
-    """The version from the kernel's own suite, since an older one may not build for it."""
+    """An old version does not build for a new kernel, and only unstable keeps up with backports."""
     archive = kernel.archive or apt.Archive(cache)
+    if archive.suites == SUITES[LATEST]:
+        archive = replace(archive, suites=("unstable",))
 
     def fill(entry: Path) -> None:
         package = archive.find(name)
