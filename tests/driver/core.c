@@ -98,6 +98,12 @@ static const struct v4l2_ctrl_config padding = {
 	.type = V4L2_CTRL_TYPE_BOOLEAN, .max = 1, .step = 1, .flags = V4L2_CTRL_FLAG_MODIFY_LAYOUT,
 };
 
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 18, 0)
+#define FH_ARGS(fh, file) fh, file
+#else
+#define FH_ARGS(fh, file) fh
+#endif
+
 static int open_node(struct file *file)
 {
 	struct testcam_handle *handle = kzalloc(sizeof(*handle), GFP_KERNEL);
@@ -107,7 +113,7 @@ static int open_node(struct file *file)
 	INIT_LIST_HEAD(&handle->reading);
 	v4l2_fh_init(&handle->fh, video_devdata(file));
 	file->private_data = &handle->fh;
-	v4l2_fh_add(&handle->fh);
+	v4l2_fh_add(FH_ARGS(&handle->fh, file));
 	return 0;
 }
 
@@ -127,7 +133,7 @@ static int release_node(struct file *file)
 	/* A button that one program pressed must not trip up the next. */
 	if (v4l2_fh_is_singular(&handle->fh))
 		node->fail_next_start = false;
-	v4l2_fh_del(&handle->fh);
+	v4l2_fh_del(FH_ARGS(&handle->fh, file));
 	mutex_unlock(&node->cam->lock);
 
 	v4l2_fh_exit(&handle->fh);
