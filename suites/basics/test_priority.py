@@ -13,10 +13,10 @@ SETTINGS = (
     (ioctls.G_FMT, ioctls.S_FMT),
     (ioctls.G_PARM, ioctls.S_PARM),
     (ioctls.G_INPUT, ioctls.S_INPUT),
-    (ioctls.G_OUTPUT, ioctls.S_OUTPUT),
     (ioctls.G_STD, ioctls.S_STD),
     (ioctls.G_TUNER, ioctls.S_TUNER),
 )
+OUTPUT = ((ioctls.G_OUTPUT, ioctls.S_OUTPUT),)
 TRANSMISSION = ((ioctls.G_MODULATOR, ioctls.S_MODULATOR),)
 
 
@@ -56,7 +56,8 @@ def test_higher_priority_blocks_changes(bench: Bench, node: Node) -> None:
     require_priorities(node)
     kind = {"type": bench.info.queues[0].type if bench.info.queues else 0}
     allowed = []
-    for getter, setter in SETTINGS + (TRANSMISSION if bench.device.entry.virtual else ()):
+    settings = SETTINGS + (OUTPUT if bench.device.may_switch_outputs else ())
+    for getter, setter in settings + (TRANSMISSION if bench.device.entry.virtual else ()):
         current = node.ask(getter, **(kind if getter in (ioctls.G_FMT, ioctls.G_PARM) else {}))
         if current is not None and node.attempt(setter, current).ok:
             allowed.append((setter, current))

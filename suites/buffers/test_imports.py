@@ -24,6 +24,11 @@ from .scopes import BY_MEMORY
 
 POINTERS = BY_MEMORY.using(Memory.USERPTR)
 DMA_BUFFERS = BY_MEMORY.using(Memory.DMABUF)
+# dev-decoder.rst forbids it: a decoder may keep the addresses, and use the frames as references.
+SWAPPABLE = BY_MEMORY.capture.where(
+    lambda device, _: "decoder" not in device.info.role,
+    "a decoder's capture buffers must keep their memory while it streams",
+)
 
 
 def expect_new_memory_used(bench: Bench) -> None:
@@ -57,7 +62,7 @@ def expect_short_refused(queue: Queue) -> None:
     expect_states(queue, State.DEQUEUED, queue.buffers[:1])
 
 
-@checks("userptr.per-qbuf", each=POINTERS.capture)
+@checks("userptr.per-qbuf", each=SWAPPABLE.using(Memory.USERPTR))
 def test_address_may_change(bench: Bench) -> None:
     """Catches a driver that keeps the pages that it pinned the first time."""
     expect_new_memory_used(bench)
@@ -83,7 +88,7 @@ def test_bad_address_is_refused(queue: Queue) -> None:
         raise Divergent("QBUF gave EFAULT for a bad user pointer", demand_errno(answer, EINVAL))
 
 
-@checks("dmabuf.per-qbuf", each=DMA_BUFFERS.capture)
+@checks("dmabuf.per-qbuf", each=SWAPPABLE.using(Memory.DMABUF))
 def test_descriptor_may_change(bench: Bench) -> None:
     """Catches a driver that stays attached to the first DMA buffer that it was given."""
     expect_new_memory_used(bench)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from v4l2probe.check import NODES, Bench, Scope
+from v4l2probe.check import NODES, Bench, Scope, untested_unless
+from v4l2probe.check.subject import OTHER_OUTPUTS
 from v4l2probe.device.info import Connector, NodeInfo
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import Cap
@@ -83,14 +84,31 @@ def without_capability(capability: int, what: str, base: Scope = NODES) -> Scope
     )
 
 
+def may_select(bench: Bench, side: Side) -> bool:
+    return side is INPUT or bench.device.may_switch_outputs
+
+
 def visit(
     bench: Bench, *sides: Side, having: int = 0, lacking: int = 0, preserve: bool = False
 ) -> Iterator[Any]:
     """Selects each such connector in turn, and gives its description while it is current."""
-    for side in sides or (INPUT, OUTPUT):
-        for connector in side.connectors(bench.info):
-            if connector.capabilities & (having | lacking) == having:
-                bench.node.call(side.select, value=connector.index)
-                if preserve:
-                    bench.preserve()
-                yield bench.node.call(side.enumerate, index=connector.index)
+    suitable = [
+        (side, connector.index)
+        for side in sides or (INPUT, OUTPUT)
+        for connector in side.connectors(bench.info)
+        if connector.capabilities & (having | lacking) == having
+    ]
+    allowed = [
+        (side, index)
+        for side, index in suitable
+        if may_select(bench, side) or bench.node.call(side.get).value == index
+    ]
+    if allowed != suitable:
+        untested_unless(allowed, OTHER_OUTPUTS)
+        bench.note(OTHER_OUTPUTS)
+    for side, index in allowed:
+        if may_select(bench, side):
+            bench.node.call(side.select, value=index)
+        if preserve:
+            bench.preserve()
+        yield bench.node.call(side.enumerate, index=index)

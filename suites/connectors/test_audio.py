@@ -3,13 +3,13 @@
 from errno import EINVAL, ENOTTY
 from typing import Any
 
-from v4l2probe.check import NODES, Bench, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.check import NODES, Bench, Only, expect, expect_errno, expect_member, skip_unless
 from v4l2probe.device.node import Node
 from v4l2probe.uapi.connectors import AudioCap, AudioMode
 from v4l2probe.uapi.constants import Cap
 
 from ..shapes import differences, expect_enumeration, expect_reserved_zeroed, expect_text
-from .sides import INPUT, OUTPUT, Side, visit
+from .sides import INPUT, OUTPUT, Side, may_select, visit
 from .twins import twin
 
 _WITH_AUDIO = NODES.claiming(Cap.AUDIO, "no audio")
@@ -66,14 +66,15 @@ def refusal(bench: Bench, node: Node, value: Side) -> None:
         if not connector.audioset:
             expect_errno(node.attempt(value.get_audio), EINVAL, ENOTTY)
         elif current := node.ask(value.get_audio):
-            bench.defer(_put_back, node, value, connector.index, current)
+            bench.defer(_put_back, bench, node, value, connector.index, current)
         others = [index for index in range(count) if not connector.audioset >> index & 1]
         for index in (*others, count, 0xFFFFFFFF):
             expect_errno(node.attempt(value.select_audio, index=index), EINVAL)
 
 
-def _put_back(node: Node, side: Side, connector: int, audio: Any) -> None:
-    node.attempt(side.select, value=connector)
+def _put_back(bench: Bench, node: Node, side: Side, connector: int, audio: Any) -> None:
+    if may_select(bench, side):
+        node.attempt(side.select, value=connector)
     node.attempt(side.select_audio, audio)
 
 
@@ -81,5 +82,5 @@ test_audio_enumeration = twin(enumeration, "audio.enumerates", _INPUTS)
 test_audio_selection = twin(selection, "audio.selects", _INPUTS)
 test_audio_refusal = twin(refusal, "audio.einval", _INPUTS)
 test_audout_enumeration = twin(enumeration, "audout.enumerates", _OUTPUTS)
-test_audout_selection = twin(selection, "audout.selects", _OUTPUTS)
+test_audout_selection = twin(selection, "audout.selects", _OUTPUTS, Only.VIRTUAL)
 test_audout_refusal = twin(refusal, "audout.einval", _OUTPUTS)

@@ -3,7 +3,7 @@
 from enum import IntFlag
 from errno import EINVAL
 
-from v4l2probe.check import NODES, Bench, Scope, checks, expect, expect_errno, expect_member
+from v4l2probe.check import NODES, Bench, Only, Scope, checks, expect, expect_errno, expect_member
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.connectors import InputType, OutputType
@@ -92,8 +92,8 @@ test_input_bad_index = twin(bad_index, "input.einval-index", INPUTS)
 test_output_enumeration = twin(enumeration, "output.enumerates", _expected(OUTPUT))
 test_output_description = twin(description, "output.described", OUTPUTS)
 test_output_references = twin(references, "output.references", OUTPUTS)
-test_output_selection = twin(selection, "output.selects", OUTPUTS)
-test_output_bad_index = twin(bad_index, "output.einval-index", OUTPUTS)
+test_output_selection = twin(selection, "output.selects", OUTPUTS, Only.VIRTUAL)
+test_output_bad_index = twin(bad_index, "output.einval-index", OUTPUTS, Only.VIRTUAL)
 
 
 @checks("input.status", each=INPUTS)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from v4l2probe.check import TYPES, Bench, Scope
+from v4l2probe.check.subject import OTHER_OUTPUTS
 from v4l2probe.device.formats import get_format, is_video
 from v4l2probe.device.info import QueueInfo
 from v4l2probe.uapi import ioctls, trace
@@ -47,6 +48,9 @@ def connectors(bench: Bench, *, every: bool = False) -> Iterator[str]:
         kind = connector.index if every else (connector.type, connector.capabilities)
         if kind in seen:
             continue
+        if seen and word == "output" and not bench.device.may_switch_outputs:
+            bench.note(OTHER_OUTPUTS)
+            return
         if seen:
             bench.node.call(requests[1], value=connector.index)
             bench.preserve()

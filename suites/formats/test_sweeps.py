@@ -15,6 +15,7 @@ from v4l2probe.check import (
     untested_unless,
 )
 from v4l2probe.check.context import size_of
+from v4l2probe.check.subject import OTHER_OUTPUTS
 from v4l2probe.device.formats import is_video, picture
 from v4l2probe.device.queue import Queue, Stalled
 from v4l2probe.uapi import describe, fourcc, ioctls, trace
@@ -222,6 +223,7 @@ def test_every_connector_streams(bench: Bench) -> None:
     """Catches an input or output that can be selected, but whose stream never starts."""
     offered = bench.info.outputs if queue_of(bench).is_output else bench.info.inputs
     skip_unless(len(offered) > 1, "no choice of inputs or outputs")
+    untested_unless(not queue_of(bench).is_output or bench.device.may_switch_outputs, OTHER_OUTPUTS)
     bench.rehearse()
     streamed = {}
 

@@ -40,6 +40,7 @@ def _await_return(bench: Bench) -> None:
 
 def disconnect(bench: Bench) -> Callable[[], object]:
     bench.levers.require("disconnect")
+    bench.device.remember_controls()
     bench.defer(_await_return, bench)
     bench.defer(bench.node.close)
     return lambda: bench.levers.pull("disconnect")
@@ -61,6 +62,7 @@ def unbind(bench: Bench) -> Callable[[], object]:
     untested_unless(os.access(driver / "unbind", os.W_OK), "unbinding a driver needs root")
     untested_unless(not _numbers_have_gaps(), "the nodes could come back under other numbers")
     bench.allow(_REBINDING * bench.slowness)
+    bench.device.remember_controls()
 
     def rebind() -> None:
         try:

@@ -1,7 +1,5 @@
 """Putting a device back. /dev/null stands for its node."""
 
-import pytest
-
 from v4l2probe.check import Device
 from v4l2probe.device.info import Identity, NodeInfo
 from v4l2probe.plugin.execution import recover
@@ -39,15 +37,3 @@ def test_levers_are_released_before_the_node_is_tried(tmp_path):
 
     assert "ENOENT" in recover(device(node))
     assert recover(device(node, levers={"disconnect": (replug,)})) == ""
-
-
-@pytest.mark.parametrize(
-    ("call", "virtual", "controls_too"),
-    [("VIDIOC_S_FMT", False, True), ("VIDIOC_S_FMT", True, False), ("VIDIOC_G_FMT", False, False)],
-)
-def test_on_hardware_any_setting_may_have_moved_a_control(call, virtual, controls_too):
-    cam = device(virtual=virtual)
-
-    cam.restore(frozenset({call}))
-
-    assert ("VIDIOC_S_CTRL" in cam.found[0].asked[0]) == controls_too

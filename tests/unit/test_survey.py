@@ -45,6 +45,7 @@ def nodes(monkeypatch):
     monkeypatch.setattr(discovery, "identify", lambda path, _: identity(path))
     monkeypatch.setattr(survey, "refuse_if_used", lambda _: None)
     monkeypatch.setattr(survey, "_examine", lambda node: (NodeInfo(node, graph=graph), node.path))
+    monkeypatch.setattr(survey, "_controls_at", lambda _: None)
     monkeypatch.setattr(survey, "_graph_settings", lambda graph: graph.path)
 
 

@@ -10,6 +10,7 @@ from v4l2probe.check.expectations import (
     expect_no_frame,
     expect_states,
     refused,
+    separately,
     skip_unless,
     untested_unless,
 )
@@ -31,5 +32,5 @@ __all__ = [
     "EVERY_NODE", "NODES", "QUEUES", "READERS", "STREAMS", "TYPES", "Bench", "Device", "Divergent",
     "Failed", "Levers", "NotApplicable", "Only", "Scope", "Untested", "Variant", "checks", "expect",
     "expect_errno", "expect_events", "expect_member", "expect_no_frame", "expect_states", "refused",
-    "skip_unless", "untested_unless",
+    "separately", "skip_unless", "untested_unless",
 ]  # fmt: skip

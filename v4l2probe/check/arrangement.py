@@ -44,6 +44,16 @@ def set_controls(node: Node, info: NodeInfo, values: Mapping[str | int, int]) ->
         set_control(node, control_named(info, key), value)
 
 
+def arrange_layout(info: NodeInfo, entry: DeviceEntry) -> None:
+    """Comes before the pads, since a sensor's flips decide which bus codes it has."""
+    if entry.pipeline.pads:
+        for key, value in entry.controls.items():
+            control = control_named(info, key)
+            if control.changes_layout:
+                with Node(info.path) as node:
+                    set_control(node, control, value)
+
+
 def choose_format(node: Node, buffer_type: int, choice: FormatChoice) -> None:
     if choice.width or choice.height or choice.pixelformat:
         chosen = set_format(node, buffer_type, choice.width, choice.height, choice.pixelformat)
@@ -102,6 +112,9 @@ def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInf
     for each in sorted(info.queues, key=lambda each: not each.is_output):
         if is_video(each.type):
             choose_format(node, each.type, _choice_for(each, info, entry.format))
+    if entry.format != FormatChoice() and not info.is_m2m:
+        # A new format or rate may have reset or clamped them.
+        set_controls(node, info, entry.controls)
 
 
 def _entity(graph: Graph | None, name: str) -> Entity:

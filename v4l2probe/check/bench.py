@@ -7,7 +7,12 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from v4l2probe.check import partners
-from v4l2probe.check.arrangement import arrange_node, arrange_pipeline, choose_one_plane
+from v4l2probe.check.arrangement import (
+    arrange_layout,
+    arrange_node,
+    arrange_pipeline,
+    choose_one_plane,
+)
 from v4l2probe.check.background import Background
 from v4l2probe.check.feeder import feeding
 from v4l2probe.check.levers import Levers
@@ -61,11 +66,15 @@ class Bench:
     def arrange(self) -> None:
         """Sets the device up as its profile says."""
         entry, queue = self.device.entry, self.variant.queue
+        self.device.watch_controls()
+        if self.info.takes_parameters:
+            self.device.remember_controls()
         # A node that is an output until it is fed was probed, and is checked, as an output.
         captures = not queue.is_output if queue else self.info.role != "video-output"
         feeder = entry.feeder if captures else None
         producer = self._outlasting.enter_context(feeding(self.device.path, feeder))
         self.levers = Levers(self.device, lambda: self.node, producer)
+        arrange_layout(self.info, entry)
         arrange_pipeline(self.info.graph, entry.pipeline)
         self._node = self.open()
         if not self.info.is_m2m:

@@ -8,15 +8,68 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from v4l2probe.check.verdicts import Demand, Failed, NotApplicable, Untested
+from v4l2probe.check.verdicts import Demand, Divergent, Failed, NotApplicable, Untested
 from v4l2probe.device.buffer import STATE_FLAGS, Buffer, State
-from v4l2probe.device.queue import Queue
+from v4l2probe.device.queue import Queue, Stalled
+from v4l2probe.results.model import NEXT_OFFENDER
 from v4l2probe.uapi import describe, trace
 from v4l2probe.uapi.trace import Answer, Refused, errno_name
 
 _RELATIONS = {"==": operator.eq, "!=": operator.ne, "<=": operator.le, ">=": operator.ge}
 _WORDS = {"==": "", "!=": "anything but ", "<=": "at most ", ">=": "at least "}
 _WAITS = ("poll", "select", "epoll")
+_SHORTAGES = (errno.ENOMEM, errno.ENOSPC)
+
+_offences: list[tuple[Failed, list[Answer]]] | None = None
+"""Those of the running check, each with the calls that led to it."""
+
+
+@contextmanager
+def separately(name: str = "") -> Iterator[None]:
+    """Judges one of many controls, formats or the like. A failure ends only this block.
+
+    The check fails when it ends, and names every offender. `name` is for a failure that would not.
+    """
+    try:
+        yield
+    except (Failed, Refused) as error:
+        if _offences is None or (isinstance(error, Refused) and error.errno in _SHORTAGES):
+            raise
+        failure = _as_failure(error)
+        if name and name not in str(failure):
+            failure.args = (f"{name}: {failure}",)
+        _offences.append((failure, trace.answers()))
+
+
+def _as_failure(error: Failed | Refused | Stalled) -> Failed:
+    if isinstance(error, Refused):
+        return Failed(f"{describe.text(error.answer)}; expected success", Demand(error.answer))
+    return error if isinstance(error, Failed) else Failed(str(error))
+
+
+@contextmanager
+def every_offender() -> Iterator[None]:
+    """Surrounds a check, and raises what `separately` held back. The calls are the first one's."""
+    global _offences
+    found: list[tuple[Failed, list[Answer]]] = []
+    outer, _offences = _offences, found
+    try:
+        yield
+    except (Failed, Refused, Stalled) as error:
+        if not found:
+            raise
+        if not (isinstance(error, Refused) and error.errno in _SHORTAGES):
+            found.append((_as_failure(error), trace.answers()))
+    except (Untested, NotApplicable):
+        if not found:
+            raise
+    finally:
+        _offences = outer
+    if found := [each for each in found if not isinstance(each[0], Divergent)] or found:
+        first, calls = found[0]
+        trace.rewind(calls)
+        first.args = (NEXT_OFFENDER.join(dict.fromkeys(str(failure) for failure, _ in found)),)
+        raise first
 
 
 def expect(condition: Any, seen: str) -> None:

@@ -11,7 +11,7 @@ from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
-from v4l2probe.check.arrangement import arrange_node, arrange_pipeline
+from v4l2probe.check.arrangement import arrange_layout, arrange_node, arrange_pipeline
 from v4l2probe.check.subject import Device
 from v4l2probe.device.controls import find_control
 from v4l2probe.device.node import Node
@@ -22,7 +22,9 @@ from v4l2probe.uapi.trace import Refused
 
 
 def _works(device: Device, entry: DeviceEntry, *, formats: bool = False) -> bool:
+    device.watch_controls()
     try:
+        arrange_layout(device.info, entry)
         arrange_pipeline(device.info.graph, entry.pipeline)
         with Node(device.path) as node:
             arrange_node(node, device.info, entry, None)

@@ -13,7 +13,7 @@ from typing import Any
 from v4l2probe import report, spec
 from v4l2probe.cli._progress import Progress
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import DEFAULT_OUT, Job, load_profile
+from v4l2probe.plugin.job import DEFAULT_OUT, DESTRUCTIVE_HELP, Job, load_profile
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
@@ -53,7 +53,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--shard", default="", metavar="K/N", help="the K-th of N parts")
     add("--suite", **many, metavar="DIR", help="add your own checks")
     add("--thorough", action="store_true", help="add the exhaustive sweeps")
-    add("--destructive", action="store_true", help="allow unplugging, EDIDs, motors, transmitters")
+    add("--destructive", action="store_true", help=DESTRUCTIVE_HELP)
     add(
         "--repeat",
         type=_count,

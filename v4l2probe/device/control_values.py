@@ -43,6 +43,8 @@ class ControlValues:
 
     def restore(self, node: Node) -> list[str]:
         """Returns the names of those that could not be put back."""
+        if not self._controls:
+            return []
         for _ in range(_PASSES):
             if not (changed := self._changed(node)):
                 return []

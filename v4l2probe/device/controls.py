@@ -9,7 +9,7 @@ from typing import Any
 
 from v4l2probe.device.node import MOST_ITEMS, Node, text
 from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.constants import CtrlFlag, CtrlType
+from v4l2probe.uapi.constants import Cid, CtrlFlag, CtrlType
 
 Value = int | bytes
 """A number, or the payload of a string, array or compound control."""
@@ -20,6 +20,7 @@ _DISABLED, _INACTIVE = int(CtrlFlag.DISABLED), int(CtrlFlag.INACTIVE)
 _READ_ONLY, _WRITE_ONLY = int(CtrlFlag.READ_ONLY), int(CtrlFlag.WRITE_ONLY)
 _VALUELESS = (CtrlType.BUTTON, CtrlType.CTRL_CLASS)
 _MENUS = (CtrlType.MENU, CtrlType.INTEGER_MENU)
+_TURNS = (Cid.HFLIP, Cid.VFLIP, Cid.ROTATE)
 _FIRST_COMPOUND_TYPE = 0x100
 _NO_SETTING = int(
     CtrlFlag.DISABLED | CtrlFlag.READ_ONLY | CtrlFlag.WRITE_ONLY | CtrlFlag.EXECUTE_ON_WRITE
@@ -60,6 +61,11 @@ class Control:
     @property
     def is_menu(self) -> bool:
         return self.type in _MENUS
+
+    @property
+    def changes_layout(self) -> bool:
+        """Older drivers do not flag their flips, which still decide a sensor's bus code."""
+        return bool(self.flags & CtrlFlag.MODIFY_LAYOUT) or self.id in _TURNS
 
     @property
     def is_disabled(self) -> bool:

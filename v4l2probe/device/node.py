@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import errno
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from v4l2probe.uapi import syscalls
@@ -16,6 +16,10 @@ NONBLOCKING = os.O_RDWR | os.O_NONBLOCK
 BLOCKING = os.O_RDWR
 MOST_ITEMS = 4096
 """An enumeration that goes on past this is taken never to end."""
+
+watchers: dict[str, Callable[[Node, Any, Callable[[], Answer]], Answer]] = {}
+"""By path: what makes each call that sets something. See `control_changes`."""
+_UNWATCHED = ("VIDIOC_S_HW_FREQ_SEEK", "VIDIOC_S_PRIORITY")
 
 
 def text(raw: bytes) -> str:
@@ -68,18 +72,24 @@ class Node:
 
     def attempt(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Answer:
         """Makes an ioctl that may fail, with `argument` or with a new one made of `members`."""
-        return syscalls.ioctl(self.fd, request, _filled(request, argument, members))
+        return self._ioctl(request, _filled(request, argument, members))
+
+    def _ioctl(self, request: Ioctl, argument: Any) -> Answer:
+        if self.path in watchers and "_S_" in request.name and request.name not in _UNWATCHED:
+            watcher = watchers[self.path]
+            return watcher(self, argument, lambda: syscalls.ioctl(self.fd, request, argument))
+        return syscalls.ioctl(self.fd, request, argument)
 
     def call(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
         """Makes an ioctl that has to succeed, and returns its argument. Raises Refused."""
-        answer = syscalls.ioctl(self.fd, request, _filled(request, argument, members))
+        answer = self._ioctl(request, _filled(request, argument, members))
         if answer.errno:
             raise Refused(answer)
         return answer.argument
 
     def ask(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
         """As `call`, but None if the driver refuses."""
-        answer = syscalls.ioctl(self.fd, request, _filled(request, argument, members))
+        answer = self._ioctl(request, _filled(request, argument, members))
         return None if answer.errno else answer.argument
 
     def has(self, request: Ioctl, /, **members: Any) -> bool:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from v4l2probe.device import control_changes
 from v4l2probe.device.control_values import ControlValues
 from v4l2probe.device.controls import Control, Value, read_controls
 from v4l2probe.device.formats import is_video
@@ -14,10 +15,12 @@ from v4l2probe.device.graph import Entity, Graph, read_graph, set_link
 from v4l2probe.device.info import NodeInfo
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cap, CtrlFlag, SelTarget, SubdevWhich
+from v4l2probe.uapi.constants import Cap, CtrlFlag, CtrlType, SelTarget, SubdevWhich
 from v4l2probe.uapi.trace import Refused
 
 _CONTROL_SETTERS = frozenset({"VIDIOC_S_CTRL", "VIDIOC_S_EXT_CTRLS"})
+_MOVE_CONTROLS = _CONTROL_SETTERS | {"VIDIOC_S_INPUT", "VIDIOC_SUBDEV_S_FMT"}
+"""What may change a control on a virtual device. On hardware, each call is watched."""
 _TARGETS = (SelTarget.CROP, SelTarget.COMPOSE)
 
 Query = tuple[str, dict[str, int]]
@@ -80,6 +83,12 @@ def _put_back(node: Node, settings: tuple[Setting, ...]) -> list[str]:
     return [setting.getter.partition("_G_")[2] for setting in changed if not setting.holds(node)]
 
 
+def _may_limit_formats(control: Control) -> bool:
+    """A mode, such as HDR, may do so without being flagged."""
+    is_mode = control.is_menu or control.type == CtrlType.BOOLEAN
+    return not control.has_payload and (control.changes_layout or is_mode)
+
+
 @dataclass(frozen=True)
 class NodeSettings:
     """A node's input, standard, formats, rectangles, rates and controls."""
@@ -104,21 +113,44 @@ class NodeSettings:
         readable = tuple(control for control in controls if control.id in values)
         return cls(node.path, (), readable, values)
 
-    def restore(self, made: frozenset[str] | None = None) -> list[str]:
-        """Returns what could not be put back. `made` names the calls made since, if known."""
-        setters = None if made is None else {name for name in made if "_S_" in name}
-        if setters is not None and not setters:
+    def restore(self) -> list[str]:
+        """Within a check, goes back to these settings. Returns what could not be put back."""
+        changed = control_changes.earlier_values(self.path)
+        controls = [c for c in self.controls if changed is None or c.id in changed]
+        with Node(self.path) as node:
+            ControlValues([c for c in controls if not c.has_payload], self.values).restore(node)
+            lost = _put_back(node, self.settings)
+            return lost + ControlValues(controls, self.values).restore(node)
+
+    def restore_layout(self, made: frozenset[str] | None) -> list[str]:
+        """Some controls decide which formats there are. A payload's size may follow the format."""
+        changed = control_changes.earlier_values(self.path)
+        if changed is None and self.controls and (made is None or made & _CONTROL_SETTERS):
+            self._write(self._numbers)
+        elif changed:
+            early = [c for c in self.controls if c.id in changed and _may_limit_formats(c)]
+            self._write(ControlValues(early, changed))
+        return []
+
+    def restore_formats(self, made: frozenset[str] | None) -> list[str]:
+        if not self.settings or (made is not None and not any("_S_" in name for name in made)):
             return []
         with Node(self.path) as node:
-            lost = []
-            if setters is None or setters & _CONTROL_SETTERS:
-                # Some controls decide which formats there are. Others follow the format, even in
-                # the size of their payload.
-                self._numbers.restore(node)
-            lost += _put_back(node, self.settings)
-            if setters is None or setters & {*_CONTROL_SETTERS, "VIDIOC_S_INPUT"}:
-                lost += self._all.restore(node)
+            return _put_back(node, self.settings)
+
+    def restore_controls(self, made: frozenset[str] | None) -> list[str]:
+        changed = control_changes.earlier_values(self.path)
+        if changed is None and self.controls and (made is None or made & _MOVE_CONTROLS):
+            return self._write(self._all)
+        if not changed:
+            return []
+        lost = self._write(ControlValues([c for c in self.controls if c.id in changed], changed))
+        control_changes.forget(self.path, (c.id for c in self.controls if c.name not in lost))
         return lost
+
+    def _write(self, values: ControlValues) -> list[str]:
+        with Node(self.path) as node:
+            return values.restore(node)
 
     @cached_property
     def _all(self) -> ControlValues:
@@ -163,3 +195,26 @@ class GraphSettings:
                 with suppress(Refused):
                     set_link(media, link, link.enabled)
             return ["links"] if changed and read_graph(media).links != self.graph.links else []
+
+
+def restore_all(
+    found: Sequence[GraphSettings | NodeSettings], made: frozenset[str] | None
+) -> list[str]:
+    """Returns what could not be put back. `made` names the calls made since, if known.
+
+    A sensor's flips decide its bus code, and its format limits its blanking and exposure. So
+    controls come both before and after the pads and formats.
+    """
+    nodes = [each for each in found if isinstance(each, NodeSettings)]
+    steps: list[Callable[[frozenset[str] | None], list[str]]] = [
+        *(each.restore_layout for each in nodes),
+        *(e.restore_formats if isinstance(e, NodeSettings) else e.restore for e in found),
+        *(each.restore_controls for each in nodes),
+    ]
+    lost = []
+    for step in steps:
+        try:
+            lost += step(made)
+        except Refused as error:
+            lost.append(f"its settings ({error.strerror})")
+    return list(dict.fromkeys(lost))

@@ -12,6 +12,7 @@ from typing import Any
 import pytest
 
 from v4l2probe.check import Bench, Device, Divergent, Failed, NotApplicable, Untested, commands
+from v4l2probe.check.expectations import every_offender
 from v4l2probe.check.rehearsal import shortage
 from v4l2probe.check.verdicts import Demand
 from v4l2probe.device.node import Node
@@ -93,7 +94,8 @@ def _run(item: pytest.Item, bench: Bench) -> _Verdict:
         sandbox.interruptible(True)
         check = _prepare(item, bench)
         phase = ""
-        check()
+        with every_offender():
+            check()
         sandbox.interruptible(False)
     except BaseException as error:
         sandbox.interruptible(False)

@@ -12,7 +12,7 @@ from v4l2probe.check.declaration import check_of
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.campaign import Campaign, LogCopy, mobilize
 from v4l2probe.plugin.conductor import Conductor
-from v4l2probe.plugin.job import DEFAULT_OUT, Job
+from v4l2probe.plugin.job import DEFAULT_OUT, DESTRUCTIVE_HELP, Job
 from v4l2probe.results import journal
 
 _LEADER = "v4l2probe-leader"
@@ -25,7 +25,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--profile", action="append", default=[], help="check the devices of this profile")
     add("--out", default=str(DEFAULT_OUT), metavar="DIR", help="where the reports go")
     add("--clause", action="append", default=[], metavar="GLOB", help="only these clauses")
-    add("--destructive", action="store_true", help="allow disconnecting the device")
+    add("--destructive", action="store_true", help=DESTRUCTIVE_HELP)
     add("--thorough", action="store_true", help="add the exhaustive sweeps")
 
 

@@ -17,6 +17,10 @@ from v4l2probe.results import journal, store
 from v4l2probe.version import __version__
 
 DEFAULT_OUT = Path("reports/latest")
+DESTRUCTIVE_HELP = (
+    "allow checks that unplug or unbind a device, write an EDID, move a motor, switch an output, "
+    "tune or start a transmitter, or change an overlay"
+)
 load_profile = cache(loader.load)
 """A run reads each profile once, however often it needs it."""
 

@@ -23,6 +23,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
+from v4l2probe.device import control_changes
 from v4l2probe.errors import SetupError
 from v4l2probe.plugin.evidence import Evidence, gather
 from v4l2probe.uapi import trace
@@ -147,6 +148,7 @@ class Sandbox:
 
     def _start(self) -> tuple[socket.socket, socket.socket]:
         (channel, far_channel), (witness, far_witness) = socket.socketpair(), socket.socketpair()
+        control_changes.share_with_children()
         with warnings.catch_warnings():
             # The only other thread is that of xdist's channel, which the child never uses.
             warnings.simplefilter("ignore", DeprecationWarning)

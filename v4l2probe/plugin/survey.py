@@ -74,13 +74,20 @@ def _neighbours(info: NodeInfo, entry: DeviceEntry) -> Iterator[NodeSettings]:
             yield _examine(_identify(entity.path))[1]
 
 
+@cache
+def _controls_at(path: str) -> NodeSettings | None:
+    with suppress(Refused), Node(path) as node:
+        if controls := list_controls(node):
+            return NodeSettings.of_controls(node, controls)
+    return None
+
+
 def _steered(info: NodeInfo) -> Iterator[NodeSettings]:
-    """The controls that the node's buffers may change."""
-    for entity in info.graph.entities if info.graph and info.takes_parameters else ():
-        if entity.path and entity.path != info.path:
-            with suppress(Refused), Node(entity.path) as node:
-                if controls := list_controls(node):
-                    yield NodeSettings.of_controls(node, controls)
+    """The controls that a pad's format, or the node's buffers, may change."""
+    for entity in info.graph.entities if info.graph else ():
+        reached = entity.is_subdev or info.takes_parameters
+        if reached and entity.path not in ("", info.path) and (found := _controls_at(entity.path)):
+            yield found
 
 
 def _study(assignment: Assignment, loop: Identity | None) -> tuple[Device, list[str]]:
@@ -196,7 +203,7 @@ def survey(job: Job, profiles: Sequence[Profile]) -> Survey:
             partner = next((n for n in nodes if loop and matches(loop.match, n)), None)
             if studied := surveyor.call(assignment.name, _study, assignment, partner):
                 device, left_out = studied
-                found.devices.append(device)
+                found.devices.append(replace(device, destructive=job.destructive))
                 if left_out:
                     found.notices.append(
                         f"{device.name} ({device.path}) is checked without these parts of the "

@@ -10,7 +10,7 @@ from fnmatch import fnmatchcase
 
 from v4l2probe.profile.model import Known
 from v4l2probe.results.ledger import KERNEL, UNATTRIBUTED
-from v4l2probe.results.model import Result, Status, covers
+from v4l2probe.results.model import NEXT_OFFENDER, Result, Status, covers
 from v4l2probe.spec import SUPERVISED
 
 ALSO = "; also, "
@@ -48,15 +48,22 @@ def find_report(entries: Iterable[Known], text: str, kernel_release: str) -> Kno
 
 
 def excuse(result: Result, entries: Iterable[Known], kernel_release: str) -> Result:
-    """Makes a listed failure `known`. A hang or a kernel report is excused only if it is quoted."""
+    """Makes a listed failure `known`. A hang or a kernel report is excused only if it is quoted.
+
+    Where a check names several offenders, each needs an entry that fits it.
+    """
     if result.status is Status.FAIL:
         if set(SUPERVISED) & set(result.clauses):
             # The supervisor's finding comes last, after whatever the check itself saw.
             finding = result.message.rpartition(ALSO)[2]
             entries = [entry for entry in entries if entry.seen and entry.seen in finding]
-        entry = find(entries, result.device, result.id, result.message, kernel_release)
-        if entry:
-            return replace(result, status=Status.KNOWN, reason=entry.reason, link=entry.link)
+            offenders = [finding]
+        else:
+            entries, offenders = list(entries), result.message.split(NEXT_OFFENDER)
+        found = [find(entries, result.device, result.id, o, kernel_release) for o in offenders]
+        if excuses := [entry for entry in found if entry] if all(found) else []:
+            reason = " ".join(dict.fromkeys(entry.reason for entry in excuses))
+            return replace(result, status=Status.KNOWN, reason=reason, link=excuses[0].link)
     return result
 
 

@@ -12,6 +12,9 @@ from typing import Any
 Key = tuple[str, str]
 """A device's name and a result's id: unique in a run, and stable across runs."""
 
+NEXT_OFFENDER = "; next, "
+"""Joins the failures in the message of a check that names several."""
+
 
 class Status(str, Enum):
     """A verdict. The members are in order of concern, worst first."""

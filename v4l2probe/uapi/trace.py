@@ -43,7 +43,7 @@ class Answer:
         self, name: str, fd: int, arguments: Mapping[str, int | str], argument: Any
     ) -> None:
         self.name, self.fd, self.arguments, self.argument = name, fd, arguments, argument
-        self.before = None if argument is None else _snapshot(argument)
+        self.before = None if argument is None else snapshot(argument)
         self.after: Snapshot | None = None
         self.result: int | None = None
         self.errno = 0
@@ -53,7 +53,7 @@ class Answer:
     def end(self, outcome: int) -> Answer:
         self.ended = time.monotonic()
         if self.argument is not None:
-            self.after = _snapshot(self.argument)
+            self.after = snapshot(self.argument)
         self.result, self.errno = (-1, -outcome) if outcome < 0 else (outcome, 0)
         return self
 
@@ -76,7 +76,7 @@ class Refused(OSError):
         self.answer = answer
 
 
-def _snapshot(argument: Any) -> Snapshot:
+def snapshot(argument: Any) -> Snapshot:
     kind = type(argument)
     if kind is structs.v4l2_buffer and argument.type in _MULTIPLANAR:
         address = argument.m.planes if argument.length <= VIDEO_MAX_PLANES else 0
@@ -125,5 +125,10 @@ def aside() -> Iterator[None]:
     """Forgets the calls of a block that ends well: bookkeeping is no part of a bug report."""
     before = answers()
     yield
+    rewind(before)
+
+
+def rewind(earlier: list[Answer]) -> None:
+    """Goes back to what `answers` once gave."""
     _answers.clear()
-    _answers.extend(before)
+    _answers.extend(earlier)
