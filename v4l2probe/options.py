@@ -3,4 +3,7 @@
 from pathlib import Path
 
 DEFAULT_OUT = Path("reports/latest")
-DESTRUCTIVE = "allow unplugging, EDIDs, motors, transmitters"
+DESTRUCTIVE_HELP = (
+    "allow checks that unplug or unbind a device, write an EDID, move a motor, switch an output, "
+    "tune or start a transmitter, or change an overlay"
+)

@@ -21,6 +21,7 @@ from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any, NoReturn
 
+from v4l2probe.device import control_changes
 from v4l2probe.engine.evidence import Evidence, gather
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi import trace
@@ -129,6 +130,7 @@ class Sandbox:
 
     def _start(self) -> tuple[Connection, Connection]:
         (channel, far_channel), (monitor, far_monitor) = Pipe(), Pipe()
+        control_changes.share_with_children()
         with warnings.catch_warnings():
             # The only other thread is that of xdist's channel, which the child never uses.
             warnings.simplefilter("ignore", DeprecationWarning)

@@ -1,4 +1,7 @@
-"""The pytest plugin. Once installed it is in every pytest run, so it imports the rest on demand."""
+"""The pytest plugin. Once installed it is in every pytest run, so it imports the rest on demand.
+
+PYTEST_DONT_REWRITE
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from typing import Any
 
 import pytest
 
-from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE
+from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP
 
 WORKER = "v4l2probe-worker"
 _FLAGS: dict[str, dict[str, Any]] = {
@@ -18,7 +21,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "profile": {"action": "append", "help": "check the devices of this profile"},
     "out": {"metavar": "DIR", "help": f"where the reports go (default: {DEFAULT_OUT})"},
     "clause": {"action": "append", "metavar": "GLOB", "help": "the checks of these clauses"},
-    "destructive": {"action": "store_true", "help": DESTRUCTIVE},
+    "destructive": {"action": "store_true", "help": DESTRUCTIVE_HELP},
     "thorough": {"action": "store_true", "help": "add the exhaustive sweeps"},
 }
 

@@ -8,6 +8,7 @@ import pytest
 from _pytest.runner import runtestprotocol
 
 from v4l2probe.check import Failed, NotApplicable
+from v4l2probe.check.expectations import every_offender
 from v4l2probe.engine.execution import Outcome
 from v4l2probe.engine.sandbox import Interrupted
 from v4l2probe.engine.verdict import Expected
@@ -33,6 +34,15 @@ def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> 
     last = runtestprotocol(item, log=False, nextitem=nextitem)[-1]
     item.stash[OUTCOME].output = last.sections
     return True
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_pyfunc_call() -> Generator[None, object, object]:
+    with every_offender():
+        try:
+            return (yield)
+        except pytest.skip.Exception as skip:
+            raise NotApplicable(skip.msg) from None
 
 
 @pytest.hookimpl(tryfirst=True, specname="pytest_runtest_makereport")
