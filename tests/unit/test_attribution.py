@@ -10,7 +10,7 @@ from tests.unit import runs
 from v4l2probe import report
 from v4l2probe.engine.attribution import Attribution, Driver, in_process
 from v4l2probe.engine.job import Job
-from v4l2probe.engine.kernel_log import Trouble, find_troubles
+from v4l2probe.engine.kernel_log import KernelReport, find_reports
 from v4l2probe.results import journal, store
 from v4l2probe.results.model import Result, Status
 
@@ -61,18 +61,18 @@ NO_TIES = {
 
 @pytest.mark.parametrize("name", [*TIES, *NO_TIES])
 def test_ties_to_the_driver_and_the_core(name):
-    trouble = find_troubles({**TIES, **NO_TIES}[name])[0]
+    trouble = find_reports({**TIES, **NO_TIES}[name])[0]
     assert Attribution(Job(), DRIVERS).ties(trouble, "cam") == (name in TIES)
 
 
 def test_a_task_is_not_blamed_for_an_interrupt_that_arrives_in_it():
-    assert in_process(find_troubles(FOREIGN)[0], 7)
-    assert not in_process(find_troubles(NO_TIES["x86 interrupt"])[0], 7)
+    assert in_process(find_reports(FOREIGN)[0], 7)
+    assert not in_process(find_reports(NO_TIES["x86 interrupt"])[0], 7)
 
 
 def test_threads_and_children_belong_to_their_process():
     def belongs(pid, task=""):
-        return in_process(Trouble("", "", pid=pid, task=task), os.getpid())
+        return in_process(KernelReport("", "", pid=pid, task=task), os.getpid())
 
     seen = []
     thread = threading.Thread(target=lambda: seen.append(belongs(threading.get_native_id())))
@@ -97,7 +97,7 @@ def filed(tmp_path):
         with runs.begin(tmp_path / journal.NAME) as writer:
             for result in ended:
                 writer.end(result)
-            Attribution(job, DRIVERS).file(writer, find_troubles(log))
+            Attribution(job, DRIVERS).file(writer, find_reports(log))
         return store.load(tmp_path)
 
     return filed

@@ -8,7 +8,7 @@ import pytest
 from tests.unit import runs
 from v4l2probe.engine import detectors
 from v4l2probe.engine.context import LogCopy
-from v4l2probe.engine.kernel_log import KernelLog, find_troubles
+from v4l2probe.engine.kernel_log import KernelLog, find_reports
 from v4l2probe.engine.report_forms import FORMS
 from v4l2probe.results import journal, store
 
@@ -25,10 +25,10 @@ def test_each_kind_of_report_is_found_and_known_again(sample):
     repeat = re.sub(r"{(\d+)}", lambda digits: "7" * len(digits[1]), sample)
     lines = [repeat, *(prefix + printed(sample) for prefix in PREFIXES)]
 
-    found = [find_troubles(f"{line}\n") for line in lines]
+    found = [find_reports(f"{line}\n") for line in lines]
 
-    assert [len(troubles) for troubles in found] == [1] * len(lines)
-    (signature,) = {troubles[0].signature for troubles in found}
+    assert [len(reports) for reports in found] == [1] * len(lines)
+    (signature,) = {reports[0].signature for reports in found}
     assert len(signature) > 8 and signature in repeat
 
 
@@ -62,7 +62,7 @@ def test_each_form_has_a_sample():
     ],
 )
 def test_the_kernels_reports_are_found(line, signature):
-    (trouble,) = find_troubles(f"[    1.000000] before\n[   12.345678] {line}\n[   13.0] after\n")
+    (trouble,) = find_reports(f"[    1.000000] before\n[   12.345678] {line}\n[   13.0] after\n")
     assert trouble.headline == (signature or line)
     assert trouble.text == f"[   12.345678] {line}\n[   13.0] after\n"
 
@@ -86,12 +86,12 @@ def test_the_kernels_reports_are_found(line, signature):
     ],
 )
 def test_a_drivers_chatter_is_no_report(line):
-    assert find_troubles(f"[    1.000000] {line}\n") == []
+    assert find_reports(f"[    1.000000] {line}\n") == []
 
 
 def test_a_report_names_the_task_it_happened_in():
     log = "[ 1.0] BUG: unable to handle page fault\n[ 1.1] CPU: 0 UID: 0 PID: 417 Comm: python\n"
-    assert find_troubles(log)[0].pid == 417
+    assert find_reports(log)[0].pid == 417
 
 
 def test_a_record_keeps_its_caller_and_the_rest_of_a_report_is_waited_for(monkeypatch):
@@ -101,7 +101,7 @@ def test_a_record_keeps_its_caller_and_the_rest_of_a_report_is_waited_for(monkey
         patched.setattr(os, "open", lambda *_: 1000)
         patched.setattr(os, "lseek", lambda *_: 0)
         patched.setattr(os, "read", lambda *_: next(records))
-        (trouble,) = KernelLog().troubles()[1]
+        (trouble,) = KernelLog().reports()[1]
 
     assert trouble.text.startswith("[    5.000000][  T417] WARNING")
     assert (trouble.pid, trouble.modules) == (417, {"acme"})

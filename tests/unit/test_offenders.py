@@ -4,7 +4,7 @@ import pytest
 
 from v4l2probe.check import Divergent, Failed, Untested, expect, separately
 from v4l2probe.check.expectations import every_offender
-from v4l2probe.profile.known import excuse
+from v4l2probe.engine.verdict import with_known
 from v4l2probe.profile.model import Known
 from v4l2probe.results.model import Result, Status
 
@@ -47,4 +47,4 @@ def test_one_known_offender_does_not_excuse_another(quoted, status):
     result = Result("queryctrl.limits", "cam", Status.FAIL, (), message)
     entries = [Known(check="queryctrl.*", reason="r", seen=seen) for seen in quoted]
 
-    assert excuse(result, entries, "6.12").status is status
+    assert with_known(result, entries, "6.12").status is status

@@ -1,6 +1,7 @@
 import pytest
 
-from v4l2probe.profile.known import ALSO, applies, excuse, find
+from v4l2probe.engine.verdict import with_known
+from v4l2probe.profile.known import ALSO, applies, find
 from v4l2probe.profile.model import Known
 from v4l2probe.results.model import Result, Status
 
@@ -55,4 +56,4 @@ def test_another_failure_or_device_is_not_excused():
 def test_a_kernel_report_is_excused_only_if_it_is_quoted(seen, status):
     message = f"read() gave EIO{ALSO}the kernel logged: BUG: KASAN: use-after-free"
     result = Result("read.a", "camera", Status.FAIL, ("read.eio", "kernel.quiet"), message)
-    assert excuse(result, [Known("read.a", "why", seen=seen)], "6.12").status is status
+    assert with_known(result, [Known("read.a", "why", seen=seen)], "6.12").status is status

@@ -151,7 +151,7 @@ def test_a_reboot_is_blamed_on_a_check_only_if_the_board_was_lost(
 def test_a_board_that_stays_away_is_given_up(ssh, refused, tmp_path, monkeypatch):
     greeting = (MARK + b"ready 2\n[]" + MARK + b"fit 0\n").decode().replace("\0", r"\000")
     ssh(f"if [ -e gone ]; then {REFUSE}; fi; : >gone; printf {shlex.quote(greeting)}")
-    monkeypatch.setattr(board, "_COMEBACK", 0)
+    monkeypatch.setattr(board, "_REBOOT_TIMEOUT", 0)
     monkeypatch.setattr(board, "_RETRY", 0)
     said = refused("--host", "board", "--all", "--out", "out")
     assert "board did not come back" in said

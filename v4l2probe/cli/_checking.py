@@ -110,7 +110,7 @@ def job_from(args: argparse.Namespace, **more: Any) -> Job:
     return job
 
 
-def carry_out(
+def run_and_report(
     args: argparse.Namespace,
     out: Path,
     begin: Callable[[], None],

@@ -106,7 +106,7 @@ def execute(args: argparse.Namespace) -> int:
     elif job.devices or job.all or job.profiles:
         local.preflight(job)
         again = ("v4l2probe", *command, *job.targeting())
-        status = _checking.carry_out(args, out, lambda: job.begin(out, again), local.run)
+        status = _checking.run_and_report(args, out, lambda: job.begin(out, again), local.run)
     else:
         raise run.nothing_chosen()
     _point_to_a_reproducer(out)

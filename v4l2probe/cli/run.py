@@ -78,14 +78,14 @@ def _resume(args: argparse.Namespace, host: Host | None) -> int:
         raise SetupError(f"The run in {out} was made {where}. {remedy}")
     if reader.finished and not run.problems and not run.counts[Status.NOTRUN]:
         # Nothing is left to do, and a device that has gone since must not spoil the verdict.
-        return _checking.carry_out(args, out, lambda: None, lambda _: None)
+        return _checking.run_and_report(args, out, lambda: None, lambda _: None)
     if host is None:
-        return _checking.carry_out(args, out, lambda: None, local.resume)
+        return _checking.run_and_report(args, out, lambda: None, local.resume)
     from v4l2probe.targets.ssh.board import Board
 
     with closing(Board(host, Job.from_json(reader.job), say)) as board:
         board.preflight(Job())
-        return _checking.carry_out(args, out, lambda: None, board.resume)
+        return _checking.run_and_report(args, out, lambda: None, board.resume)
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -100,11 +100,11 @@ def execute(args: argparse.Namespace) -> int:
         if not chosen:
             raise nothing_chosen()
         local.preflight(job)
-        return _checking.carry_out(args, out, lambda: job.begin(out, again), local.run)
+        return _checking.run_and_report(args, out, lambda: job.begin(out, again), local.run)
     from v4l2probe.targets.ssh.board import Board
 
     with closing(Board(host, job, say)) as board:
         if not chosen:
             raise _choose_from(host.name, board.nodes)
         board.preflight(job)
-        return _checking.carry_out(args, out, lambda: job.begin(out, again), board.run)
+        return _checking.run_and_report(args, out, lambda: job.begin(out, again), board.run)

@@ -59,7 +59,7 @@ def run_in_guest(args: argparse.Namespace, job: Job, command: tuple[str, ...]) -
     append = (f"--append={text}" for text in args.append)
     again = ("v4l2probe", *command, "--kernel", kernel, *append, *modules, *job.targeting())
     out = args.out or DEFAULT_OUT
-    return _checking.carry_out(
+    return _checking.run_and_report(
         args, out, lambda: job.begin(out, again), lambda watch: guest.run(watch, image)
     )
 

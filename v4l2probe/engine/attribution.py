@@ -13,7 +13,7 @@ from pathlib import Path
 from v4l2probe.check.subject import Device
 from v4l2probe.device import discovery
 from v4l2probe.engine.job import Job
-from v4l2probe.engine.kernel_log import Trouble
+from v4l2probe.engine.kernel_log import KernelReport
 from v4l2probe.engine.report_forms import Kind
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import known
@@ -37,16 +37,16 @@ class Driver:
     modules: frozenset[str] = frozenset()
     devices: frozenset[str] = frozenset()
 
-    def is_in(self, trouble: Trouble) -> bool:
+    def is_in(self, report: KernelReport) -> bool:
         modules = {re.sub(r"\W", "_", name) for name in self.modules if name}
         # A driver that is built in has no module, but its functions usually bear its name.
         prefixes = tuple(f"{name}_" for name in modules)
         # Intel's IOMMU may leave out the PCI domain.
         devices = (re.escape(name.removeprefix("0000:")) for name in self.devices)
         return (
-            not modules.isdisjoint(trouble.modules)
-            or any(name.lstrip("_").startswith(prefixes) for name in trouble.functions)
-            or any(re.search(rf"(?<![\w.-]){name}(?![\w.-])", trouble.heading) for name in devices)
+            not modules.isdisjoint(report.modules)
+            or any(name.lstrip("_").startswith(prefixes) for name in report.functions)
+            or any(re.search(rf"(?<![\w.-]){name}(?![\w.-])", report.heading) for name in devices)
         )
 
 
@@ -75,22 +75,22 @@ def _process_name(pid: int) -> str:
     return f"v4l2p-{pid}"
 
 
-def in_process(trouble: Trouble, pid: int) -> bool:
+def in_process(report: KernelReport, pid: int) -> bool:
     """Whether it happened in a process that called `name_process`, or in a thread or child."""
-    task = trouble.pid
+    task = report.pid
     with suppress(OSError):
         while task > 1 and task != pid:
             status = Path(f"/proc/{task}/status").read_text(errors="replace")
             group, parent = map(int, re.findall(r"(?m)^(?:Tgid|PPid):\s(\d+)", status))
             task = group if group != task else parent
-    return task == pid or trouble.task == _process_name(pid)
+    return task == pid or report.task == _process_name(pid)
 
 
-def _in_core(trouble: Trouble) -> bool:
+def _in_core(report: KernelReport) -> bool:
     return (
-        any(re.fullmatch(_CORE_MODULES, name) for name in trouble.modules)
-        or any(re.match(_CORE_FUNCTIONS, name) for name in trouble.functions)
-        or re.search(_CORE_TEXT, trouble.heading) is not None
+        any(re.fullmatch(_CORE_MODULES, name) for name in report.modules)
+        or any(re.match(_CORE_FUNCTIONS, name) for name in report.functions)
+        or re.search(_CORE_TEXT, report.heading) is not None
     )
 
 
@@ -105,31 +105,31 @@ class Attribution:
         except SetupError:
             return []  # The run ends with this error, and its kernel reports are still filed.
 
-    def ties(self, trouble: Trouble, hardware: str) -> bool:
+    def ties(self, report: KernelReport, hardware: str) -> bool:
         """To this piece of hardware, or to the media core."""
         driver = self._drivers.get(hardware, Driver())
-        return trouble.kind is None or _in_core(trouble) or driver.is_in(trouble)
+        return report.kind is None or _in_core(report) or driver.is_in(report)
 
-    def counts(self, trouble: Trouble) -> bool:
+    def counts(self, report: KernelReport) -> bool:
         """Whether it fails the run even if no check accounts for it."""
         # A module that fails as it loads has no node to be known by.
         listed = (module.name for profile in self._profiles for module in profile.modules)
         loaded = Driver(frozenset((*self._job.modules, *listed)))
         return (
-            trouble.kind in (None, Kind.CRASH)
-            or _in_core(trouble)
-            or any(driver.is_in(trouble) for driver in (loaded, *self._drivers.values()))
+            report.kind in (None, Kind.CRASH)
+            or _in_core(report)
+            or any(driver.is_in(report) for driver in (loaded, *self._drivers.values()))
         )
 
-    def entry(self, trouble: Trouble, release: str = "") -> Known | None:
+    def entry(self, report: KernelReport, release: str = "") -> Known | None:
         """The `known` entry that names it as a report which belongs to no check."""
         entries = (entry for profile in self._profiles for entry in profile.known)
-        text = f"{stray_message(trouble.signature)}\n{trouble.heading}"
+        text = f"{stray_message(report.signature)}\n{report.heading}"
         return known.find_report(entries, text, release or os.uname().release)
 
-    def file(self, writer: Writer, troubles: Iterable[Trouble], release: str = "") -> None:
+    def file(self, writer: Writer, reports: Iterable[KernelReport], release: str = "") -> None:
         """Records reports that no check has been blamed for. `release` is that of a guest."""
-        distinct = {(t.signature, self.counts(t), self.entry(t, release)): t for t in troubles}
-        for (signature, counts, entry), trouble in distinct.items():
+        distinct = {(t.signature, self.counts(t), self.entry(t, release)): t for t in reports}
+        for (signature, counts, entry), report in distinct.items():
             reason, link = (entry.reason, entry.link) if entry else ("", "")
-            writer.stray(signature, trouble.text, tied=counts, reason=reason, link=link)
+            writer.stray(signature, report.text, tied=counts, reason=reason, link=link)

@@ -17,7 +17,7 @@ from v4l2probe.engine import detectors
 from v4l2probe.engine.attribution import Attribution, Driver, drivers_of
 from v4l2probe.engine.discovery import discover
 from v4l2probe.engine.job import Job
-from v4l2probe.engine.kernel_log import KernelLog, Trouble
+from v4l2probe.engine.kernel_log import KernelLog, KernelReport
 from v4l2probe.errors import SetupError
 from v4l2probe.results import journal
 from v4l2probe.results.model import DeviceRecord, Key
@@ -57,12 +57,12 @@ class LogCopy:
         self._path = out / "kernel.log"
         self._path.touch()
         self._spent = dict.fromkeys(detectors.spent(self.source.earlier()), "Before")
-        self._troubles: list[Trouble] = []
+        self._reports: list[KernelReport] = []
 
     def update(self, writer: journal.Writer | None = None) -> None:
         """With a journal, the reports so far go there too, in case no check accounts for them."""
-        text, found = self.source.troubles()
-        self._troubles += found
+        text, found = self.source.reports()
+        self._reports += found
         if text:
             with self._path.open("a", encoding="utf-8") as file:
                 file.write(text)
@@ -73,10 +73,10 @@ class LogCopy:
             return
         for phrase, when in self._spent.items():
             writer.notice(f"{when} this run, {phrase}. A kernel bug may have gone unreported.")
-        if self._troubles:
+        if self._reports:
             job = Job.from_json(journal.Reader(self._out / journal.NAME).job)
-            Attribution(job, self.drivers).file(writer, self._troubles)
-            self._troubles.clear()
+            Attribution(job, self.drivers).file(writer, self._reports)
+            self._reports.clear()
 
 
 def boot_id() -> str:

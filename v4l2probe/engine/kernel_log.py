@@ -1,4 +1,4 @@
-"""Watches the kernel's log and taint for signs that it is in trouble."""
+"""Watches the kernel's log and taint for signs that it is in report."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _PAUSE, _MOST_PAUSES = 0.2, 10
 
 
 @dataclass(frozen=True)
-class Trouble:
+class KernelReport:
     signature: str
     """Part of `text` that is the same when the same thing happens again."""
     text: str
@@ -68,7 +68,7 @@ def _task(headline: str, body: str, caller: str | None) -> tuple[int, str]:
     return int(caller or 0), ""
 
 
-def find_troubles(log: str) -> list[Trouble]:
+def find_reports(log: str) -> list[KernelReport]:
     """Each report in a log, with what follows it."""
     if not (forms := [form for form in FORMS if form.key in log]):
         return []
@@ -76,7 +76,7 @@ def find_troubles(log: str) -> list[Trouble]:
     prefixes = [found for found in map(re.compile(_PREFIX).match, lines) if found]
     messages = [found.string[found.end() :].rstrip() for found in prefixes]
     starts = list(_starts(messages, forms))
-    troubles: dict[object, Trouble] = {}
+    reports: dict[object, KernelReport] = {}
     taken = 0
     for index, (start, kind, signature) in enumerate(starts):
         if start < taken:
@@ -101,13 +101,13 @@ def find_troubles(log: str) -> list[Trouble]:
         functions = frozenset(frame[1] for frame in frames)
         modules = frozenset(frame[2] for frame in frames if frame[2])
         taken = start + 1 if kind is not Kind.CRASH else end
-        if (key := (signature, pid, functions)) not in troubles:
+        if (key := (signature, pid, functions)) not in reports:
             text = "".join(lines[first : first + _LONGEST // 16])[:_LONGEST]
             headline = re.sub(_WHO, "", messages[start])
-            troubles[key] = Trouble(
+            reports[key] = KernelReport(
                 signature, text, headline, kind, heading, pid, task, functions, modules
             )
-    return list(troubles.values())
+    return list(reports.values())
 
 
 def _extent(messages: list[str], starts: list[tuple[int, Kind, str]], index: int) -> int:
@@ -180,26 +180,26 @@ class KernelLog:
                 lines.append(f"{stamp} {message.splitlines()[0]}\n")
         return "".join(lines)
 
-    def troubles(self) -> tuple[str, list[Trouble]]:
+    def reports(self) -> tuple[str, list[KernelReport]]:
         """`read`, and the reports in it. A new taint is a report if the log shows none."""
         taint = self._read_taint()
         log = self.read()
         new, self._taint = taint & ~self._taint, taint
         if not log and not new:
             return "", []
-        if found := find_troubles(log):
+        if found := find_reports(log):
             # Another processor may still be printing the stack that shows whose report it is.
             for _ in range(_MOST_PAUSES):
                 time.sleep(_PAUSE)
                 if not (more := self.read()):
                     break
                 log += more
-            found = find_troubles(log)
+            found = find_reports(log)
         causes = [cause for bit, cause in _TAINTS.items() if new >> bit & 1]
         if causes and not found:
             signature = f"the kernel was tainted by {' and '.join(causes)}"
             log += f"{signature}\n"
-            found = [Trouble(signature, log[-_LONGEST:], signature)]
+            found = [KernelReport(signature, log[-_LONGEST:], signature)]
         elif found:
             # A report sets the taint at its end, which may be after we looked.
             self._taint |= sum(1 << bit for bit in _TAINTS)

@@ -15,7 +15,7 @@ from v4l2probe.check import Device
 from v4l2probe.engine import execution, verdict
 from v4l2probe.engine.attribution import Attribution, in_process, name_process
 from v4l2probe.engine.context import RunContext
-from v4l2probe.engine.kernel_log import KernelLog, Trouble
+from v4l2probe.engine.kernel_log import KernelLog, KernelReport
 from v4l2probe.engine.plan import Case
 from v4l2probe.engine.report_forms import Kind
 from v4l2probe.engine.sandbox import Allow, Lost, Sandbox
@@ -121,16 +121,16 @@ class Supervisor:
         return verdict.not_run(case.planned, self._gone[name]) if name in self._gone else None
 
     def _verdict(self, case: Case) -> Result:
-        result, troubles = self._attempt(case, alone=case.check.alone)
-        own = self._claim(troubles, case, alone=case.check.alone or not self._parallel)
-        suspects = {trouble.signature for trouble in troubles if self._needs_repeat(trouble)}
+        result, reports = self._attempt(case, alone=case.check.alone)
+        own = self._claim(reports, case, alone=case.check.alone or not self._parallel)
+        suspects = {report.signature for report in reports if self._needs_repeat(report)}
         if suspects and not own and spec.RETURNS not in result.clauses and not self._obstacle(case):
             # What happens again while this check runs alone is this check's doing.
             self._writer.abandon(case.key, round=case.round)
             second, again = self._attempt(case, alone=True)
             own = self._claim(again, case, alone=True, suspects=suspects)
             # An unrelated report does not take back a failure.
-            unrelated = not any(map(self._attribution.counts, troubles))
+            unrelated = not any(map(self._attribution.counts, reports))
             if own or not (unrelated and result.status is Status.FAIL):
                 result = second
         if own:
@@ -148,28 +148,28 @@ class Supervisor:
         return result
 
     def _claim(
-        self, troubles: list[Trouble], case: Case, *, alone: bool, suspects: Container[str] = ()
-    ) -> list[Trouble]:
+        self, reports: list[KernelReport], case: Case, *, alone: bool, suspects: Container[str] = ()
+    ) -> list[KernelReport]:
         """Returns the reports that are the check's doing, and files the others."""
 
-        def is_own(trouble: Trouble) -> bool:
-            return trouble.kind is not Kind.LATE and (
-                in_process(trouble, self._sandbox.pid)
-                or trouble.signature in suspects
-                or (alone and self._attribution.ties(trouble, case.device.hardware))
+        def is_own(report: KernelReport) -> bool:
+            return report.kind is not Kind.LATE and (
+                in_process(report, self._sandbox.pid)
+                or report.signature in suspects
+                or (alone and self._attribution.ties(report, case.device.hardware))
             )
 
-        own = list(filter(is_own, troubles))
-        self._attribution.file(self._writer, [t for t in troubles if t not in own])
+        own = list(filter(is_own, reports))
+        self._attribution.file(self._writer, [t for t in reports if t not in own])
         return own
 
-    def _needs_repeat(self, trouble: Trouble) -> bool:
+    def _needs_repeat(self, report: KernelReport) -> bool:
         """Not if the profile names it as unrelated: such a report may come at any time."""
-        return trouble.kind is not Kind.LATE and (
-            self._attribution.counts(trouble) or not self._attribution.entry(trouble)
+        return report.kind is not Kind.LATE and (
+            self._attribution.counts(report) or not self._attribution.entry(report)
         )
 
-    def _attempt(self, case: Case, *, alone: bool) -> tuple[Result, list[Trouble]]:
+    def _attempt(self, case: Case, *, alone: bool) -> tuple[Result, list[KernelReport]]:
         allowed = told = DEADLINE * case.device.entry.slowness
 
         def extended(seconds: float) -> None:
@@ -183,12 +183,12 @@ class Supervisor:
             started = time.monotonic()
             result = self._execute(case, allowed, extended)
             result = replace(result, duration=round(time.monotonic() - started, 3))
-            log, troubles = self._log.troubles()
+            log, reports = self._log.reports()
         if result.status is Status.FAIL:
-            result = replace(result, kernel_log="" if troubles else log[-_LOG_TAIL:])
-        if troubles or any(call.errno == "ENODEV" for call in result.calls):
+            result = replace(result, kernel_log="" if reports else log[-_LOG_TAIL:])
+        if reports or any(call.errno == "ENODEV" for call in result.calls):
             self._schedule_recovery(case)
-        return result, troubles
+        return result, reports
 
     def _execute(self, case: Case, allowed: float, extended: Allow) -> Result:
         result, following = case.planned, self._following
@@ -214,7 +214,7 @@ class Supervisor:
                 self._to_recover[device.name] = f"{case.id} on {case.device.name}"
 
     def _file_strays(self) -> None:
-        self._attribution.file(self._writer, self._log.troubles()[1])
+        self._attribution.file(self._writer, self._log.reports()[1])
 
     def close(self) -> None:
         self._sandbox.close()

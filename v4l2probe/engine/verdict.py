@@ -12,10 +12,10 @@ from v4l2probe.check import Divergent, Failed, NotApplicable, Untested
 from v4l2probe.check.rehearsal import shortage
 from v4l2probe.check.verdicts import Demand
 from v4l2probe.device.queue import Stalled
-from v4l2probe.engine.kernel_log import Trouble
+from v4l2probe.engine.kernel_log import KernelReport
 from v4l2probe.engine.sandbox import Lost
 from v4l2probe.errors import SetupError
-from v4l2probe.profile.known import ALSO, excuse
+from v4l2probe.profile.known import ALSO, NEXT_OFFENDER, find
 from v4l2probe.profile.model import Known
 from v4l2probe.results.model import BROKEN, Result, Status
 from v4l2probe.uapi import describe
@@ -124,12 +124,12 @@ def after_hang(result: Result, lost: Lost) -> Result:
     return _blame(result, spec.RETURNS, str(lost))
 
 
-def after_report(result: Result, report: Trouble) -> Result:
+def after_report(result: Result, report: KernelReport) -> Result:
     blamed = _blame(result, spec.QUIET, f"the kernel logged: {report.headline}")
     return replace(blamed, kernel_log=report.text)
 
 
-def after_crash(planned: Result, what: str, report: Trouble | None, console: str) -> Result:
+def after_crash(planned: Result, what: str, report: KernelReport | None, console: str) -> Result:
     """The boot was lost while this check was the only one running."""
     cause = f"{what}: {report.headline}" if report else what
     blamed = _blame(
@@ -140,4 +140,20 @@ def after_crash(planned: Result, what: str, report: Trouble | None, console: str
 
 
 def with_known(result: Result, entries: Iterable[Known], kernel_release: str) -> Result:
-    return excuse(result, entries, kernel_release)
+    """Makes a listed failure `known`. A hang or a kernel report is excused only if it is quoted.
+
+    Where a check names several offenders, each needs an entry that fits it.
+    """
+    if result.status is Status.FAIL:
+        if set(spec.SUPERVISED) & set(result.clauses):
+            # The supervisor's finding comes last, after whatever the check itself saw.
+            finding = result.message.rpartition(ALSO)[2]
+            entries = [entry for entry in entries if entry.seen and entry.seen in finding]
+            offenders = [finding]
+        else:
+            entries, offenders = list(entries), result.message.split(NEXT_OFFENDER)
+        found = [find(entries, result.device, result.id, o, kernel_release) for o in offenders]
+        if excuses := [entry for entry in found if entry] if all(found) else []:
+            reason = " ".join(dict.fromkeys(entry.reason for entry in excuses))
+            return replace(result, status=Status.KNOWN, reason=reason, link=excuses[0].link)
+    return result

@@ -5,13 +5,11 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from v4l2probe.profile.model import Known, Profile
 from v4l2probe.results.ledger import KERNEL, UNATTRIBUTED
-from v4l2probe.results.model import NEXT_OFFENDER, Result, Status, covers
-from v4l2probe.spec import SUPERVISED
+from v4l2probe.results.model import covers
 
 ALSO = "; also, "
 
@@ -50,26 +48,6 @@ def find_report(entries: Iterable[Known], text: str, kernel_release: str) -> Kno
     """The first entry that quotes a kernel report which belongs to no check."""
     quoting = (entry for entry in entries if entry.seen)
     return find(quoting, KERNEL, f"{UNATTRIBUTED}1", text, kernel_release)
-
-
-def excuse(result: Result, entries: Iterable[Known], kernel_release: str) -> Result:
-    """Makes a listed failure `known`. A hang or a kernel report is excused only if it is quoted.
-
-    Where a check names several offenders, each needs an entry that fits it.
-    """
-    if result.status is Status.FAIL:
-        if set(SUPERVISED) & set(result.clauses):
-            # The supervisor's finding comes last, after whatever the check itself saw.
-            finding = result.message.rpartition(ALSO)[2]
-            entries = [entry for entry in entries if entry.seen and entry.seen in finding]
-            offenders = [finding]
-        else:
-            entries, offenders = list(entries), result.message.split(NEXT_OFFENDER)
-        found = [find(entries, result.device, result.id, o, kernel_release) for o in offenders]
-        if excuses := [entry for entry in found if entry] if all(found) else []:
-            reason = " ".join(dict.fromkeys(entry.reason for entry in excuses))
-            return replace(result, status=Status.KNOWN, reason=reason, link=excuses[0].link)
-    return result
 
 
 def applies(entry: Known, device: str, check_id: str, kernel_release: str) -> bool:

@@ -14,7 +14,7 @@ from v4l2probe.results import growing
 from v4l2probe.targets.watch import Watch
 from v4l2probe.vm.hardware.emulation import modules_for
 
-_FRUITLESS_BOOTS = 2
+_BOOTS_WITHOUT_PROGRESS = 2
 _POWER_OFF_SECONDS = 3
 _TAIL = 1500
 
@@ -55,7 +55,7 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
 
 def run(watch: Watch, image: vm.Image) -> None:
     vm.byte_compile([shipped.SUITES, *watch.job.suites])
-    fruitless, serial = 0, False
+    stalled, serial = 0, False
     while True:
         done = len(watch.reader.done)
         crash_reason, console = _boot(watch, image, serial)
@@ -68,10 +68,10 @@ def run(watch: Watch, image: vm.Image) -> None:
             serial |= watch.blame(crash_reason, _unreported(watch, console))
         else:
             watch.abandon()
-        fruitless = 0 if len(watch.reader.done) > done else fruitless + 1
-        if fruitless > _FRUITLESS_BOOTS:
+        stalled = 0 if len(watch.reader.done) > done else stalled + 1
+        if stalled > _BOOTS_WITHOUT_PROGRESS:
             watch.abandon(
-                f"The guest was booted {fruitless} times without finishing a check. "
+                f"The guest was booted {stalled} times without finishing a check. "
                 f"console.log has the cause, and ends:\n{console[-_TAIL:]}"
             )
             return

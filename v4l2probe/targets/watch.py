@@ -13,7 +13,7 @@ from pathlib import Path
 from v4l2probe.engine import verdict
 from v4l2probe.engine.attribution import Attribution
 from v4l2probe.engine.job import Job
-from v4l2probe.engine.kernel_log import Trouble, find_troubles
+from v4l2probe.engine.kernel_log import KernelReport, find_reports
 from v4l2probe.engine.report_forms import Kind
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import known
@@ -115,12 +115,12 @@ class Watch:
         running = list(self.reader.running)
         attribution = Attribution(self.job, {})
         # Another subsystem's warning, some time before, is not why the kernel went down.
-        troubles = [
-            trouble
-            for trouble in find_troubles(console)
-            if trouble.kind is Kind.STALL or attribution.counts(trouble)
+        reports = [
+            report
+            for report in find_reports(console)
+            if report.kind is Kind.STALL or attribution.counts(report)
         ]
-        report, tail = troubles[0] if troubles else None, console[-_LOG_TAIL:]
+        report, tail = reports[0] if reports else None, console[-_LOG_TAIL:]
         with self.writer() as writer:
             if len(running) == 1:
                 (key, number), run = running[0], self.reader.run()
@@ -129,9 +129,13 @@ class Watch:
                 failure = verdict.after_crash(planned, what, report, tail)
                 entries = known.entries_for(owner, self.job.load_profiles())
                 writer.end(verdict.with_known(failure, entries, run.kernel), round=number)
-            elif troubles or running or self.job.kernel:
+            elif reports or running or self.job.kernel:
                 # Between checks, only a guest is known not to have been rebooted on purpose.
-                crash = Trouble(report.signature, report.text) if report else Trouble(what, tail)
+                crash = (
+                    KernelReport(report.signature, report.text)
+                    if report
+                    else KernelReport(what, tail)
+                )
                 attribution.file(writer, [crash], self.reader.run().kernel)
         self.abandon()
         return len(running) > 1

@@ -22,10 +22,10 @@ from v4l2probe.targets.ssh.wire import Disconnected
 from v4l2probe.targets.watch import Watch
 
 _STEP = 0.1
-_COMEBACK = 300.0
+_REBOOT_TIMEOUT = 300.0
 _RETRY = 2.0
 _CLEAN_UP = 40.0
-_FRUITLESS = 2
+_BOOTS_WITHOUT_PROGRESS = 2
 
 
 def _records(watch: Watch) -> bytes:
@@ -89,7 +89,7 @@ class Board:
         self.run(watch)
 
     def _persist(self, watch: Watch) -> None:
-        fruitless = 0
+        stalled = 0
         while True:
             done = len(watch.reader.done)
             try:
@@ -100,16 +100,18 @@ class Board:
                 why = self._connection.close() or str(lost)
             if watch.reader.finished:
                 return
-            fruitless = 0 if len(watch.reader.done) > done else fruitless + 1
-            if fruitless > _FRUITLESS:
+            stalled = 0 if len(watch.reader.done) > done else stalled + 1
+            if stalled > _BOOTS_WITHOUT_PROGRESS:
                 raise SetupError(
-                    f"{self._host.name} was lost {fruitless} times without finishing a check: {why}"
+                    f"{self._host.name} was lost {stalled} times without finishing a check: {why}"
                 )
-            self._say(f"Lost {self._host.name}: {why}\nWaiting up to {_COMEBACK:.0f} s for it.")
+            self._say(
+                f"Lost {self._host.name}: {why}\nWaiting up to {_REBOOT_TIMEOUT:.0f} s for it."
+            )
             self._reconnect()
 
     def _reconnect(self) -> None:
-        end = time.monotonic() + _COMEBACK
+        end = time.monotonic() + _REBOOT_TIMEOUT
         while True:
             time.sleep(_RETRY)
             try:
@@ -119,7 +121,7 @@ class Board:
             except Unreachable as error:
                 if time.monotonic() > end:
                     raise SetupError(
-                        f"{self._host.name} did not come back within {_COMEBACK:.0f} s. "
+                        f"{self._host.name} did not come back within {_REBOOT_TIMEOUT:.0f} s. "
                         f"Reset it. {str(error).splitlines()[0]}"
                     ) from None
 

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 MARK = b"\0v4l2probe "
 _HEAD = re.compile(MARK + rb"([a-z.]{1,20}) ([0-9]{1,10})\n")
-_BEAT = 2.0
+_HEARTBEAT = 2.0
 SILENCE = 60.0
 """After this long without a byte, the other side is taken to be gone."""
 
@@ -44,7 +44,7 @@ class Wire:
 
     def beat(self) -> None:
         """Shows the other side that this one is alive, if nothing else has lately."""
-        if time.monotonic() - self._spoke > _BEAT:
+        if time.monotonic() - self._spoke > _HEARTBEAT:
             self.send("beat")
 
     def receive(
