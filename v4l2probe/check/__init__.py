@@ -1,5 +1,6 @@
 """What checks are written with. It knows nothing of pytest."""
 
+from v4l2probe.check.background import Background
 from v4l2probe.check.bench import Bench
 from v4l2probe.check.declaration import Only, checks
 from v4l2probe.check.expectations import (
@@ -25,11 +26,11 @@ from v4l2probe.check.scopes import (
     Variant,
 )
 from v4l2probe.check.subject import Device
-from v4l2probe.check.verdicts import Divergent, Failed, NotApplicable, Untested
+from v4l2probe.check.verdicts import Demand, Divergent, Failed, NotApplicable, Untested
 
 __all__ = [
-    "EVERY_NODE", "NODES", "QUEUES", "READERS", "STREAMS", "TYPES", "Bench", "Device", "Divergent",
-    "Failed", "Levers", "NotApplicable", "Only", "Scope", "Untested", "Variant", "checks", "expect",
-    "expect_errno", "expect_events", "expect_member", "expect_no_frame", "expect_states", "refused",
-    "skip_unless", "untested_unless",
+    "EVERY_NODE", "NODES", "QUEUES", "READERS", "STREAMS", "TYPES", "Background", "Bench", "Demand",
+    "Device", "Divergent", "Failed", "Levers", "NotApplicable", "Only", "Scope", "Untested",
+    "Variant", "checks", "expect", "expect_errno", "expect_events", "expect_member",
+    "expect_no_frame", "expect_states", "refused", "skip_unless", "untested_unless",
 ]  # fmt: skip

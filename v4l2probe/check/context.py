@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 from v4l2probe.check.bitstream import MOST_CHUNKS
 from v4l2probe.check.verdicts import Failed, Untested
 from v4l2probe.device.buffer import Buffer, Frame, planes_of
-from v4l2probe.device.formats import is_multiplanar, picture
+from v4l2probe.device.formats import is_multiplanar
+from v4l2probe.device.formats import size_of as size_of
 from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls, syscalls
 from v4l2probe.uapi.constants import BufFlag, Cid, EventType
@@ -45,10 +46,6 @@ class Product:
 
 def stamp_of(descriptor: Any) -> int:
     return int(descriptor.timestamp.tv_sec * _MICROSECONDS + descriptor.timestamp.tv_usec)
-
-
-def size_of(data_format: Any) -> tuple[int, int]:
-    return picture(data_format).width, picture(data_format).height
 
 
 def buffers_for(queue: Queue, count: int = 4) -> int:

@@ -13,6 +13,7 @@ from v4l2probe.check.context import stamp_of
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.buffer import Buffer
 from v4l2probe.device.controls import Batch, Control, Value
+from v4l2probe.device.handle import Handle
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
@@ -26,7 +27,7 @@ _FWHT_PARAMETERS = struct.Struct("=Q8I")
 """`v4l2_ctrl_fwht_params`: the reference's timestamp, and then the members of a frame's header."""
 
 
-class Request(Node):
+class Request(Handle):
     """The descriptor of a new request."""
 
     def __init__(self, media: Node) -> None:

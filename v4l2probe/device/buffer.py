@@ -64,6 +64,14 @@ class Buffer:
         for plane in self.planes:
             plane.fill(byte)
 
+    def payload(self, frame: Frame) -> tuple[bytes, ...]:
+        """A copy of the data in each plane, less any header that `data_offset` skips."""
+        described = planes_of(frame.answer.argument)
+        return tuple(
+            memory.read(plane.bytesused)[getattr(plane, "data_offset", 0) :]
+            for memory, plane in zip(self.planes, described, strict=False)
+        )
+
     def holds_only(self, byte: int) -> bool:
         return all(plane.read() == bytes([byte]) * plane.length for plane in self.planes)
 
@@ -79,6 +87,8 @@ class Frame:
     bytesused: tuple[int, ...]
     answer: Answer = field(compare=False, repr=False)
     """Its `argument` is the whole `v4l2_buffer`, and `ended` is when it arrived."""
+    planes: tuple[bytes, ...] = field(default=(), compare=False, repr=False)
+    """A copy of each plane's payload, which only `Queue.frames` makes."""
 
     @classmethod
     def of(cls, answer: Answer) -> Frame:
@@ -86,6 +96,13 @@ class Frame:
         timestamp = got.timestamp.tv_sec + got.timestamp.tv_usec / 1e6
         used = tuple(plane.bytesused for plane in planes_of(got))
         return cls(got.index, got.flags, got.sequence, timestamp, used, answer)
+
+    @property
+    def data(self) -> bytes:
+        """The planes, one after another."""
+        if not self.planes:
+            raise ValueError("only `Queue.frames` copies the data: read `queue.buffer_of(frame)`")
+        return b"".join(self.planes)
 
     @property
     def is_error(self) -> bool:

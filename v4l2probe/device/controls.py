@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from v4l2probe.device.node import MOST_ITEMS, Node, text
+from v4l2probe.device.handle import MOST_ITEMS, Handle, text
 from v4l2probe.uapi import ioctls, structs
 from v4l2probe.uapi.constants import CtrlFlag, CtrlType
 
@@ -98,7 +98,7 @@ def control_from(query: Any) -> Control:
     return Control(query.id, text(query.name), query.type, *limits, query.flags, size, dimensions)
 
 
-def list_controls(node: Node) -> tuple[Control, ...]:
+def list_controls(node: Handle) -> tuple[Control, ...]:
     for request, flags in ((ioctls.QUERY_EXT_CTRL, _NEXT), (ioctls.QUERYCTRL, CtrlFlag.NEXT_CTRL)):
         found: dict[int, Control] = {}
         last = 0
@@ -112,7 +112,7 @@ def list_controls(node: Node) -> tuple[Control, ...]:
     return ()
 
 
-def query_control(node: Node, number: int) -> Control:
+def query_control(node: Handle, number: int) -> Control:
     """How the control with this id is described now. Raises Refused."""
     query = node.ask(ioctls.QUERY_EXT_CTRL, id=number)
     return control_from(node.call(ioctls.QUERYCTRL, id=number) if query is None else query)
@@ -169,7 +169,7 @@ def _is_plain(control: Control) -> bool:
     return not control.has_payload and control.type != CtrlType.INTEGER64
 
 
-def get_control(node: Node, control: Control) -> Value:
+def get_control(node: Handle, control: Control) -> Value:
     if _is_plain(control):
         return int(node.call(ioctls.G_CTRL, id=control.id).value)
     batch = Batch([control])
@@ -177,7 +177,17 @@ def get_control(node: Node, control: Control) -> Value:
     return batch.values[0]
 
 
-def set_control(node: Node, control: Control, value: Value) -> None:
+def require_carried(control: Control, value: Value) -> None:
+    """ctypes would cut a number short, and a batch would send zeros for one that is no payload."""
+    if not isinstance(value, bytes if control.has_payload else int):
+        raise TypeError(f"{control.name} takes {'bytes' if control.has_payload else 'an integer'}")
+    bits = 32 if _is_plain(control) else 64
+    most = 1 << bits - (control.type != CtrlType.BITMASK)
+    if isinstance(value, int) and not -(1 << bits - 1) <= value < most:
+        raise ValueError(f"{value} does not fit the {bits} bits of {control.name}")
+
+
+def set_control(node: Handle, control: Control, value: Value) -> None:
     if _is_plain(control):
         node.call(ioctls.S_CTRL, id=control.id, value=value)
     else:
@@ -185,7 +195,7 @@ def set_control(node: Node, control: Control, value: Value) -> None:
         node.call(ioctls.S_EXT_CTRLS, batch.argument)
 
 
-def read_controls(node: Node, controls: Sequence[Control]) -> Mapping[int, Value]:
+def read_controls(node: Handle, controls: Sequence[Control]) -> Mapping[int, Value]:
     """The values of those that can be read, by id."""
     batch = Batch(controls)
     if controls and node.attempt(ioctls.G_EXT_CTRLS, batch.argument).ok:

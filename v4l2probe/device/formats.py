@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import errno
+from dataclasses import dataclass
 from typing import Any
 
-from v4l2probe.device.node import Node
+from v4l2probe.device.handle import Handle
 from v4l2probe.uapi import fourcc, ioctls, structs
-from v4l2probe.uapi.constants import BufType, ParmCap
+from v4l2probe.uapi.constants import BufType, Cap, FrmsizeType, ParmCap
 
 _OUTPUTS = frozenset(kind for kind in BufType if "OUTPUT" in kind.name)
 _MULTIPLANAR = (BufType.VIDEO_CAPTURE_MPLANE, BufType.VIDEO_OUTPUT_MPLANE)
 _SINGLE_PLANAR = (BufType.VIDEO_CAPTURE, BufType.VIDEO_OUTPUT)
+_M2M = {
+    Cap.VIDEO_M2M: Cap.VIDEO_CAPTURE | Cap.VIDEO_OUTPUT,
+    Cap.VIDEO_M2M_MPLANE: Cap.VIDEO_CAPTURE_MPLANE | Cap.VIDEO_OUTPUT_MPLANE,
+}
 _MEMBERS: dict[int, str] = {
     kind: name
     for part, name in (
@@ -21,6 +26,22 @@ _MEMBERS: dict[int, str] = {
     for kind in BufType
     if part in kind.name
 }  # fmt: skip
+
+
+@dataclass(frozen=True)
+class FrameSize:
+    width: int
+    height: int
+    rates: tuple[float, ...] = ()
+
+
+def claimed_types(capabilities: Cap) -> list[BufType]:
+    """The types of the queues that these capabilities promise. An overlay has no queue."""
+    for m2m, both in _M2M.items():
+        if capabilities & m2m:
+            capabilities |= both
+    named = (kind for kind in BufType if kind.name in Cap.__members__)
+    return [kind for kind in named if capabilities & Cap[kind.name] and "OVERLAY" not in kind.name]
 
 
 def is_output(buffer_type: int) -> bool:
@@ -45,6 +66,10 @@ def picture(data_format: structs.v4l2_format) -> Any:
     return data_format.fmt.pix_mp if is_multiplanar(data_format.type) else data_format.fmt.pix
 
 
+def size_of(data_format: Any) -> tuple[int, int]:
+    return picture(data_format).width, picture(data_format).height
+
+
 def plane_sizes(data_format: structs.v4l2_format) -> tuple[int, ...]:
     """The bytes that each plane of a buffer needs."""
     kind, members = BufType(data_format.type), data_format.fmt
@@ -60,13 +85,13 @@ def plane_sizes(data_format: structs.v4l2_format) -> tuple[int, ...]:
     return (members.meta.buffersize if kind.name.startswith("META") else members.pix.sizeimage,)
 
 
-def get_format(node: Node, buffer_type: int) -> structs.v4l2_format:
+def get_format(node: Handle, buffer_type: int) -> structs.v4l2_format:
     data_format: structs.v4l2_format = node.call(ioctls.G_FMT, type=buffer_type)
     return data_format
 
 
 def set_format(
-    node: Node, buffer_type: int, width: int = 0, height: int = 0, pixelformat: str = ""
+    node: Handle, buffer_type: int, width: int = 0, height: int = 0, pixelformat: str = ""
 ) -> structs.v4l2_format:
     """Changes the given parts of a video format, and lets the driver work out the sizes."""
     current = picture(get_format(node, buffer_type))
@@ -83,7 +108,7 @@ def stream_parameters(parm: structs.v4l2_streamparm) -> Any:
     return parm.parm.output if is_output(parm.type) else parm.parm.capture
 
 
-def set_rate(node: Node, buffer_type: int, fps: float) -> None:
+def set_rate(node: Handle, buffer_type: int, fps: float) -> None:
     """Asks for a frame rate, if the node lets it be chosen."""
     parm = node.ask(ioctls.G_PARM, type=buffer_type)
     if parm is not None and stream_parameters(parm).capability & ParmCap.TIMEPERFRAME:
@@ -92,3 +117,23 @@ def set_rate(node: Node, buffer_type: int, fps: float) -> None:
         answer = node.attempt(ioctls.S_PARM, parm)
         if answer.errno != errno.ENOTTY:
             answer.required()
+
+
+def frame_sizes(node: Handle, pixelformat: int) -> tuple[FrameSize, ...]:
+    found: list[tuple[int, int]] = []
+    for entry in node.enumerate(ioctls.ENUM_FRAMESIZES, pixel_format=pixelformat):
+        if entry.type == FrmsizeType.DISCRETE:
+            found.append((entry.discrete.width, entry.discrete.height))
+        else:
+            span = entry.stepwise
+            found += [(span.min_width, span.min_height), (span.max_width, span.max_height)]
+    return tuple(FrameSize(*size, _rates(node, pixelformat, *size)) for size in found)
+
+
+def _rates(node: Handle, pixelformat: int, width: int, height: int) -> tuple[float, ...]:
+    periods: list[Any] = []
+    size = {"pixel_format": pixelformat, "width": width, "height": height}
+    for entry in node.enumerate(ioctls.ENUM_FRAMEINTERVALS, **size):
+        discrete = entry.type == FrmsizeType.DISCRETE
+        periods += [entry.discrete] if discrete else [entry.stepwise.max, entry.stepwise.min]
+    return tuple(round(p.denominator / p.numerator, 3) for p in periods if p.numerator)

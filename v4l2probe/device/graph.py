@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from v4l2probe.device.node import Node, text
+from v4l2probe.device.handle import Handle, text
 from v4l2probe.uapi import ioctls, structs
 from v4l2probe.uapi.constants import LinkFlag, PadFlag, SubdevWhich
 
@@ -92,7 +92,7 @@ def node_path(major: int, minor: int) -> str:
     return next((f"/dev/{line[8:]}" for line in lines if line.startswith("DEVNAME=")), "")
 
 
-def read_topology(media: Node) -> dict[str, Any]:
+def read_topology(media: Handle) -> dict[str, Any]:
     """G_TOPOLOGY's four arrays, by name."""
     topology = media.call(ioctls.MEDIA_IOC_G_TOPOLOGY)
     arrays = {name: (kind * getattr(topology, f"num_{name}"))() for name, kind in PARTS.items()}
@@ -102,7 +102,7 @@ def read_topology(media: Node) -> dict[str, Any]:
     return arrays
 
 
-def read_graph(media: Node) -> Graph:
+def read_graph(media: Handle) -> Graph:
     parts = read_topology(media)
     pads = {pad.id: Pad(pad.entity_id, pad.index, pad.flags) for pad in parts["pads"]}
     nodes = {i.id: node_path(i.devnode.major, i.devnode.minor) for i in parts["interfaces"]}
@@ -134,15 +134,15 @@ def link_request(link: Link, enabled: bool) -> structs.media_link_desc:
     return request
 
 
-def set_link(media: Node, link: Link, enabled: bool) -> None:
+def set_link(media: Handle, link: Link, enabled: bool) -> None:
     media.call(ioctls.MEDIA_IOC_SETUP_LINK, link_request(link, enabled))
 
 
-def get_pad_format(subdev: Node, pad: int) -> Any:
+def get_pad_format(subdev: Handle, pad: int) -> Any:
     return subdev.call(ioctls.SUBDEV_G_FMT, which=SubdevWhich.ACTIVE, pad=pad)
 
 
-def set_pad_format(subdev: Node, pad: int, **members: int) -> Any:
+def set_pad_format(subdev: Handle, pad: int, **members: int) -> Any:
     """Changes the given members of a pad's format, and returns what the driver made of it."""
     request = get_pad_format(subdev, pad)
     for name, value in members.items():

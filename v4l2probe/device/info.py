@@ -7,7 +7,7 @@ from enum import Enum, Flag
 from typing import Any
 
 from v4l2probe.device.controls import Control
-from v4l2probe.device.formats import is_multiplanar, is_output
+from v4l2probe.device.formats import FrameSize, is_multiplanar, is_output
 from v4l2probe.device.graph import Graph
 from v4l2probe.uapi.constants import BufCap, BufType, Cap, FmtFlag, Memory
 from v4l2probe.uapi.describe import type_name
@@ -29,13 +29,6 @@ class Identity:
     capabilities: Cap = Cap(0)  # noqa: RUF009
     media: str = ""
     """The path of the media node that it belongs to."""
-
-
-@dataclass(frozen=True)
-class FrameSize:
-    width: int
-    height: int
-    rates: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import Enum
 
-from v4l2probe.device.node import Node
+from v4l2probe.device.handle import Handle
 from v4l2probe.uapi import constants, ioctls, structs, syscalls
 
 _READ_WRITE = mmap.PROT_READ | mmap.PROT_WRITE
@@ -119,7 +119,7 @@ def allocate_dma_buffer(exporter: Exporter, length: int) -> DmaBuffer:
     """From the heap or from udmabuf."""
     length = whole_pages(length)
     if exporter is Exporter.HEAP:
-        with Node(_HEAP, os.O_RDWR) as heap:
+        with Handle(_HEAP, os.O_RDWR) as heap:
             flags = os.O_RDWR | os.O_CLOEXEC
             made = heap.call(ioctls.DMA_HEAP_IOCTL_ALLOC, len=length, fd_flags=flags)
         return DmaBuffer(made.fd, length)
@@ -127,7 +127,7 @@ def allocate_dma_buffer(exporter: Exporter, length: int) -> DmaBuffer:
     try:
         os.ftruncate(memory, length)
         fcntl.fcntl(memory, fcntl.F_ADD_SEALS, fcntl.F_SEAL_SHRINK)
-        with Node(_UDMABUF, os.O_RDWR) as udmabuf:
+        with Handle(_UDMABUF, os.O_RDWR) as udmabuf:
             flags = constants.UDMABUF_FLAGS_CLOEXEC
             answer = udmabuf.attempt(ioctls.UDMABUF_CREATE, memfd=memory, flags=flags, size=length)
         return DmaBuffer(answer.required(), length)

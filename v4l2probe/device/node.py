@@ -1,103 +1,115 @@
-"""An open handle on a node."""
+"""An open node, with what an application does to one by name."""
 
 from __future__ import annotations
 
-import ctypes
-import errno
-import os
-from collections.abc import Mapping
+import select
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
-from v4l2probe.uapi import syscalls
-from v4l2probe.uapi.ioctls import Ioctl
-from v4l2probe.uapi.trace import Answer, Refused
+from v4l2probe.device import controls, formats, graph
+from v4l2probe.device.controls import Control, Value
+from v4l2probe.device.handle import BLOCKING, MOST_ITEMS, NONBLOCKING, Handle, argument_for, text
+from v4l2probe.errors import SetupError
+from v4l2probe.uapi import fourcc, ioctls, structs
+from v4l2probe.uapi.constants import BufType, Cap
 
-NONBLOCKING = os.O_RDWR | os.O_NONBLOCK
-BLOCKING = os.O_RDWR
-MOST_ITEMS = 4096
-"""An enumeration that goes on past this is taken never to end."""
-
-
-def text(raw: bytes) -> str:
-    """A driver's string, which need not be valid UTF-8."""
-    return raw.decode("utf-8", "backslashreplace")
+__all__ = ["BLOCKING", "MOST_ITEMS", "NONBLOCKING", "Node", "argument_for", "text"]
 
 
-def _filled(request: Ioctl, argument: Any, members: Mapping[str, Any]) -> Any:
-    """`argument` if there is one, or else a new one made of `members`."""
-    if argument is None and request.argument is not None:
-        argument = request.argument()
-        for name in members:
-            setattr(argument, name, members[name])
-    return argument
+class Node(Handle):
+    """A file handle on a video, radio, sub-device or media node. Methods raise Refused."""
 
+    @cached_property
+    def buffer_type(self) -> BufType:
+        """What is meant where no type is given: video before other data, capture before output."""
+        got = self.call(ioctls.QUERYCAP)
+        own = got.device_caps if got.capabilities & Cap.DEVICE_CAPS else got.capabilities
+        if not (kinds := formats.claimed_types(Cap(own))):
+            raise SetupError(f"{self.path} has no queue, and so no format.")
+        return min(kinds, key=lambda kind: (not formats.is_video(kind), formats.is_output(kind)))
 
-def argument_for(request: Ioctl, fill: int = 0, /, **members: Any) -> Any:
-    """A new argument for `request`: every byte `fill`, and then `members`."""
-    if request.argument is None:
-        return None
-    argument = request.argument()
-    if fill:
-        ctypes.memset(ctypes.addressof(argument), fill, ctypes.sizeof(argument))
-    for name, value in members.items():
-        setattr(argument, name, value)
-    return argument
+    def _type(self, buffer_type: int | None) -> int:
+        return self.buffer_type if buffer_type is None else buffer_type
 
+    def get_format(self, buffer_type: int | None = None) -> structs.v4l2_format:
+        return formats.get_format(self, self._type(buffer_type))
 
-class Node:
-    """A file handle on a video, radio, sub-device or media node."""
+    def set_format(
+        self,
+        width: int = 0,
+        height: int = 0,
+        pixelformat: str = "",
+        *,
+        buffer_type: int | None = None,
+    ) -> structs.v4l2_format:
+        """Changes the given parts of a video format, and returns what the driver made of it."""
+        if not formats.is_video(kind := self._type(buffer_type)):
+            raise SetupError(f"That queue of {self.path} is not a video one: use ioctls.S_FMT.")
+        return formats.set_format(self, kind, width, height, pixelformat)
 
-    def __init__(self, path: str, flags: int = NONBLOCKING) -> None:
-        self.path = path
-        self.fd = syscalls.open_node(path, flags).required()
+    def set_rate(self, fps: float, *, buffer_type: int | None = None) -> None:
+        """Asks for a frame rate, if the node lets it be chosen."""
+        formats.set_rate(self, self._type(buffer_type), fps)
 
-    def __enter__(self) -> Node:
-        return self
+    def frame_sizes(self, pixelformat: str | int) -> tuple[formats.FrameSize, ...]:
+        code = fourcc.encode(pixelformat) if isinstance(pixelformat, str) else pixelformat
+        return formats.frame_sizes(self, code)
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def list_controls(self) -> tuple[Control, ...]:
+        return controls.list_controls(self)
 
-    @property
-    def closed(self) -> bool:
-        return self.fd < 0
+    def query_control(self, key: str | int) -> Control:
+        """How a control is described now. By id, or by name in any letter case."""
+        if not isinstance(key, str):
+            return controls.query_control(self, key)
+        if found := controls.find_control(offered := self.list_controls(), key):
+            return found
+        names = ", ".join(control.name for control in offered) or "none"
+        raise SetupError(f"{self.path} has no control {key!r}. Its controls are: {names}.")
 
-    def close(self) -> None:
-        fd, self.fd = self.fd, -1
-        if fd >= 0:
-            syscalls.close(fd)
+    def get_control(self, key: Control | str | int) -> Value:
+        control = key if isinstance(key, Control) else self.query_control(key)
+        return controls.get_control(self, control)
 
-    def attempt(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Answer:
-        """Makes an ioctl that may fail, with `argument` or with a new one made of `members`."""
-        return syscalls.ioctl(self.fd, request, _filled(request, argument, members))
+    def set_control(self, key: Control | str | int, value: Value) -> None:
+        """A payload is bytes. With a `Control`, as a check has it, the value is not looked at."""
+        if not isinstance(key, Control):
+            key = self.query_control(key)
+            controls.require_carried(key, value)
+        controls.set_control(self, key, value)
 
-    def call(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
-        """Makes an ioctl that has to succeed, and returns its argument. Raises Refused."""
-        answer = syscalls.ioctl(self.fd, request, _filled(request, argument, members))
-        if answer.errno:
-            raise Refused(answer)
-        return answer.argument
+    def read_controls(self, chosen: Sequence[Control]) -> Mapping[int, Value]:
+        """The values of those that can be read, by id."""
+        return controls.read_controls(self, chosen)
 
-    def ask(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
-        """As `call`, but None if the driver refuses."""
-        answer = syscalls.ioctl(self.fd, request, _filled(request, argument, members))
-        return None if answer.errno else answer.argument
+    def subscribe(self, event_type: int, id: int = 0, flags: int = 0) -> None:
+        self.call(ioctls.SUBSCRIBE_EVENT, type=event_type, id=id, flags=flags)
 
-    def has(self, request: Ioctl, /, **members: Any) -> bool:
-        """Whether the driver implements an ioctl. It is made, so it must be a harmless one."""
-        return self.attempt(request, **members).errno != errno.ENOTTY
+    def next_event(self, seconds: float = 0) -> Any:
+        """A `v4l2_event`, or None if none comes in that time."""
+        pending = self.poll(select.POLLPRI, seconds) & select.POLLPRI
+        return self.call(ioctls.DQEVENT) if pending else None
 
-    def enumerate(self, request: Ioctl, /, **members: Any) -> list[Any]:
-        """The answers for index 0, 1, 2 and so on, up to the first error."""
-        found = []
-        for index in range(MOST_ITEMS):
-            item = self.ask(request, index=index, **members)
-            if item is None:
-                break
-            found.append(item)
-        return found
+    def read_graph(self) -> graph.Graph:
+        """Of a media node, as it is now."""
+        return graph.read_graph(self)
 
-    def poll(self, events: int, seconds: float = 0) -> int:
-        return syscalls.poll(self.fd, events, seconds).required()
+    def set_link(self, link: graph.Link, enabled: bool) -> None:
+        graph.set_link(self, link, enabled)
 
-    def select(self, events: int, seconds: float = 0) -> int:
-        return syscalls.select(self.fd, events, seconds).required()
+    def get_pad_format(self, pad: int) -> Any:
+        """The active `v4l2_mbus_framefmt` of a sub-device's pad."""
+        return graph.get_pad_format(self, pad).format
+
+    def set_pad_format(self, pad: int, code: str | int | None = None, **members: int) -> Any:
+        """Changes the given members, and returns what the driver made of the format."""
+        if isinstance(code, str):
+            from v4l2probe.uapi.buscodes import CODES
+
+            if code not in CODES:
+                raise ValueError(f"{code!r} is not a media bus code, such as SRGGB10_1X10")
+            code = CODES[code]
+        if code is not None:
+            members["code"] = code
+        return graph.set_pad_format(self, pad, **members)

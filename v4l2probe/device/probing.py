@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 import errno
-from typing import Any
 
 from v4l2probe.device.controls import list_controls
 from v4l2probe.device.discovery import identify, open_node, users_of
+from v4l2probe.device.formats import claimed_types as claimed_types
+from v4l2probe.device.formats import frame_sizes as frame_sizes
 from v4l2probe.device.graph import Graph, read_graph
-from v4l2probe.device.info import Connector, FormatInfo, FrameSize, Identity, NodeInfo, QueueInfo
+from v4l2probe.device.info import Connector, FormatInfo, Identity, NodeInfo, QueueInfo
 from v4l2probe.device.node import Node, text
 from v4l2probe.errors import SetupError
-from v4l2probe.uapi import fourcc, ioctls
-from v4l2probe.uapi.constants import BufCap, BufType, Cap, FmtFlag, FrmsizeType, Memory
+from v4l2probe.uapi import fourcc, ioctls, structs
+from v4l2probe.uapi.constants import BufCap, BufType, FmtFlag, Memory
 from v4l2probe.uapi.graph import SubdevCap
 from v4l2probe.uapi.ioctls import Ioctl
 
 _MEMORIES = (Memory.MMAP, Memory.USERPTR, Memory.DMABUF)
-_M2M = {
-    Cap.VIDEO_M2M: Cap.VIDEO_CAPTURE | Cap.VIDEO_OUTPUT,
-    Cap.VIDEO_M2M_MPLANE: Cap.VIDEO_CAPTURE_MPLANE | Cap.VIDEO_OUTPUT_MPLANE,
-}
 _OPTIONAL = (ioctls.G_JPEGCOMP, ioctls.G_ENC_INDEX)
 _OPTIONAL_ON_SUBDEVS = (
     ioctls.G_STD, ioctls.DV_TIMINGS_CAP, ioctls.G_EDID, ioctls.SUBDEV_ENUM_FRAME_INTERVAL,
@@ -28,11 +25,15 @@ _OPTIONAL_ON_SUBDEVS = (
 )  # fmt: skip
 
 
-def probe(path: str) -> NodeInfo:
-    """Everything about a node, with the sizes and rates of each format. Raises SetupError."""
-    identity = identify(path)
-    refuse_if_used([identity.path])
-    return examine(identity, sizes=True)
+def probe(path: str | Node, *, sizes: bool = True) -> NodeInfo:
+    """Everything about a node, with the sizes and rates of each format. Raises SetupError.
+
+    An open node is asked through a second handle, so that its buffers and its stream are kept.
+    """
+    identity = identify(path.path if isinstance(path, Node) else path)
+    if not isinstance(path, Node):
+        refuse_if_used([identity.path])
+    return examine(identity, sizes=sizes, shared=isinstance(path, Node))
 
 
 def refuse_if_used(paths: list[str]) -> None:
@@ -40,17 +41,10 @@ def refuse_if_used(paths: list[str]) -> None:
         raise SetupError(f"{path} is in use by {user}. Close that program and try again.")
 
 
-def claimed_types(capabilities: Cap) -> list[BufType]:
-    """The types of the queues that these capabilities promise. An overlay has no queue."""
-    for m2m, both in _M2M.items():
-        if capabilities & m2m:
-            capabilities |= both
-    named = (kind for kind in BufType if kind.name in Cap.__members__)
-    return [kind for kind in named if capabilities & Cap[kind.name] and "OVERLAY" not in kind.name]
-
-
-def examine(identity: Identity, *, sizes: bool = False, graph: Graph | None = None) -> NodeInfo:
-    """Sizes and rates can take thousands of calls, so they are left out unless asked for."""
+def examine(
+    identity: Identity, *, sizes: bool = False, graph: Graph | None = None, shared: bool = False
+) -> NodeInfo:
+    """Sizes and rates can take thousands of calls. `shared` allows another handle its buffers."""
     if identity.media and graph is None:
         with open_node(identity.media) as media:
             graph = read_graph(media)
@@ -64,7 +58,7 @@ def examine(identity: Identity, *, sizes: bool = False, graph: Graph | None = No
         claims = node.ask(ioctls.SUBDEV_QUERYCAP) if is_subdev else None
         return NodeInfo(
             identity,
-            tuple(_queue(node, kind, sizes) for kind in reversed(kinds))[::-1],
+            tuple(_queue(node, kind, sizes, shared) for kind in reversed(kinds))[::-1],
             _connectors(node, ioctls.ENUMINPUT),
             _connectors(node, ioctls.ENUMOUTPUT),
             list_controls(node),
@@ -81,15 +75,24 @@ def _connectors(node: Node, request: Ioctl) -> tuple[Connector, ...]:
     )
 
 
-def _queue(node: Node, kind: BufType, sizes: bool) -> QueueInfo:
+def _queue(node: Node, kind: BufType, sizes: bool, shared: bool) -> QueueInfo:
     if "VBI" in kind.name and (current := node.ask(ioctls.G_FMT, type=kind)):
         # Raw and sliced VBI share a queue, which may take only the type that was set last.
         node.attempt(ioctls.S_FMT, current)
     answers = {m: node.attempt(ioctls.REQBUFS, type=kind, memory=m) for m in _MEMORIES}
     if any(answer.errno == errno.EBUSY for answer in answers.values()):
-        raise SetupError(f"{node.path} is in use by another program. Close it and try again.")
+        if not shared:
+            raise SetupError(f"{node.path} is in use by another program. Close it and try again.")
+        # With a count of 0, CREATE_BUFS only checks the types, and never gives EBUSY.
+        wanted = structs.v4l2_format(type=kind)
+        answers = {m: node.attempt(ioctls.CREATE_BUFS, format=wanted, memory=m) for m in _MEMORIES}
+        if not any(answer.ok for answer in answers.values()):
+            raise SetupError(f"{node.path} has buffers. Probe it before they are allocated.")
     memories = tuple(memory for memory, answer in answers.items() if answer.ok)
     capabilities = answers[memories[0]].argument.capabilities if memories else 0
+    if shared:
+        # Only CREATE_BUFS gives this one, and the result must not depend on which was asked.
+        capabilities &= ~BufCap.SUPPORTS_MAX_NUM_BUFFERS.value
     formats = tuple(
         FormatInfo(
             fourcc.decode(entry.pixelformat),
@@ -100,23 +103,3 @@ def _queue(node: Node, kind: BufType, sizes: bool) -> QueueInfo:
         for entry in node.enumerate(ioctls.ENUM_FMT, type=kind)
     )
     return QueueInfo(kind, memories, BufCap(capabilities), formats)
-
-
-def frame_sizes(node: Node, pixelformat: int) -> tuple[FrameSize, ...]:
-    found: list[tuple[int, int]] = []
-    for entry in node.enumerate(ioctls.ENUM_FRAMESIZES, pixel_format=pixelformat):
-        if entry.type == FrmsizeType.DISCRETE:
-            found.append((entry.discrete.width, entry.discrete.height))
-        else:
-            span = entry.stepwise
-            found += [(span.min_width, span.min_height), (span.max_width, span.max_height)]
-    return tuple(FrameSize(*size, _rates(node, pixelformat, *size)) for size in found)
-
-
-def _rates(node: Node, pixelformat: int, width: int, height: int) -> tuple[float, ...]:
-    periods: list[Any] = []
-    size = {"pixel_format": pixelformat, "width": width, "height": height}
-    for entry in node.enumerate(ioctls.ENUM_FRAMEINTERVALS, **size):
-        discrete = entry.type == FrmsizeType.DISCRETE
-        periods += [entry.discrete] if discrete else [entry.stepwise.max, entry.stepwise.min]
-    return tuple(round(p.denominator / p.numerator, 3) for p in periods if p.numerator)

@@ -6,7 +6,8 @@ import errno
 import os
 import select
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from v4l2probe.device import buffer as buffers
@@ -38,7 +39,10 @@ class Stalled(TimeoutError):
 class Queue:
     """One queue of an open node. Methods raise Refused when the driver gives an error."""
 
-    def __init__(self, node: Node, buffer_type: BufType, memory: Memory = Memory.MMAP) -> None:
+    def __init__(
+        self, node: Node, buffer_type: BufType | None = None, memory: Memory = Memory.MMAP
+    ) -> None:
+        buffer_type = node.buffer_type if buffer_type is None else buffer_type
         self.node, self.type, self.memory = node, buffer_type, memory
         self.is_output = is_output(buffer_type)
         self.ready = select.POLLOUT if self.is_output else select.POLLIN
@@ -239,3 +243,19 @@ class Queue:
             frames.append(self.dequeue())
             self.enqueue(self.buffer_of(frames[-1]))
         return frames
+
+    def frames(self, count: int) -> Iterator[Frame]:
+        """Starts a stopped capture queue, yields frames with their data, and stops it again."""
+        if self.is_output:
+            raise ValueError(f"frames come from a capture queue, and this one is {self.name}")
+        if not self.buffers:
+            self.allocate()
+        try:
+            self.start()
+            for _ in range(count):
+                buffer = self.buffer_of(frame := self.dequeue())
+                planes = buffer.payload(frame)
+                self.enqueue(buffer)
+                yield replace(frame, planes=planes)
+        finally:
+            self.node.attempt(ioctls.STREAMOFF, value=self.type)

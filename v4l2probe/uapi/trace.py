@@ -74,6 +74,8 @@ class Refused(OSError):
     def __init__(self, answer: Answer) -> None:
         super().__init__(answer.errno, f"{answer.name}: {os.strerror(answer.errno)}")
         self.answer = answer
+        if answer.name == "open":
+            self.filename = answer.arguments["path"]
 
 
 def _snapshot(argument: Any) -> Snapshot:

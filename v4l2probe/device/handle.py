@@ -1,0 +1,104 @@
+"""A file descriptor, and the calls that any ioctl is made with."""
+
+from __future__ import annotations
+
+import ctypes
+import errno
+import os
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from v4l2probe.uapi import syscalls
+from v4l2probe.uapi.ioctls import Ioctl
+from v4l2probe.uapi.trace import Answer, Refused
+
+_Self = TypeVar("_Self", bound="Handle")
+NONBLOCKING = os.O_RDWR | os.O_NONBLOCK
+BLOCKING = os.O_RDWR
+MOST_ITEMS = 4096
+"""An enumeration that goes on past this is taken never to end."""
+
+
+def text(raw: bytes) -> str:
+    """A driver's string, which need not be valid UTF-8."""
+    return raw.decode("utf-8", "backslashreplace")
+
+
+def _filled(request: Ioctl, argument: Any, members: Mapping[str, Any]) -> Any:
+    """`argument` if there is one, or else a new one made of `members`."""
+    if argument is None and request.argument is not None:
+        argument = request.argument()
+        for name in members:
+            setattr(argument, name, members[name])
+    return argument
+
+
+def argument_for(request: Ioctl, fill: int = 0, /, **members: Any) -> Any:
+    """A new argument for `request`: every byte `fill`, and then `members`."""
+    if request.argument is None:
+        return None
+    argument = request.argument()
+    if fill:
+        ctypes.memset(ctypes.addressof(argument), fill, ctypes.sizeof(argument))
+    for name, value in members.items():
+        setattr(argument, name, value)
+    return argument
+
+
+class Handle:
+    """An open file: a node, a request or a DMA heap."""
+
+    def __init__(self, path: str, flags: int = NONBLOCKING) -> None:
+        self.path = path
+        self.fd = syscalls.open_node(path, flags).required()
+
+    def __enter__(self: _Self) -> _Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def closed(self) -> bool:
+        return self.fd < 0
+
+    def close(self) -> None:
+        fd, self.fd = self.fd, -1
+        if fd >= 0:
+            syscalls.close(fd)
+
+    def attempt(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Answer:
+        """Makes an ioctl that may fail, with `argument` or with a new one made of `members`."""
+        return syscalls.ioctl(self.fd, request, _filled(request, argument, members))
+
+    def call(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
+        """Makes an ioctl that has to succeed, and returns its argument. Raises Refused."""
+        answer = syscalls.ioctl(self.fd, request, _filled(request, argument, members))
+        if answer.errno:
+            raise Refused(answer)
+        return answer.argument
+
+    def ask(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
+        """As `call`, but None if the driver refuses."""
+        answer = syscalls.ioctl(self.fd, request, _filled(request, argument, members))
+        return None if answer.errno else answer.argument
+
+    def has(self, request: Ioctl, /, **members: Any) -> bool:
+        """Whether the driver implements an ioctl. It is made, so it must be a harmless one."""
+        return self.attempt(request, **members).errno != errno.ENOTTY
+
+    def enumerate(self, request: Ioctl, /, **members: Any) -> list[Any]:
+        """The answers for index 0, 1, 2 and so on, up to the first error."""
+        found = []
+        for index in range(MOST_ITEMS):
+            item = self.ask(request, index=index, **members)
+            if item is None:
+                break
+            found.append(item)
+        return found
+
+    def poll(self, events: int, seconds: float = 0) -> int:
+        return syscalls.poll(self.fd, events, seconds).required()
+
+    def select(self, events: int, seconds: float = 0) -> int:
+        return syscalls.select(self.fd, events, seconds).required()
