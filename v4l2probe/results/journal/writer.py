@@ -131,9 +131,15 @@ class Writer:
         """A check that had started has no verdict, and will run again."""
         self._record("abandon", key=key, round=round)
 
-    def stray(self, signature: str, text: str) -> None:
-        """A kernel report that could not be pinned on one check."""
-        self._record("stray", signature=signature, text=text)
+    def stray(
+        self, signature: str, text: str, *, tied: bool = True, reason: str = "", link: str = ""
+    ) -> None:
+        """A kernel report that could not be pinned on one check.
+
+        Unless it is `tied` to a driver under test or to the media core, it is only a notice.
+        `reason` and `link` are those of a `known` entry that names it.
+        """
+        self._record("stray", signature=signature, text=text, tied=tied, reason=reason, link=link)
 
     def notice(self, text: str) -> None:
         self._record("notice", text=text)
@@ -179,7 +185,11 @@ class Writer:
 
     def _ends_torn(self) -> bool:
         size = os.lseek(self._fd, 0, os.SEEK_END) if self._regular else 0
-        return size > 0 and os.pread(self._fd, 1, size - 1) != b"\n"
+        try:
+            return size > 0 and os.pread(self._fd, 1, size - 1) != b"\n"
+        except OSError:
+            # 9p can fail a read while the file grows. Mending a whole line does no harm.
+            return True
 
     def _sync(self) -> None:
         if self._durable and self._regular:
