@@ -72,7 +72,7 @@ def exported(module):
     """A namespace's names. One that has no `__all__` holds the kernel's definitions."""
     if hasattr(module, "__all__"):
         return module.__all__
-    own = re.compile(r"[A-Z][A-Z0-9_]+|(v4l2|media|dma|udmabuf)_\w+|time(val|spec)|(en|de)code")
+    own = re.compile(r"[A-Z][A-Z0-9_]+|Ioctl|(v4l2|media|u?dma)\w+|time(val|spec)|(en|de)code")
     return [n for n in dir(module) if own.fullmatch(n) or module.__name__ == "v4l2probe.constants"]
 
 
