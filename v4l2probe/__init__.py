@@ -12,14 +12,14 @@ from v4l2probe.version import __version__
 
 __all__ = [
     "BLOCKING", "EVERY_NODE", "NODES", "NONBLOCKING", "QUEUES", "READERS", "STREAMS", "TYPES",
-    "Answer", "Background", "Bench",
-    "BufType", "Buffer", "Cap", "Connector", "Control", "Demand", "Device", "Divergent", "Entity",
-    "Failed", "Frame", "Graph", "Ioctl", "Levers", "Link", "Memory", "Node", "NodeInfo",
-    "NotApplicable", "Only", "Pad", "Queue", "QueueInfo", "Reader", "Refused", "Scope",
-    "SetupError", "Stalled", "State", "Untested", "Variant", "Writer", "__version__", "checks",
-    "constants", "expect", "expect_errno", "expect_events", "expect_member", "expect_no_frame",
-    "expect_states", "find_nodes", "fourcc", "ioctls", "m2m", "probe", "raw", "refused",
-    "skip_unless", "structs", "syscalls", "untested_unless",
+    "Answer", "Background", "Bench", "BufType", "Buffer", "Cap", "Connector", "Control", "Demand",
+    "Device", "Divergent", "Entity", "Failed", "Frame", "Graph", "Ioctl", "Levers", "Link",
+    "Memory", "Node", "NodeInfo", "NotApplicable", "Only", "Pad", "Queue", "QueueInfo", "Reader",
+    "Refused", "Scope", "SetupError", "Stalled", "State", "Untested", "Variant", "Writer",
+    "__version__", "checks", "constants", "expect", "expect_errno", "expect_events",
+    "expect_member", "expect_no_frame", "expect_states", "find_nodes", "fourcc", "ioctls", "m2m",
+    "probe", "raw", "refused", "separately", "skip_unless", "structs", "syscalls",
+    "untested_unless",
 ]  # fmt: skip
 
 if TYPE_CHECKING:

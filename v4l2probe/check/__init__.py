@@ -11,6 +11,7 @@ from v4l2probe.check.expectations import (
     expect_no_frame,
     expect_states,
     refused,
+    separately,
     skip_unless,
     untested_unless,
 )
@@ -32,5 +33,5 @@ __all__ = [
     "EVERY_NODE", "NODES", "QUEUES", "READERS", "STREAMS", "TYPES", "Background", "Bench", "Demand",
     "Device", "Divergent", "Failed", "Levers", "NotApplicable", "Only", "Scope", "Untested",
     "Variant", "checks", "expect", "expect_errno", "expect_events", "expect_member",
-    "expect_no_frame", "expect_states", "refused", "skip_unless", "untested_unless",
+    "expect_no_frame", "expect_states", "refused", "separately", "skip_unless", "untested_unless",
 ]  # fmt: skip
