@@ -1,4 +1,4 @@
-"""Watches the kernel's log and taint for signs that it is in report."""
+"""Watches the kernel's log and taint for warnings, oopses and other reports."""
 
 from __future__ import annotations
 

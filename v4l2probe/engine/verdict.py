@@ -15,9 +15,9 @@ from v4l2probe.device.queue import Stalled
 from v4l2probe.engine.kernel_log import KernelReport
 from v4l2probe.engine.sandbox import Lost
 from v4l2probe.errors import SetupError
-from v4l2probe.profile.known import ALSO, NEXT_OFFENDER, find
+from v4l2probe.profile.known import ALSO, find
 from v4l2probe.profile.model import Known
-from v4l2probe.results.model import BROKEN, Result, Status
+from v4l2probe.results.model import BROKEN, NEXT_OFFENDER, Result, Status
 from v4l2probe.uapi import describe
 from v4l2probe.uapi.trace import Refused
 
