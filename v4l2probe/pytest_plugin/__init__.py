@@ -15,7 +15,6 @@ import pytest
 
 from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP
 
-WORKER = "v4l2probe-worker"
 _FLAGS: dict[str, dict[str, Any]] = {
     "device": {"action": "append", "metavar": "NODE", "help": "check this node"},
     "profile": {"action": "append", "help": "check the devices of this profile"},
@@ -34,11 +33,6 @@ def add_flags(parser: pytest.Parser, manager: pytest.PytestPluginManager) -> Non
             manager.register(object(), f"v4l2probe--{name}")
 
 
-def flag(config: pytest.Config, name: str) -> Any:
-    ours = config.pluginmanager.has_plugin(f"v4l2probe--{name}")
-    return config.getoption(name) if ours else None
-
-
 @pytest.hookimpl(wrapper=True)
 def pytest_load_initial_conftests(
     early_config: pytest.Config, parser: pytest.Parser, args: list[str]
@@ -50,15 +44,17 @@ def pytest_load_initial_conftests(
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
-    if flag(config, "device") or flag(config, "profile"):
+    ours = (name for name in _FLAGS if config.pluginmanager.has_plugin(f"v4l2probe--{name}"))
+    flags = {name: value for name in ours if (value := config.getoption(name))}
+    if "device" in flags or "profile" in flags:
         from v4l2probe.pytest_plugin import controller
 
-        controller.configure(config)
+        controller.configure(config, flags)
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     declaration = sys.modules.get("v4l2probe.check.declaration")
-    if declaration and not config.pluginmanager.has_plugin(WORKER):  # noqa: SIM102
+    if declaration and not config.pluginmanager.has_plugin(f"{__name__}.fixtures"):  # noqa: SIM102
         if any(declaration.check_of(getattr(item, "function", None)) for item in items):
             pytest.exit("Name what to check, with --device NODE or --profile NAME.", returncode=2)

@@ -12,7 +12,6 @@ from v4l2probe.engine.context import LogCopy, RunContext, open_run
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
 from v4l2probe.options import DEFAULT_OUT
-from v4l2probe.pytest_plugin import WORKER, flag
 from v4l2probe.pytest_plugin.worker import WorkerPlugin
 from v4l2probe.results import journal
 
@@ -50,7 +49,7 @@ class ControllerPlugin:
         terminalreporter.write_line(self._summary)
 
 
-def _begin(config: pytest.Config) -> RunContext:
+def _begin(config: pytest.Config, flags: dict[str, Any]) -> RunContext:
     for option, spelling in _REFUSED.items():
         if config.getoption(option, None):
             raise SetupError(
@@ -60,15 +59,15 @@ def _begin(config: pytest.Config) -> RunContext:
     here = config.invocation_params.dir
     paths = [here / argument.partition("::")[0] for argument in config.args]
     job = Job(
-        devices=tuple(flag(config, "device") or ()),
-        profiles=tuple(flag(config, "profile") or ()),
+        devices=tuple(flags.get("device", ())),
+        profiles=tuple(flags.get("profile", ())),
         keyword=config.option.keyword,
-        clauses=tuple(flag(config, "clause") or ()),
+        clauses=tuple(flags.get("clause", ())),
         suites=tuple(dict.fromkeys(str(p.parent if p.is_file() else p) for p in paths)),
-        destructive=bool(flag(config, "destructive")),
-        thorough=bool(flag(config, "thorough")),
+        destructive="destructive" in flags,
+        thorough="thorough" in flags,
     )
-    out = here / (flag(config, "out") or DEFAULT_OUT)
+    out = here / flags.get("out", DEFAULT_OUT)
     job.begin(out, ("v4l2probe", "run", *job.targeting()))
     log, stack = LogCopy(out), ExitStack()
     config.add_cleanup(stack.close)
@@ -77,16 +76,16 @@ def _begin(config: pytest.Config) -> RunContext:
     return context
 
 
-def configure(config: pytest.Config) -> None:
+def configure(config: pytest.Config, flags: dict[str, Any]) -> None:
     option, given = config.option, getattr(config, "workerinput", {})
     try:
-        context = pickle.loads(given["v4l2probe"]) if given else _begin(config)
+        context = pickle.loads(given["v4l2probe"]) if given else _begin(config, flags)
         if not given and getattr(option, "tx", None) and not option.collectonly:
             # With any other mode, two checks could meet on one device, or one run twice.
             option.dist, option.maxworkerrestart = "loadgroup", "0"
             return
         leads, parallel = given.get("workerid", "gw0") == "gw0", given.get("workercount", 1) > 1
-        config.pluginmanager.register(WorkerPlugin(context, leads, parallel), WORKER)
+        config.pluginmanager.register(WorkerPlugin(context, leads, parallel))
     except SetupError as error:
         pytest.exit(str(error), returncode=2)
     # The plan applies -k, to ids that pytest does not know.
