@@ -70,6 +70,12 @@ def _translated(error: BaseException) -> BaseException:
         return Failed(error.msg or "pytest.fail()")
     if isinstance(error, pytest.FixtureLookupError):
         return SetupError(f"There is no fixture {error.argname}.")
+    entry = error.__traceback__
+    while entry and entry.tb_next:
+        # The traceback starts where pytest last called out.
+        if entry.tb_frame.f_globals.get("__name__") in ("_pytest.python", "_pytest.fixtures"):
+            error.__traceback__ = entry.tb_next
+        entry = entry.tb_next
     return error
 
 
