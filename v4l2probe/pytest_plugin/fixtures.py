@@ -10,13 +10,14 @@ from v4l2probe.check import Bench, Levers
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
 from v4l2probe.device.transfer import Reader
-from v4l2probe.pytest_plugin.protocol import OUTCOME
+from v4l2probe.pytest_plugin.protocol import running
 
 
 @pytest.fixture
-def bench(request: pytest.FixtureRequest) -> Bench:
+def bench() -> Bench:
     """The device, set up as its profile says, and the means to open more."""
-    bench: Bench = request.node.stash[OUTCOME].bench
+    # Asking for `request` would add a fifth to what pytest spends on each item.
+    bench = running[0].bench
     bench.arrange()
     return bench
 

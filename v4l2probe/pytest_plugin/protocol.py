@@ -14,25 +14,25 @@ from v4l2probe.engine.sandbox import Interrupted
 from v4l2probe.engine.verdict import Expected
 from v4l2probe.errors import SetupError
 
-OUTCOME = pytest.StashKey[Outcome]()
-"""On an item while it runs, and so only in the sandbox."""
+running: list[Outcome] = []
+"""That of the item which is running, and so empty outside the sandbox."""
 
 
 def run_item(item: pytest.Item, following: pytest.Item | None, outcome: Outcome) -> None:
-    item.stash[OUTCOME] = outcome
+    running.append(outcome)
     try:
         item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
     finally:
-        del item.stash[OUTCOME]
+        running.clear()
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> bool | None:
-    if OUTCOME not in item.stash:
+    if not running:
         return None
     # The terminal and xdist hear of the verdict from outside the sandbox.
     last = runtestprotocol(item, log=False, nextitem=nextitem)[-1]
-    item.stash[OUTCOME].output = last.sections
+    running[0].output = last.sections
     return True
 
 
@@ -83,7 +83,7 @@ def _translated(error: BaseException) -> BaseException:
 def pytest_runtest_makereport(
     item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-    outcome, error = item.stash[OUTCOME], call.excinfo and _translated(call.excinfo.value)
+    outcome, error = running[0], call.excinfo and _translated(call.excinfo.value)
     outcome.phase_ended(call.when, error)
     if isinstance(error, Interrupted):
         # Fixtures of every scope are then torn down.

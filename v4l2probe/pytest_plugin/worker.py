@@ -69,7 +69,7 @@ class WorkerPlugin:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_protocol(self, item: pytest.Item, nextitem: pytest.Item | None) -> Any:
-        if protocol.OUTCOME in item.stash or not (case := _case_of(item)):
+        if protocol.running or not (case := _case_of(item)):
             return None
         item.ihook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
         result = self._supervisor.run(case, _case_of(nextitem))
