@@ -75,3 +75,12 @@ known:
     seen: the decoder went back to another format
     reason: enum_fmt() narrows the list to the stream's sampling only while the capture queue streams,
       which is after the choice. job_ready() takes any other sampling for a change of the source.
+  - &early-completion
+    check: request.stop_completes_requests
+    device: vicodec-stateless
+    kernels: ">6.12"
+    seen: at media_request_manual_complete
+    reason: vicodec_return_bufs() calls media_request_manual_complete() before it returns the request's
+      buffer. So stopping the output queue with a request pending logs a WARNING.
+  # Many checks end with a request pending.
+  - {<<: *early-completion, check: "*"}

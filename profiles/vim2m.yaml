@@ -23,3 +23,9 @@ known:
     seen: DQBUF was still blocked
     reason: vim2m_remove() only unregisters the node. Nothing stops the queues of the handles that
       are open, or calls vb2_queue_error() on them, so DQBUF sleeps on.
+  - check: format.other_types_have_no_format
+    device: vim2m
+    kernels: ">6.12"
+    seen: gave ENOTTY; expected EINVAL
+    reason: vidioc_g_fmt_vid_cap_mplane() and its siblings return ENOTTY for the multi-planar types on
+      a single-planar device.

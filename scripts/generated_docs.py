@@ -6,10 +6,12 @@ from pathlib import Path
 
 from v4l2probe import spec
 from v4l2probe.check.index import bundled_checks, checks_of
-from v4l2probe.profile import loader
+from v4l2probe.profile import known, loader
 from v4l2probe.profile.model import Known
 
 DOCS = Path(__file__).parent.parent / "docs"
+KERNELS = {"6.12": "6.12", "6.1": "6.1", "latest": "7.3"}
+"""The guests in which the findings were seen, the default first, with their versions."""
 
 
 def cell(text: str) -> str:
@@ -45,7 +47,7 @@ def finding(entries: list[Known]) -> str:
     """Entries with one reason are one bug."""
     first = entries[0]
     word = max(re.split(r"[*?]", first.check), key=len).strip(".")
-    kernel = "6.1" if first.kernels.startswith(("<", "6.1,")) or first.kernels == "6.1" else "6.12"
+    kernel = next(k for k, release in KERNELS.items() if known.within(first.kernels, release))
     options = f"`--kernel {kernel} -k {word}`"
     return f"| {cell(first.reason)} | {cell(first.kernels) or 'any'} | {options} |"
 
@@ -66,6 +68,7 @@ def findings_page() -> str:
         "driver's source in Debian's Linux, and is a `known` entry of its profile, from",
         "which `make docs` writes this page. None has been reported upstream. To see one, add its",
         "options to the command under its heading; `v4l2probe repro` can turn most into C.",
+        "The bounds rest on Linux 6.1, 6.12 and 7.3: a fault may have come or gone in between.",
     ]
     for profile in map(loader.load, loader.bundled()):
         bugs: dict[str, list[Known]] = {}

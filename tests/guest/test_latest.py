@@ -1,4 +1,4 @@
-"""The newest kernel, where a read on 9p can fail while another process appends."""
+"""The newest kernel. Before 7.3.7, a read on 9p could fail while another process appended."""
 
 import pytest
 

@@ -72,7 +72,7 @@ def applies(entry: Known, device: str, check_id: str, kernel_release: str) -> bo
     return (
         covers(entry.check, check_id)
         and fnmatchcase(device, entry.device)
-        and _within(entry.kernels, kernel_release)
+        and within(entry.kernels, kernel_release)
     )
 
 
@@ -92,7 +92,7 @@ def _numbers(version: str) -> _Version:
     return tuple(int(part) for part in version.split("."))
 
 
-def _within(kernels: str, release: str) -> bool:
+def within(kernels: str, release: str) -> bool:
     if not kernels:
         return True
     if not (found := re.match(_VERSION, release)):

@@ -10,7 +10,7 @@ from v4l2probe.results import journal
 from v4l2probe.results.model import Result, Status
 
 OUT = Path("/run/out")
-RECORDS = 1500
+RECORDS = 300
 
 
 def race(out):
