@@ -46,7 +46,8 @@ def test_it_is_pure_python_with_a_licence_for_each_package(file):
     included = {package.split("-")[0].lower() for package in packages}
     listed = re.search(r"(?ms)^dependencies = \[(.*?)^\]", (ROOT / "pyproject.toml").read_text())
     declared = map(Requirement, re.findall(r'^ +"(.*)",$', listed[1], re.MULTILINE))
-    assert included > {need.name.lower().replace("-", "_") for need in declared}
+    needed = {need.name.lower().replace("-", "_") for need in declared}
+    assert needed - included == {"pyelftools"}, "only a host uses it"
     assert os.access(file, os.X_OK)
 
 
