@@ -9,6 +9,7 @@ from errno import EINVAL
 from typing import Any
 
 from v4l2probe.check import Failed, expect, expect_errno, expect_member
+from v4l2probe.check.expectations import held_back
 from v4l2probe.device.node import MOST_ITEMS, Node, argument_for
 from v4l2probe.uapi.ioctls import Ioctl
 from v4l2probe.uapi.trace import Answer
@@ -107,8 +108,12 @@ def differences(before: Any, after: Any, ignoring: Sequence[str] = ()) -> str:
 @contextmanager
 def under(clause: str) -> Iterator[None]:
     """In a check of several clauses, what fails in this block breaks this one alone."""
+    earlier = len(held_back())
     try:
         yield
     except Failed as failure:
         failure.clause = failure.clause or clause
         raise
+    finally:
+        for held in held_back()[earlier:]:
+            held.clause = held.clause or clause

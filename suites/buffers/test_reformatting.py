@@ -158,6 +158,7 @@ def choose_fastest_mode(bench: Bench, queue: Queue) -> None:
     with trace.aside():
         sizes = frame_sizes(bench.node, picture(queue.format).pixelformat) if free else ()
     modes = [(max(s.rates), -s.width * s.height, s.width, s.height) for s in sizes if s.rates]
+    modes = [mode for mode in modes if mode[0] >= 1]
     if modes:
         set_format(bench.node, queue.type, *max(modes)[2:])
     set_rate(bench.node, queue.type, max(modes)[0] if modes else FASTER_THAN_ANY)

@@ -11,6 +11,7 @@ from v4l2probe.check import (
     expect,
     expect_errno,
     expect_member,
+    separately,
     skip_unless,
 )
 from v4l2probe.device.node import Node
@@ -89,10 +90,11 @@ def test_parameters_stick(node: Node) -> None:
 def test_controls(bench: Bench, node: Node) -> None:
     """Catches markers numbered as for S_JPEGCOMP, and a subsampling that has no meaning."""
     for number in (control.id for control in bench.info.controls if control.id in _TYPES):
-        answer = node.attempt(ioctls.QUERYCTRL, id=number)
-        expect_member(answer, "type", "==", _TYPES[number])
-        expect_member(answer, "minimum", ">=", 0)
-        if number == Cid.JPEG_CHROMA_SUBSAMPLING:
-            expect_member(answer, "maximum", "<=", max(JpegSubsampling))
-        if number == Cid.JPEG_ACTIVE_MARKER:
-            expect_member(answer, "maximum", "==", 0, mask=0xFFFFFFFF & ~sum(JpegActiveMarker))
+        with separately():
+            answer = node.attempt(ioctls.QUERYCTRL, id=number)
+            expect_member(answer, "type", "==", _TYPES[number])
+            expect_member(answer, "minimum", ">=", 0)
+            if number == Cid.JPEG_CHROMA_SUBSAMPLING:
+                expect_member(answer, "maximum", "<=", max(JpegSubsampling))
+            if number == Cid.JPEG_ACTIVE_MARKER:
+                expect_member(answer, "maximum", "==", 0, mask=0xFFFFFFFF & ~sum(JpegActiveMarker))

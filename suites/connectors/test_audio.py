@@ -3,7 +3,16 @@
 from errno import EINVAL, ENOTTY
 from typing import Any
 
-from v4l2probe.check import NODES, Bench, Only, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.check import (
+    NODES,
+    Bench,
+    Only,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+    skip_unless,
+)
 from v4l2probe.device.node import Node
 from v4l2probe.uapi.connectors import AudioCap, AudioMode
 from v4l2probe.uapi.constants import Cap
@@ -31,11 +40,14 @@ def enumeration(bench: Bench, node: Node, value: Side) -> None:
     expect(entries, f"CAP_AUDIO is claimed, but {value.enumerate_audio.name} lists nothing")
     defined = int(AudioCap.STEREO | AudioCap.AVL) if value is INPUT else 0
     for entry in entries:
-        expect_text(expect_reserved_zeroed(node, value.enumerate_audio, index=entry.index), "name")
-        answer = node.attempt(value.enumerate_audio, index=entry.index)
-        modes = int(AudioMode.AVL) if entry.capability & AudioCap.AVL else 0
-        expect_member(answer, "capability", "==", 0, mask=0xFFFFFFFF & ~defined)
-        expect_member(answer, "mode", "==", 0, mask=0xFFFFFFFF & ~modes)
+        with separately():
+            expect_text(
+                expect_reserved_zeroed(node, value.enumerate_audio, index=entry.index), "name"
+            )
+            answer = node.attempt(value.enumerate_audio, index=entry.index)
+            modes = int(AudioMode.AVL) if entry.capability & AudioCap.AVL else 0
+            expect_member(answer, "capability", "==", 0, mask=0xFFFFFFFF & ~defined)
+            expect_member(answer, "mode", "==", 0, mask=0xFFFFFFFF & ~modes)
 
 
 def selection(bench: Bench, node: Node, value: Side) -> None:
@@ -43,19 +55,23 @@ def selection(bench: Bench, node: Node, value: Side) -> None:
     entries = _listed(node, value)
     chosen = 0
     for connector in visit(bench, value):
-        offered = [entry for entry in entries if connector.audioset >> entry.index & 1]
-        if not offered:
-            continue
-        first = node.call(value.get_audio)
-        seen = f"audio {first.index} is current, outside the audioset {connector.audioset:#x}"
-        expect(connector.audioset >> min(first.index, 32) & 1, seen)
-        bench.preserve()
-        for entry in offered:
-            node.call(value.select_audio, index=entry.index, mode=entry.mode)
-            expect_member(node.attempt(value.get_audio), "index", "==", entry.index)
-            changes = differences(entry, expect_reserved_zeroed(node, value.get_audio), ["mode"])
-            expect(not changes, f"unlike the list, {value.get_audio.name} gives {changes}")
-            chosen += 1
+        with separately():
+            offered = [entry for entry in entries if connector.audioset >> entry.index & 1]
+            if not offered:
+                continue
+            first = node.call(value.get_audio)
+            seen = f"audio {first.index} is current, outside the audioset {connector.audioset:#x}"
+            expect(connector.audioset >> min(first.index, 32) & 1, seen)
+            bench.preserve()
+            for entry in offered:
+                with separately():
+                    node.call(value.select_audio, index=entry.index, mode=entry.mode)
+                    expect_member(node.attempt(value.get_audio), "index", "==", entry.index)
+                    changes = differences(
+                        entry, expect_reserved_zeroed(node, value.get_audio), ["mode"]
+                    )
+                    expect(not changes, f"unlike the list, {value.get_audio.name} gives {changes}")
+                    chosen += 1
     expect(chosen, f"audio is listed, but is in the audioset of no {value.name}")
 
 
@@ -63,13 +79,14 @@ def refusal(bench: Bench, node: Node, value: Side) -> None:
     """Catches audio that can be chosen though it does not exist, or is another connector's."""
     count = len(_listed(node, value))
     for connector in visit(bench, value):
-        if not connector.audioset:
-            expect_errno(node.attempt(value.get_audio), EINVAL, ENOTTY)
-        elif current := node.ask(value.get_audio):
-            bench.defer(_put_back, bench, node, value, connector.index, current)
-        others = [index for index in range(count) if not connector.audioset >> index & 1]
-        for index in (*others, count, 0xFFFFFFFF):
-            expect_errno(node.attempt(value.select_audio, index=index), EINVAL)
+        with separately():
+            if not connector.audioset:
+                expect_errno(node.attempt(value.get_audio), EINVAL, ENOTTY)
+            elif current := node.ask(value.get_audio):
+                bench.defer(_put_back, bench, node, value, connector.index, current)
+            others = [index for index in range(count) if not connector.audioset >> index & 1]
+            for index in (*others, count, 0xFFFFFFFF):
+                expect_errno(node.attempt(value.select_audio, index=index), EINVAL)
 
 
 def _put_back(bench: Bench, node: Node, side: Side, connector: int, audio: Any) -> None:

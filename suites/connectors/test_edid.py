@@ -10,6 +10,7 @@ from v4l2probe.check import (
     expect,
     expect_errno,
     expect_member,
+    separately,
     skip_unless,
     untested_unless,
 )
@@ -91,8 +92,9 @@ def _writable_pad(bench: Bench) -> int:
 def test_count(bench: Bench, node: Node) -> None:
     """Catches an error in place of a count of 0, and a count that is the capacity."""
     for pad in _pads(bench):
-        blocks = len(_whole(node, pad)) // _BLOCK
-        expect_member(node.attempt(ioctls.G_EDID, pad=pad), "blocks", "==", blocks)
+        with separately():
+            blocks = len(_whole(node, pad)) // _BLOCK
+            expect_member(node.attempt(ioctls.G_EDID, pad=pad), "blocks", "==", blocks)
 
 
 @checks("edid.reads", each=DIGITAL)
@@ -101,13 +103,14 @@ def test_read(bench: Bench, node: Node) -> None:
     present = {pad: whole for pad in _pads(bench) if (whole := _whole(node, pad))}
     untested_unless(present, "there is no EDID to read: connect a display, or load one")
     for pad, whole in present.items():
-        count = len(whole) // _BLOCK
-        last = whole[-_BLOCK:]
-        expect(last != _UNWRITTEN * _BLOCK, f"{count} blocks are reported, but fewer filled in")
-        for start, asked, right in ((0, 1, whole[:_BLOCK]), (count - 1, 2, last)):
-            answer, data = _read(node, pad, asked, start)
-            expect_member(answer, "blocks", "==", 1)
-            expect(data[:_BLOCK] == right, f"block {start} differs when it is read by itself")
+        with separately():
+            count = len(whole) // _BLOCK
+            last = whole[-_BLOCK:]
+            expect(last != _UNWRITTEN * _BLOCK, f"{count} blocks are reported, but fewer filled in")
+            for start, asked, right in ((0, 1, whole[:_BLOCK]), (count - 1, 2, last)):
+                answer, data = _read(node, pad, asked, start)
+                expect_member(answer, "blocks", "==", 1)
+                expect(data[:_BLOCK] == right, f"block {start} differs when it is read by itself")
 
 
 @checks("edid.einval-pad", each=DIGITAL)
@@ -115,7 +118,8 @@ def test_bad_pad(bench: Bench, node: Node) -> None:
     """Catches a driver that hands out its one EDID whichever connector is named."""
     _pads(bench)
     for pad in (_pad_count(bench), 0xFFFFFFFF):
-        expect_errno(_read(node, pad, 1)[0], EINVAL)
+        with separately():
+            expect_errno(_read(node, pad, 1)[0], EINVAL)
 
 
 @checks("edid.writes", each=RECEIVERS, only=Only.VIRTUAL)

@@ -4,7 +4,16 @@ from errno import EINVAL
 from functools import reduce
 from operator import or_
 
-from v4l2probe.check import Bench, Only, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.check import (
+    Bench,
+    Only,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+    skip_unless,
+)
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.connectors import BandModulation, TunerCap, TunerType
@@ -32,12 +41,13 @@ _HIGHEST = 0xFFFFFFFF
 def test_current(bench: Bench, node: Node) -> None:
     """Catches a frequency that is 0 until first set, or is in other units than the range."""
     for entry in each_radio(bench):
-        expect_reserved_zeroed(node, ioctls.G_FREQUENCY, tuner=entry.index, type=entry.type)
-        answer = node.attempt(ioctls.G_FREQUENCY, tuner=entry.index, type=entry.type)
-        expect_member(answer, "tuner", "==", entry.index)
-        expect_member(answer, "type", "==", entry.type)
-        expect_member(answer, "frequency", ">=", entry.rangelow)
-        expect_member(answer, "frequency", "<=", entry.rangehigh)
+        with separately():
+            expect_reserved_zeroed(node, ioctls.G_FREQUENCY, tuner=entry.index, type=entry.type)
+            answer = node.attempt(ioctls.G_FREQUENCY, tuner=entry.index, type=entry.type)
+            expect_member(answer, "tuner", "==", entry.index)
+            expect_member(answer, "type", "==", entry.type)
+            expect_member(answer, "frequency", ">=", entry.rangelow)
+            expect_member(answer, "frequency", "<=", entry.rangehigh)
 
     expect_errno(node.attempt(ioctls.G_FREQUENCY, tuner=entry.index + 1, type=entry.type), EINVAL)
 
@@ -45,21 +55,29 @@ def test_current(bench: Bench, node: Node) -> None:
 def tuning(bench: Bench, node: Node) -> None:
     """Catches a band that cannot be reached, and a frequency out of range that is not clamped."""
     for entry in each_radio(bench):
-        keep_frequency(bench, entry)
-        for band in bands_of(node, entry):
-            low, high = band.rangelow, band.rangehigh
-            # The step is not published, so each end only has to land in its own half of the band.
-            for wanted in (low, high):
-                got = tune(node, entry, wanted)
-                near = low <= got <= high and abs(got - wanted) <= (high - low) // 2
-                expect(near, f"asked for {wanted} in the band {low} to {high}, it tuned to {got}")
+        with separately():
+            keep_frequency(bench, entry)
+            for band in bands_of(node, entry):
+                low, high = band.rangelow, band.rangehigh
+                # The step is not published, so each end only has to land in its half of the band.
+                for wanted in (low, high):
+                    got = tune(node, entry, wanted)
+                    near = low <= got <= high and abs(got - wanted) <= (high - low) // 2
+                    expect(
+                        near, f"asked for {wanted} in the band {low} to {high}, it tuned to {got}"
+                    )
 
-        low, high = entry.rangelow, entry.rangehigh
-        for end, *outside in ((low, low - 1, low // 2), (high, high + 1, min(2 * high, _HIGHEST))):
-            closest = tune(node, entry, end)
-            for wanted in (frequency for frequency in outside if 0 < frequency <= _HIGHEST):
-                got = tune(node, entry, wanted)
-                expect(got == closest, f"asked for {wanted}, it tuned to {got}; expected {closest}")
+            low, high = entry.rangelow, entry.rangehigh
+            for end, *outside in (
+                (low, low - 1, low // 2),
+                (high, high + 1, min(2 * high, _HIGHEST)),
+            ):
+                closest = tune(node, entry, end)
+                for wanted in (frequency for frequency in outside if 0 < frequency <= _HIGHEST):
+                    got = tune(node, entry, wanted)
+                    expect(
+                        got == closest, f"asked for {wanted}, it tuned to {got}; expected {closest}"
+                    )
 
 
 def refusal(bench: Bench, node: Node) -> None:
@@ -89,22 +107,23 @@ def test_enumeration(bench: Bench, node: Node) -> None:
     entries = [entry for entry in listed(bench) if entry.capability & TunerCap.FREQ_BANDS]
     skip_unless(entries, "no frequency bands")
     for entry in entries:
-        which = {"tuner": entry.index, "type": entry.type}
-        bands = expect_enumeration(node, ioctls.ENUM_FREQ_BANDS, **which)
-        expect(bands, f"bands are claimed for index {entry.index}, but none is listed")
-        for band in bands:
-            answer = node.attempt(ioctls.ENUM_FREQ_BANDS, index=band.index, **which)
-            expect_zeroed(answer)
-            expect_member(answer, "rangehigh", ">=", band.rangelow)
-            expect_member(answer, "capability", "==", entry.capability & UNITS, mask=UNITS)
-            # A software-defined radio does not demodulate.
-            if entry.type in (TunerType.RADIO, TunerType.ANALOG_TV):
-                single = band.modulation in [system.value for system in BandModulation]
-                expect(single, f"band {band.index} has the modulation {band.modulation:#x}")
+        with separately():
+            which = {"tuner": entry.index, "type": entry.type}
+            bands = expect_enumeration(node, ioctls.ENUM_FREQ_BANDS, **which)
+            expect(bands, f"bands are claimed for index {entry.index}, but none is listed")
+            for band in bands:
+                answer = node.attempt(ioctls.ENUM_FREQ_BANDS, index=band.index, **which)
+                expect_zeroed(answer)
+                expect_member(answer, "rangehigh", ">=", band.rangelow)
+                expect_member(answer, "capability", "==", entry.capability & UNITS, mask=UNITS)
+                # A software-defined radio does not demodulate.
+                if entry.type in (TunerType.RADIO, TunerType.ANALOG_TV):
+                    single = band.modulation in [system.value for system in BandModulation]
+                    expect(single, f"band {band.index} has the modulation {band.modulation:#x}")
 
-        span = min(band.rangelow for band in bands), max(band.rangehigh for band in bands)
-        whole = entry.rangelow, entry.rangehigh
-        expect(span == whole, f"the bands span {span}, but the range is {whole}")
+            span = min(band.rangelow for band in bands), max(band.rangehigh for band in bands)
+            whole = entry.rangelow, entry.rangehigh
+            expect(span == whole, f"the bands span {span}, but the range is {whole}")
 
 
 @checks("bands.capabilities", each=RADIOS)
@@ -113,10 +132,11 @@ def test_capabilities(bench: Bench, node: Node) -> None:
     banded = [(e, bands) for e in listed(bench) if len(bands := bands_of(node, e)) > 1]
     skip_unless(banded, "only one frequency band")
     for entry, bands in banded:
-        # The core adds this flag to the tuner's, but not to the bands'.
-        union = reduce(or_, (band.capability for band in bands), int(TunerCap.FREQ_BANDS))
-        seen = f"the bands' capabilities add up to {union:#x}, not to {entry.capability:#x}"
-        expect(union == entry.capability | TunerCap.FREQ_BANDS, seen)
+        with separately():
+            # The core adds this flag to the tuner's, but not to the bands'.
+            union = reduce(or_, (band.capability for band in bands), int(TunerCap.FREQ_BANDS))
+            seen = f"the bands' capabilities add up to {union:#x}, not to {entry.capability:#x}"
+            expect(union == entry.capability | TunerCap.FREQ_BANDS, seen)
 
 
 @checks("bands.einval", each=RADIOS)

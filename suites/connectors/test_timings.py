@@ -10,6 +10,7 @@ from v4l2probe.check import (
     expect,
     expect_errno,
     expect_member,
+    separately,
     skip_unless,
     untested_unless,
 )
@@ -76,68 +77,81 @@ def _expect_same(answer: Answer, timings: Any) -> None:
 def test_capabilities(bench: Bench, node: Node) -> None:
     """Catches limits that are swapped or left out, and hardware that claims to scan in no way."""
     for port in digital_ports(bench):
-        answer = node.attempt(_LIMITS, argument_for(_LIMITS, 0xFF, pad=port.pad))
-        expect_zeroed(answer)
-        expect_zeroed(answer, "bt")
-        expect_member(answer, "type", "==", V4L2_DV_BT_656_1120)
-        for measure in ("width", "height", "pixelclock"):
-            least = getattr(answer.argument.bt, f"min_{measure}")
-            expect_member(answer, f"bt.max_{measure}", ">=", max(least, 1))
-        expect_member(answer, "bt.capabilities", "!=", 0, mask=DvCap.INTERLACED | DvCap.PROGRESSIVE)
+        with separately():
+            answer = node.attempt(_LIMITS, argument_for(_LIMITS, 0xFF, pad=port.pad))
+            expect_zeroed(answer)
+            expect_zeroed(answer, "bt")
+            expect_member(answer, "type", "==", V4L2_DV_BT_656_1120)
+            for measure in ("width", "height", "pixelclock"):
+                least = getattr(answer.argument.bt, f"min_{measure}")
+                expect_member(answer, f"bt.max_{measure}", ">=", max(least, 1))
+            expect_member(
+                answer, "bt.capabilities", "!=", 0, mask=DvCap.INTERLACED | DvCap.PROGRESSIVE
+            )
 
 
 @checks("dv-timings.enumerates", each=DIGITAL)
 def test_enumeration(bench: Bench, node: Node) -> None:
     """Catches a list of every known timing, whatever the hardware's limits are."""
     for port in digital_ports(bench):
-        limits = node.call(_LIMITS, pad=port.pad).bt
-        entries = expect_enumeration(node, ioctls.ENUM_DV_TIMINGS, pad=port.pad)
-        expect(entries, f"no timings are listed for {port.name}")
-        expect_reserved_zeroed(node, ioctls.ENUM_DV_TIMINGS, index=0, pad=port.pad)
-        scans = [limits.capabilities & int(scan) for scan in (DvCap.PROGRESSIVE, DvCap.INTERLACED)]
-        for entry in entries:
-            _expect_sound(entry.timings)
-            bt = entry.timings.bt
-            within = (
-                limits.min_width <= bt.width <= limits.max_width
-                and limits.min_height <= bt.height <= limits.max_height
-                and limits.min_pixelclock <= bt.pixelclock <= limits.max_pixelclock
-                and scans[bt.interlaced]
-            )
-            expect(within, f"entry {entry.index}, {_name(bt)}, is outside the capabilities")
+        with separately():
+            limits = node.call(_LIMITS, pad=port.pad).bt
+            entries = expect_enumeration(node, ioctls.ENUM_DV_TIMINGS, pad=port.pad)
+            expect(entries, f"no timings are listed for {port.name}")
+            expect_reserved_zeroed(node, ioctls.ENUM_DV_TIMINGS, index=0, pad=port.pad)
+            scans = [
+                limits.capabilities & int(scan) for scan in (DvCap.PROGRESSIVE, DvCap.INTERLACED)
+            ]
+            for entry in entries:
+                with separately():
+                    _expect_sound(entry.timings)
+                    bt = entry.timings.bt
+                    within = (
+                        limits.min_width <= bt.width <= limits.max_width
+                        and limits.min_height <= bt.height <= limits.max_height
+                        and limits.min_pixelclock <= bt.pixelclock <= limits.max_pixelclock
+                        and scans[bt.interlaced]
+                    )
+                    expect(within, f"entry {entry.index}, {_name(bt)}, is outside the capabilities")
 
 
 @checks("dv-timings.current", each=DIGITAL)
 def test_current(bench: Bench, node: Node) -> None:
     """Catches timings that are blank until some have been set."""
     for _ in digital_ports(bench):
-        _expect_sound(node.call(ioctls.G_DV_TIMINGS, argument_for(ioctls.G_DV_TIMINGS, 0xFF)))
+        with separately():
+            _expect_sound(node.call(ioctls.G_DV_TIMINGS, argument_for(ioctls.G_DV_TIMINGS, 0xFF)))
 
 
 def selection(bench: Bench, node: Node, value: Side) -> None:
     """Catches listed timings that are refused, or accepted and not applied."""
     for port in digital_ports(bench, value, preserve=True):
-        asked = (node.ask(ioctls.ENUM_DV_TIMINGS, index=n, pad=port.pad) for n in _SAMPLES)
-        entries = list(filter(None, asked))
-        untested_unless(entries, "no timings are listed")
-        for entry in entries:
-            bench.allow(2)
-            node.call(ioctls.S_DV_TIMINGS, type(entry.timings).from_buffer_copy(entry.timings))
-            _expect_same(node.attempt(ioctls.G_DV_TIMINGS), entry.timings)
+        with separately():
+            asked = (node.ask(ioctls.ENUM_DV_TIMINGS, index=n, pad=port.pad) for n in _SAMPLES)
+            entries = list(filter(None, asked))
+            untested_unless(entries, "no timings are listed")
+            for entry in entries:
+                with separately():
+                    bench.allow(2)
+                    node.call(
+                        ioctls.S_DV_TIMINGS, type(entry.timings).from_buffer_copy(entry.timings)
+                    )
+                    _expect_same(node.attempt(ioctls.G_DV_TIMINGS), entry.timings)
 
 
 def refusal(bench: Bench, node: Node, value: Side) -> None:
     """Catches a driver that stores timings without holding them against its limits."""
     for port in digital_ports(bench, value, preserve=True):
-        current, limits = node.call(ioctls.G_DV_TIMINGS), node.call(_LIMITS, pad=port.pad).bt
-        unknown, wide, fast = (node.call(ioctls.G_DV_TIMINGS) for _ in range(3))
-        unknown.type = 0xFF
-        wide.bt.width = min(2 * limits.max_width, 0xFFFFFFFF)
-        fast.bt.pixelclock = min(2 * limits.max_pixelclock, (1 << 64) - 1)
-        for wrong in (unknown, wide, fast, argument_for(ioctls.S_DV_TIMINGS)):
-            # The receivers in the kernel say ERANGE, as they do of such a signal.
-            expect_errno(node.attempt(ioctls.S_DV_TIMINGS, wrong), EINVAL, ERANGE)
-            _expect_same(node.attempt(ioctls.G_DV_TIMINGS), current)
+        with separately():
+            current, limits = node.call(ioctls.G_DV_TIMINGS), node.call(_LIMITS, pad=port.pad).bt
+            unknown, wide, fast = (node.call(ioctls.G_DV_TIMINGS) for _ in range(3))
+            unknown.type = 0xFF
+            wide.bt.width = min(2 * limits.max_width, 0xFFFFFFFF)
+            fast.bt.pixelclock = min(2 * limits.max_pixelclock, (1 << 64) - 1)
+            for wrong in (unknown, wide, fast, argument_for(ioctls.S_DV_TIMINGS)):
+                # The receivers in the kernel say ERANGE, as they do of such a signal.
+                expect_errno(node.attempt(ioctls.S_DV_TIMINGS, wrong), EINVAL, ERANGE)
+                _expect_same(node.attempt(ioctls.G_DV_TIMINGS), current)
 
 
 test_input_selection = twin(selection, "dv-timings.selects", _INPUTS, name="input_selection")
@@ -165,21 +179,23 @@ def test_not_digital(bench: Bench, node: Node) -> None:
     mixed = any(connector.capabilities & _DV for connector in every_connector(bench.info))
     allowed = (ENODATA,) if mixed else (ENODATA, ENOTTY, EINVAL)
     for _ in visit(bench, lacking=_DV):
-        expect_errno(node.attempt(ioctls.G_DV_TIMINGS), *allowed)
-        expect_errno(node.attempt(ioctls.ENUM_DV_TIMINGS), *allowed)
-        # Blank timings are unsuitable too, and a driver may notice that first.
-        expect_errno(node.attempt(ioctls.S_DV_TIMINGS), *{*allowed, EINVAL})
-        expect_errno(node.attempt(ioctls.QUERY_DV_TIMINGS), ENODATA, ENOTTY)
+        with separately():
+            expect_errno(node.attempt(ioctls.G_DV_TIMINGS), *allowed)
+            expect_errno(node.attempt(ioctls.ENUM_DV_TIMINGS), *allowed)
+            # Blank timings are unsuitable too, and a driver may notice that first.
+            expect_errno(node.attempt(ioctls.S_DV_TIMINGS), *{*allowed, EINVAL})
+            expect_errno(node.attempt(ioctls.QUERY_DV_TIMINGS), ENODATA, ENOTTY)
 
 
 @checks("dv-timings.detects", each=_DETECTING)
 def test_detection(bench: Bench, node: Node) -> None:
     """Catches success with blank timings, and a driver that switches to those that it detects."""
     for _ in digital_ports(bench, INPUT):
-        current = node.call(ioctls.G_DV_TIMINGS)
-        answer = node.attempt(ioctls.QUERY_DV_TIMINGS)
-        skip_unless(answer.errno != ENOTTY, "no QUERY_DV_TIMINGS")
-        expect_errno(answer, 0, ENOLINK, ENOLCK, ERANGE)
-        if answer.ok:
-            _expect_sound(answer.argument)
-        _expect_same(node.attempt(ioctls.G_DV_TIMINGS), current)
+        with separately():
+            current = node.call(ioctls.G_DV_TIMINGS)
+            answer = node.attempt(ioctls.QUERY_DV_TIMINGS)
+            skip_unless(answer.errno != ENOTTY, "no QUERY_DV_TIMINGS")
+            expect_errno(answer, 0, ENOLINK, ENOLCK, ERANGE)
+            if answer.ok:
+                _expect_sound(answer.argument)
+            _expect_same(node.attempt(ioctls.G_DV_TIMINGS), current)

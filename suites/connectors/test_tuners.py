@@ -2,7 +2,16 @@
 
 from errno import EINVAL, ENOTTY
 
-from v4l2probe.check import NODES, Bench, Only, checks, expect, expect_errno, expect_member
+from v4l2probe.check import (
+    NODES,
+    Bench,
+    Only,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+)
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.connectors import TunerCap, TunerMode, TunerSub, TunerType
@@ -34,32 +43,37 @@ def enumeration(node: Node, value: Radio) -> None:
 
     expect(entries, f"a {value.name} is claimed, but {value.get.name} lists none")
     for entry in entries:
-        expect_text(expect_reserved_zeroed(node, value.get, index=entry.index), "name")
+        with separately():
+            expect_text(expect_reserved_zeroed(node, value.get, index=entry.index), "name")
 
 
 def description(bench: Bench, node: Node, value: Radio) -> None:
     """Catches the wrong type for the node, two units at once, and audio that it cannot carry."""
     for entry in each_radio(bench):
-        answer = node.attempt(value.get, index=entry.index)
-        expect_member(answer, "type", ">=", min(types_for(bench)))
-        expect_member(answer, "type", "<=", max(types_for(bench)))
-        expect_member(answer, "rangehigh", ">=", max(entry.rangelow, 1))
-        expect_member(answer, "capability", "!=", UNITS, mask=UNITS)
-        foreign = int(TunerCap.RDS) if entry.type == TunerType.ANALOG_TV else _TELEVISION_ONLY
-        expect_member(answer, "capability", "==", 0, mask=foreign)
-        impossible = _impossible_subchannels(entry.capability)
-        expect_member(answer, value.subchannels, "==", 0, mask=impossible)
+        with separately():
+            answer = node.attempt(value.get, index=entry.index)
+            expect_member(answer, "type", ">=", min(types_for(bench)))
+            expect_member(answer, "type", "<=", max(types_for(bench)))
+            expect_member(answer, "rangehigh", ">=", max(entry.rangelow, 1))
+            expect_member(answer, "capability", "!=", UNITS, mask=UNITS)
+            foreign = int(TunerCap.RDS) if entry.type == TunerType.ANALOG_TV else _TELEVISION_ONLY
+            expect_member(answer, "capability", "==", 0, mask=foreign)
+            impossible = _impossible_subchannels(entry.capability)
+            expect_member(answer, value.subchannels, "==", 0, mask=impossible)
 
 
 def rds(bench: Bench, node: Node, value: Radio) -> None:
     """Catches RDS that is claimed with no way to reach it, or by only one of node and tuner."""
     entries = listed(bench)
     for entry in entries:
-        relation = "!=" if entry.capability & TunerCap.RDS else "=="
-        answer = node.attempt(value.get, index=entry.index)
-        expect_member(answer, "capability", relation, 0, mask=_RDS_INTERFACES)
-        if entry.capability & TunerCap.RDS_BLOCK_IO:
-            expect(bench.info.can(Cap.READWRITE), "RDS blocks are claimed without CAP_READWRITE")
+        with separately():
+            relation = "!=" if entry.capability & TunerCap.RDS else "=="
+            answer = node.attempt(value.get, index=entry.index)
+            expect_member(answer, "capability", relation, 0, mask=_RDS_INTERFACES)
+            if entry.capability & TunerCap.RDS_BLOCK_IO:
+                expect(
+                    bench.info.can(Cap.READWRITE), "RDS blocks are claimed without CAP_READWRITE"
+                )
 
     offered = any(entry.capability & TunerCap.RDS for entry in entries)
     claimed = bench.info.can(Cap.RDS_CAPTURE | Cap.RDS_OUTPUT)
@@ -102,38 +116,43 @@ def test_only_if_claimed(bench: Bench, node: Node) -> None:
 def test_signal(bench: Bench, node: Node) -> None:
     """Catches a strength in dBm, or one that is scaled past 16 bits."""
     for entry in each_radio(bench):
-        answer = node.attempt(ioctls.G_TUNER, index=entry.index)
-        expect_member(answer, "signal", ">=", 0)
-        expect_member(answer, "signal", "<=", 0xFFFF)
+        with separately():
+            answer = node.attempt(ioctls.G_TUNER, index=entry.index)
+            expect_member(answer, "signal", ">=", 0)
+            expect_member(answer, "signal", "<=", 0xFFFF)
 
 
 @checks("tuner.audio-mode", each=TUNERS)
 def test_audio_mode(bench: Bench, node: Node) -> None:
     """Catches a driver that stores any number as the mode, or forgets a mode that it supports."""
     for entry in each_radio(bench):
-        bench.defer(node.attempt, ioctls.S_TUNER, entry)
-        last = _LAST_MODE.get(entry.type, TunerMode.MONO)
-        # A software-defined radio has no modes, and must be given 0.
-        invalid = (last + 1, 0xFF) if entry.type in _LAST_MODE else ()
-        for mode in (*range(last + 1), *invalid):
-            answer = node.attempt(ioctls.S_TUNER, index=entry.index, audmode=mode)
-            expect_errno(answer, *((0, EINVAL) if mode in invalid else (0,)))
-            answer = node.attempt(ioctls.G_TUNER, index=entry.index)
-            expect_member(answer, "audmode", "<=", last)
-            if mode == TunerMode.STEREO and entry.capability & TunerCap.STEREO:
-                expect_member(answer, "audmode", "==", mode)
+        with separately():
+            bench.defer(node.attempt, ioctls.S_TUNER, entry)
+            last = _LAST_MODE.get(entry.type, TunerMode.MONO)
+            # A software-defined radio has no modes, and must be given 0.
+            invalid = (last + 1, 0xFF) if entry.type in _LAST_MODE else ()
+            for mode in (*range(last + 1), *invalid):
+                answer = node.attempt(ioctls.S_TUNER, index=entry.index, audmode=mode)
+                expect_errno(answer, *((0, EINVAL) if mode in invalid else (0,)))
+                answer = node.attempt(ioctls.G_TUNER, index=entry.index)
+                expect_member(answer, "audmode", "<=", last)
+                if mode == TunerMode.STEREO and entry.capability & TunerCap.STEREO:
+                    expect_member(answer, "audmode", "==", mode)
 
 
 @checks("modulator.subchannels", each=MODULATORS, only=Only.VIRTUAL)
 def test_subchannels(bench: Bench, node: Node) -> None:
     """Catches a transmitter that cannot be switched to the stereo or RDS that it claims."""
     for entry in each_radio(bench):
-        bench.defer(node.attempt, ioctls.S_MODULATOR, entry)
-        plain = int(TunerSub.MONO) if entry.type == TunerType.RADIO else 0
-        richest = ~_impossible_subchannels(entry.capability) & int(TunerSub.STEREO | TunerSub.RDS)
-        for wanted in (plain, richest if richest & TunerSub.STEREO else richest | plain):
-            node.call(ioctls.S_MODULATOR, index=entry.index, txsubchans=wanted)
-            answer = node.attempt(ioctls.G_MODULATOR, index=entry.index)
-            both = int(TunerSub.MONO | TunerSub.STEREO)
-            expect_member(answer, "txsubchans", "!=", both, mask=both)
-            expect_member(answer, "txsubchans", "==", wanted & richest, mask=wanted & richest)
+        with separately():
+            bench.defer(node.attempt, ioctls.S_MODULATOR, entry)
+            plain = int(TunerSub.MONO) if entry.type == TunerType.RADIO else 0
+            richest = ~_impossible_subchannels(entry.capability) & int(
+                TunerSub.STEREO | TunerSub.RDS
+            )
+            for wanted in (plain, richest if richest & TunerSub.STEREO else richest | plain):
+                node.call(ioctls.S_MODULATOR, index=entry.index, txsubchans=wanted)
+                answer = node.attempt(ioctls.G_MODULATOR, index=entry.index)
+                both = int(TunerSub.MONO | TunerSub.STEREO)
+                expect_member(answer, "txsubchans", "!=", both, mask=both)
+                expect_member(answer, "txsubchans", "==", wanted & richest, mask=wanted & richest)

@@ -3,7 +3,17 @@
 from enum import IntFlag
 from errno import EINVAL
 
-from v4l2probe.check import NODES, Bench, Only, Scope, checks, expect, expect_errno, expect_member
+from v4l2probe.check import (
+    NODES,
+    Bench,
+    Only,
+    Scope,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+)
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.connectors import InputType, OutputType
@@ -35,18 +45,20 @@ def enumeration(node: Node, value: Side) -> None:
 
     expect(entries, f"{value.enumerate.name} lists nothing")
     for entry in entries:
-        expect_text(expect_reserved_zeroed(node, value.enumerate, index=entry.index), "name")
+        with separately():
+            expect_text(expect_reserved_zeroed(node, value.enumerate, index=entry.index), "name")
 
 
 def description(bench: Bench, node: Node, value: Side) -> None:
     """Catches an undefined type or flag, and standards that disagree with the capabilities."""
     types = set(InputType if value is INPUT else OutputType)
     for connector in value.connectors(bench.info):
-        answer = node.attempt(value.enumerate, index=connector.index)
-        expect_member(answer, "type", ">=", min(types))
-        expect_member(answer, "type", "<=", max(types))
-        expect_member(answer, "capabilities", "==", 0, mask=_undefined(InputCap))
-        expect_member(answer, "std", "!=" if connector.capabilities & InputCap.STD else "==", 0)
+        with separately():
+            answer = node.attempt(value.enumerate, index=connector.index)
+            expect_member(answer, "type", ">=", min(types))
+            expect_member(answer, "type", "<=", max(types))
+            expect_member(answer, "capabilities", "==", 0, mask=_undefined(InputCap))
+            expect_member(answer, "std", "!=" if connector.capabilities & InputCap.STD else "==", 0)
 
 
 def references(bench: Bench, node: Node, value: Side) -> None:
@@ -54,13 +66,14 @@ def references(bench: Bench, node: Node, value: Side) -> None:
     audio = len(node.enumerate(value.enumerate_audio))
     expect(bench.info.can(Cap.AUDIO) or not audio, "audio is listed, but CAP_AUDIO is not claimed")
     for connector in value.connectors(bench.info):
-        answer = node.attempt(value.enumerate, index=connector.index)
-        expect_member(answer, "audioset", "==", 0, mask=0xFFFFFFFF >> audio << audio)
-        if connector.type == _AERIAL:
-            claimed = bench.info.can(value.radio_capability)
-            expect(claimed, f"{connector.name} has a {value.radio}, but the node claims none")
-            index = getattr(answer.argument, value.radio)
-            expect_errno(node.attempt(value.get_radio, index=index), 0)
+        with separately():
+            answer = node.attempt(value.enumerate, index=connector.index)
+            expect_member(answer, "audioset", "==", 0, mask=0xFFFFFFFF >> audio << audio)
+            if connector.type == _AERIAL:
+                claimed = bench.info.can(value.radio_capability)
+                expect(claimed, f"{connector.name} has a {value.radio}, but the node claims none")
+                index = getattr(answer.argument, value.radio)
+                expect_errno(node.attempt(value.get_radio, index=index), 0)
 
 
 def selection(bench: Bench, node: Node, value: Side) -> None:
@@ -72,7 +85,8 @@ def selection(bench: Bench, node: Node, value: Side) -> None:
     witness = node if bench.info.is_m2m else bench.open()
 
     for connector in visit(bench, value):
-        expect_member(witness.attempt(value.get), "value", "==", connector.index)
+        with separately():
+            expect_member(witness.attempt(value.get), "value", "==", connector.index)
 
 
 def bad_index(bench: Bench, node: Node, value: Side) -> None:
@@ -100,5 +114,6 @@ test_output_bad_index = twin(bad_index, "output.einval-index", OUTPUTS, Only.VIR
 def test_status(bench: Bench, node: Node) -> None:
     """Catches a hardware register that is handed out as the status."""
     for entry in visit(bench, INPUT):
-        answer = node.attempt(ioctls.ENUMINPUT, index=entry.index)
-        expect_member(answer, "status", "==", 0, mask=_undefined(InputStatus))
+        with separately():
+            answer = node.attempt(ioctls.ENUMINPUT, index=entry.index)
+            expect_member(answer, "status", "==", 0, mask=_undefined(InputStatus))

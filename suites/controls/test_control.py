@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from errno import EACCES, EINVAL, ERANGE
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, untested_unless
+from v4l2probe.check import Bench, checks, expect, expect_errno, separately, untested_unless
 from v4l2probe.device.controls import Batch, Control, get_control, list_controls, set_control
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
@@ -63,52 +63,60 @@ def test_values_are_in_range(node: Node) -> None:
     controls = [c for c in list_controls(node) if is_readable_user(c) and not c.is_inactive]
     untested_unless(controls, "every user control is inactive")
     for control in controls:
-        got = node.call(ioctls.G_CTRL, id=control.id)
-        expect(got.id == control.id, f"asked for {named(control)}, G_CTRL gives {got.id:#x}")
-        expect_valid(control, got.value)
+        with separately(control.name):
+            got = node.call(ioctls.G_CTRL, id=control.id)
+            expect(got.id == control.id, f"asked for {named(control)}, G_CTRL gives {got.id:#x}")
+            expect_valid(control, got.value)
 
 
 @checks("control.set", each=writing(is_user, "user control"))
 def test_both_ends_can_be_set(bench: Bench, node: Node) -> None:
     """Catches a range that is off by one, and a value that is accepted but not kept."""
     for control in writable(bench, is_user):
-        for value in (*extremes(node, control), get_control(node, control)):
-            # S_CTRL need not say what it made of the value, but it may.
-            taken = node.call(ioctls.S_CTRL, id=control.id, value=value).value
-            now = get_control(node, control)
-            expect(now in (value, taken), f"set to {value!r}, {named(control)} is {now!r}")
+        with separately(control.name):
+            for value in (*extremes(node, control), get_control(node, control)):
+                # S_CTRL need not say what it made of the value, but it may.
+                taken = node.call(ioctls.S_CTRL, id=control.id, value=value).value
+                now = get_control(node, control)
+                expect(now in (value, taken), f"set to {value!r}, {named(control)} is {now!r}")
 
 
 @checks("control.out-of-range", each=writing(is_user_range, "bounded user control"))
 def test_value_out_of_range_is_clamped_or_refused(bench: Bench, node: Node) -> None:
     """Catches a value that is stored as it is, or that wraps round to the other end."""
     for control in writable(bench, is_user_range):
-        before = get_control(node, control)
-        for value in outside(control):
-            answer = node.attempt(ioctls.S_CTRL, id=control.id, value=value)
-            expect_errno(answer, 0, ERANGE)
-            ends = (control.maximum, highest(control)) if value > control.maximum else (value + 1,)
-            now = get_control(node, control)
-            expect(
-                now in ends if answer.ok else now == before,
-                f"set to {value}, {named(control)} with the range {control.minimum} to "
-                f"{control.maximum} becomes {now!r}",
-            )
-            set_control(node, control, before)
+        with separately(control.name):
+            before = get_control(node, control)
+            for value in outside(control):
+                answer = node.attempt(ioctls.S_CTRL, id=control.id, value=value)
+                expect_errno(answer, 0, ERANGE)
+                ends = (
+                    (control.maximum, highest(control)) if value > control.maximum else (value + 1,)
+                )
+                now = get_control(node, control)
+                expect(
+                    now in ends if answer.ok else now == before,
+                    f"set to {value}, {named(control)} with the range {control.minimum} to "
+                    f"{control.maximum} becomes {now!r}",
+                )
+                set_control(node, control, before)
 
 
 @checks("control.menu-items", each=writing(is_user_menu, "menu user control"))
 def test_only_menu_items_can_be_set(bench: Bench, node: Node) -> None:
     """Catches S_CTRL and QUERYMENU that disagree on which items there are."""
     for control in writable(bench, is_user_menu):
-        before, items = get_control(node, control), menu_items(node, control)
-        for index in menu_indices(control):
-            answer = node.attempt(ioctls.S_CTRL, id=control.id, value=index)
-            expect_errno(answer, 0 if index in items else EINVAL)
-        for index in outside(control):
-            expect_errno(node.attempt(ioctls.S_CTRL, id=control.id, value=index), 0, ERANGE, EINVAL)
-            expect_valid(control, get_control(node, control))
-        set_control(node, control, before)
+        with separately(control.name):
+            before, items = get_control(node, control), menu_items(node, control)
+            for index in menu_indices(control):
+                answer = node.attempt(ioctls.S_CTRL, id=control.id, value=index)
+                expect_errno(answer, 0 if index in items else EINVAL)
+            for index in outside(control):
+                expect_errno(
+                    node.attempt(ioctls.S_CTRL, id=control.id, value=index), 0, ERANGE, EINVAL
+                )
+                expect_valid(control, get_control(node, control))
+            set_control(node, control, before)
 
 
 @checks("control.einval", each=CONTROLS)
@@ -124,10 +132,11 @@ def test_write_only_control_cannot_be_read(bench: Bench, node: Node) -> None:
     """Catches a button that reads as 0."""
     extended = node.has(ioctls.G_EXT_CTRLS)
     for control in filter(is_unreadable, bench.info.controls):
-        if is_user(control) or not extended:
-            expect_errno(node.attempt(ioctls.G_CTRL, id=control.id), EACCES)
-        if extended:
-            expect_errno(send(node, ioctls.G_EXT_CTRLS, Batch([control])), EACCES)
+        with separately(control.name):
+            if is_user(control) or not extended:
+                expect_errno(node.attempt(ioctls.G_CTRL, id=control.id), EACCES)
+            if extended:
+                expect_errno(send(node, ioctls.G_EXT_CTRLS, Batch([control])), EACCES)
 
 
 @checks("control.read-only", each=having(is_fixed, "read-only control"))
@@ -137,12 +146,13 @@ def test_read_only_control_cannot_be_set(bench: Bench, node: Node) -> None:
     untested_unless(controls, "no read-only control is safe to write on real hardware")
     extended = node.has(ioctls.G_EXT_CTRLS)
     for control in controls:
-        value = get_control(node, control)
-        if is_user(control) or not extended:
-            expect_errno(node.attempt(ioctls.S_CTRL, id=control.id, value=value), EACCES)
-        if extended:
-            expect_errno(send(node, ioctls.TRY_EXT_CTRLS, Batch([control], [value])), EACCES)
-            expect_errno(send(node, ioctls.S_EXT_CTRLS, Batch([control], [value])), EACCES)
+        with separately(control.name):
+            value = get_control(node, control)
+            if is_user(control) or not extended:
+                expect_errno(node.attempt(ioctls.S_CTRL, id=control.id, value=value), EACCES)
+            if extended:
+                expect_errno(send(node, ioctls.TRY_EXT_CTRLS, Batch([control], [value])), EACCES)
+                expect_errno(send(node, ioctls.S_EXT_CTRLS, Batch([control], [value])), EACCES)
 
 
 @checks("control.global", each=ONE_DIAL.not_m2m)

@@ -14,6 +14,7 @@ from v4l2probe.check import (
     expect_errno,
     expect_events,
     expect_member,
+    separately,
     skip_unless,
     untested_unless,
 )
@@ -88,16 +89,17 @@ def test_each_control_gives_its_state(node: Node) -> None:
     events = {event.id: event.u.ctrl for event in drain(node) if event.type == EventType.CTRL}
     values = read_controls(node, [c for c in controls if is_steady(c) and is_number(c)])
     for c in controls:
-        expect(c.id in events, f"SEND_INITIAL gives no event for {named(c)}")
-        event, wanted = events[c.id], {"type": c.type, "flags": c.flags}
-        if is_number(c) and c.type != CtrlType.INTEGER64:
-            wanted.update(zip(LIMITS, (c.minimum, c.maximum, c.step, c.default), strict=True))
-        if isinstance(value := values.get(c.id), int):
-            wanted["value64" if c.type == CtrlType.INTEGER64 else "value"] = value
-        for member, number in wanted.items():
-            found = getattr(event, member)
-            same = found == number or (c.type == CtrlType.BITMASK and found + 2**32 == number)
-            expect(same, f"the event of {named(c)} has {member} {found}; expected {number}")
+        with separately(c.name):
+            expect(c.id in events, f"SEND_INITIAL gives no event for {named(c)}")
+            event, wanted = events[c.id], {"type": c.type, "flags": c.flags}
+            if is_number(c) and c.type != CtrlType.INTEGER64:
+                wanted.update(zip(LIMITS, (c.minimum, c.maximum, c.step, c.default), strict=True))
+            if isinstance(value := values.get(c.id), int):
+                wanted["value64" if c.type == CtrlType.INTEGER64 else "value"] = value
+            for member, number in wanted.items():
+                found = getattr(event, member)
+                same = found == number or (c.type == CtrlType.BITMASK and found + 2**32 == number)
+                expect(same, f"the event of {named(c)} has {member} {found}; expected {number}")
 
 
 @checks("event.bookkeeping", each=TWO_DIALS)

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from errno import EINVAL, ERANGE
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, untested_unless
+from v4l2probe.check import (
+    Bench,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+    untested_unless,
+)
 from v4l2probe.device.controls import Batch, Control, get_control, list_controls
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
@@ -80,9 +88,10 @@ def test_all_values_come_in_one_call(bench: Bench) -> None:
     expect_intact(send(node, GET, batch), batch)
 
     for control, value in zip(controls, batch.values, strict=True):
-        expect_valid(control, value)
-        if is_user(control) and is_steady(control):
-            expect_value(node, control, value, "G_EXT_CTRLS")
+        with separately(control.name):
+            expect_valid(control, value)
+            if is_user(control) and is_steady(control):
+                expect_value(node, control, value, "G_EXT_CTRLS")
 
 
 @checks("ext-ctrls.set", each=writing(is_number, "control"))
@@ -90,15 +99,16 @@ def test_both_ends_can_be_set(bench: Bench) -> None:
     """Catches a range that is off by one, and 64-bit values that are cut to 32."""
     node, taken = extended(bench), 0
     for control in writable(bench, is_number):
-        for value in (*extremes(node, control), get_control(node, control)):
-            batch = Batch([control], [value])
-            answer = send(node, SET, batch)
-            if answer.errno == EINVAL and control.control_class != CtrlClass.USER:
-                bench.note(f"{named(control)} refuses {value!r}: it may conflict with another")
-                continue
-            expect_errno(answer, 0)
-            expect_value(node, control, batch.values[0], f"S_EXT_CTRLS of {value!r}")
-            taken += 1
+        with separately(control.name):
+            for value in (*extremes(node, control), get_control(node, control)):
+                batch = Batch([control], [value])
+                answer = send(node, SET, batch)
+                if answer.errno == EINVAL and control.control_class != CtrlClass.USER:
+                    bench.note(f"{named(control)} refuses {value!r}: it may conflict with another")
+                    continue
+                expect_errno(answer, 0)
+                expect_value(node, control, batch.values[0], f"S_EXT_CTRLS of {value!r}")
+                taken += 1
     untested_unless(taken, "every value was refused: see the notes")
 
 
@@ -112,11 +122,13 @@ def test_try_changes_nothing_and_set_everything(bench: Bench) -> None:
 
     expect_intact(send(node, TRY, batch), batch)
     for control, value in zip(controls, before, strict=True):
-        expect_value(node, control, value, "TRY_EXT_CTRLS")
+        with separately(control.name):
+            expect_value(node, control, value, "TRY_EXT_CTRLS")
 
     expect_intact(send(node, SET, batch), batch)
     for control, value in zip(controls, batch.values, strict=True):
-        expect_value(node, control, value, "S_EXT_CTRLS")
+        with separately(control.name):
+            expect_value(node, control, value, "S_EXT_CTRLS")
 
 
 @checks("ext-ctrls.adjusts", each=writing(is_range, "bounded integer control"))
@@ -126,19 +138,20 @@ def test_try_gives_the_closest_value(bench: Bench) -> None:
     cases = [(c, value) for c in writable(bench, is_range) for value in outside(c)]
     cases += [(c, c.minimum + 1) for c in dict(cases) if 1 < c.step <= c.maximum - c.minimum]
     for control, value in cases:
-        batch = Batch([control], [value])
-        answer = send(node, TRY, batch)
-        expect_errno(answer, 0, ERANGE)
-        closest = [control.maximum, highest(control)]
-        if value <= control.maximum:
-            closest = [control.minimum] + [control.minimum + control.step] * (
-                value > control.minimum
+        with separately(control.name):
+            batch = Batch([control], [value])
+            answer = send(node, TRY, batch)
+            expect_errno(answer, 0, ERANGE)
+            closest = [control.maximum, highest(control)]
+            if value <= control.maximum:
+                closest = [control.minimum] + [control.minimum + control.step] * (
+                    value > control.minimum
+                )
+            expect(
+                not answer.ok or batch.values[0] in closest,
+                f"tried with {value}, {named(control)} with the range {control.minimum} to "
+                f"{control.maximum} in steps of {control.step} becomes {batch.values[0]!r}",
             )
-        expect(
-            not answer.ok or batch.values[0] in closest,
-            f"tried with {value}, {named(control)} with the range {control.minimum} to "
-            f"{control.maximum} in steps of {control.step} becomes {batch.values[0]!r}",
-        )
 
 
 @checks("ext-ctrls.einval-id", "ext-ctrls.error-index", "ext-ctrls.atomic", each=ONE_DIAL)
@@ -212,7 +225,10 @@ def test_defaults_can_only_be_read(bench: Bench) -> None:
 
     expect_errno(send(node, GET, batch), 0)
     for control, found in zip(controls, batch.values, strict=True):
-        wanted = as_carried(control, control.default)
-        expect(found == wanted, f"the default of {named(control)} is both {wanted} and {found!r}")
+        with separately(control.name):
+            wanted = as_carried(control, control.default)
+            expect(
+                found == wanted, f"the default of {named(control)} is both {wanted} and {found!r}"
+            )
     for request in (TRY, SET):
         expect_errno(send(node, request, Batch([dial], [value], CtrlWhich.DEF_VAL)), EINVAL)

@@ -10,6 +10,7 @@ from v4l2probe.check import (
     checks,
     expect,
     expect_errno,
+    separately,
     skip_unless,
 )
 from v4l2probe.device.controls import Control, get_control, query_control
@@ -86,13 +87,14 @@ CONTROLLED = QUEUES.video.where(lambda device, _: device.info.controls, "no cont
 @checks("buffer.layout-flagged", each=TURNING)
 def test_unflagged_turn_keeps_the_format(bench: Bench, node: Node) -> None:
     """Catches a flip that changes the Bayer order, with no flag to say so."""
-    before = _formats(bench)
-    skip_unless(before, "no formats")
+    skip_unless(_formats(bench), "no formats")
 
     for control in writable(bench, _turns):
-        expect_errno(_change(node, control), 0)
-        changes = _changes(before, bench)
-        expect(not changes, f"{named(control)} lacks MODIFY_LAYOUT, but leads to {changes}")
+        with separately(control.name):
+            before = _formats(bench)
+            expect_errno(_change(node, control), 0)
+            changes = _changes(before, bench)
+            expect(not changes, f"{named(control)} lacks MODIFY_LAYOUT, but leads to {changes}")
 
 
 @checks("buffer.layout-streaming", each=RESHAPING)
@@ -100,19 +102,19 @@ def test_layout_is_held_while_streaming(bench: Bench, node: Node, queue: Queue) 
     """Catches a rotation under running DMA, and a refusal that the flags do not announce."""
     queue.start()
     queue.dequeue()
-    before = _formats(bench)
 
     for control in _layout_controls(bench.device):
-        value = get_control(node, control)
-        answer = _change(node, control)
-        # The flag says only that some values may change the layout, in some formats.
-        expect_errno(answer, 0, EBUSY)
-        changes = _changes(before, bench)
-        expect(not changes, f"while streaming, {named(control)} leads to {changes}")
-        if not answer.ok:
-            expect_value(node, control, value, "a refused change")
-            grabbed = query_control(node, control.id).flags & _GRABBED
-            expect(grabbed, f"{named(control)} gives EBUSY while streaming, but is not GRABBED")
+        with separately(control.name):
+            before, value = _formats(bench), get_control(node, control)
+            answer = _change(node, control)
+            # The flag says only that some values may change the layout, in some formats.
+            expect_errno(answer, 0, EBUSY)
+            changes = _changes(before, bench)
+            expect(not changes, f"while streaming, {named(control)} leads to {changes}")
+            if not answer.ok:
+                expect_value(node, control, value, "a refused change")
+                grabbed = query_control(node, control.id).flags & _GRABBED
+                expect(grabbed, f"{named(control)} gives EBUSY while streaming, but is not GRABBED")
 
 
 @checks("buffer.layout-released", each=CONTROLLED)
@@ -128,7 +130,8 @@ def test_grabbed_controls_are_released(bench: Bench, node: Node, queue: Queue) -
         each.close()
 
     for control in (query_control(node, each.id) for each in held):
-        expect(not control.flags & _GRABBED, f"{named(control)} stays GRABBED after the stream")
-        changeable = is_steady(control) or control in _layout_controls(bench.device)
-        if changeable and _has_choice(control) and is_harmless(bench.device, control):
-            expect_errno(_change(node, control), 0)
+        with separately(control.name):
+            expect(not control.flags & _GRABBED, f"{named(control)} stays GRABBED after the stream")
+            changeable = is_steady(control) or control in _layout_controls(bench.device)
+            if changeable and _has_choice(control) and is_harmless(bench.device, control):
+                expect_errno(_change(node, control), 0)

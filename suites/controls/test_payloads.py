@@ -5,7 +5,16 @@ from __future__ import annotations
 import sys
 from errno import EINVAL, ENOSPC, ERANGE
 
-from v4l2probe.check import Bench, Divergent, checks, expect, expect_errno, refused, untested_unless
+from v4l2probe.check import (
+    Bench,
+    Divergent,
+    checks,
+    expect,
+    expect_errno,
+    refused,
+    separately,
+    untested_unless,
+)
 from v4l2probe.device.controls import Batch, Control, get_control, set_control
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
@@ -58,12 +67,13 @@ def test_too_little_room_gives_the_size(bench: Bench) -> None:
     """Catches a payload that is cut short, and a size that is still too small."""
     node = extended(bench)
     for control in filter(is_readable_payload, bench.info.controls):
-        batch = Batch([control], [b""])
-        expect_errno(send(node, ioctls.G_EXT_CTRLS, batch), ENOSPC)
+        with separately(control.name):
+            batch = Batch([control], [b""])
+            expect_errno(send(node, ioctls.G_EXT_CTRLS, batch), ENOSPC)
 
-        size = batch.entries[0].size
-        expect(0 < size < 1 << 28, f"{named(control)} asks for {size} bytes")
-        expect_errno(send(node, ioctls.G_EXT_CTRLS, Batch([control], [bytes(size)])), 0)
+            size = batch.entries[0].size
+            expect(0 < size < 1 << 28, f"{named(control)} asks for {size} bytes")
+            expect_errno(send(node, ioctls.G_EXT_CTRLS, Batch([control], [bytes(size)])), 0)
 
 
 @checks("ext-ctrls.strings", each=writing(is_string, "string control"))
@@ -71,16 +81,17 @@ def test_string_lengths_are_enforced(bench: Bench) -> None:
     """Catches a limit that counts the terminating NUL, and a long string that is stored whole."""
     node = extended(bench)
     for control in writable(bench, is_string):
-        for length in (control.minimum, highest(control)):
-            set_control(node, control, letters(length))
-            now = payload(node, control)
-            expect(now.startswith(letters(length)), f"{named(control)} keeps {now[:40]!r}")
-        for length in (n for n in (control.minimum - 1, control.maximum + 1) if n >= 0):
-            answer = send(node, ioctls.S_EXT_CTRLS, Batch([control], [letters(length)]))
-            expect_errno(answer, 0, ERANGE)
-            kept = payload(node, control).find(b"\0")
-            fits = control.minimum <= kept <= control.maximum
-            expect(fits, f"{named(control)} keeps a string of {length} characters")
+        with separately(control.name):
+            for length in (control.minimum, highest(control)):
+                set_control(node, control, letters(length))
+                now = payload(node, control)
+                expect(now.startswith(letters(length)), f"{named(control)} keeps {now[:40]!r}")
+            for length in (n for n in (control.minimum - 1, control.maximum + 1) if n >= 0):
+                answer = send(node, ioctls.S_EXT_CTRLS, Batch([control], [letters(length)]))
+                expect_errno(answer, 0, ERANGE)
+                kept = payload(node, control).find(b"\0")
+                fits = control.minimum <= kept <= control.maximum
+                expect(fits, f"{named(control)} keeps a string of {length} characters")
 
 
 @checks("ext-ctrls.arrays", each=writing(is_fixed_array, "array control"))
@@ -88,13 +99,14 @@ def test_arrays_are_set_whole(bench: Bench) -> None:
     """Catches a copy that misses the last element, and a partial array that is accepted."""
     node = extended(bench)
     for control in writable(bench, is_fixed_array):
-        low, high = element(control, control.minimum), element(control, highest(control))
-        data = low * (control.size // len(low) - 1) + high
+        with separately(control.name):
+            low, high = element(control, control.minimum), element(control, highest(control))
+            data = low * (control.size // len(low) - 1) + high
 
-        set_control(node, control, data)
-        expect(payload(node, control) == data, f"{named(control)} does not keep every element")
-        with refused():
-            set_control(node, control, data[: -len(high)])
+            set_control(node, control, data)
+            expect(payload(node, control) == data, f"{named(control)} does not keep every element")
+            with refused():
+                set_control(node, control, data[: -len(high)])
 
 
 @checks("ext-ctrls.dynamic-arrays", each=writing(is_dynamic, "dynamic array control"))
@@ -102,14 +114,19 @@ def test_dynamic_array_takes_the_size_given(bench: Bench) -> None:
     """Catches `elems` that stays as it was, and an array that grows past its dimension."""
     node = extended(bench)
     for control in writable(bench, is_dynamic):
-        one, most = element(control, control.minimum), control.dimensions[0]
-        for length in (most, 1):
-            set_control(node, control, one * length)
-            elems = node.call(ioctls.QUERY_EXT_CTRL, id=control.id).elems
-            expect(elems == length, f"set to {length} elements, {named(control)} reports {elems}")
-            expect(payload(node, control) == one * length, f"{named(control)} keeps other elements")
-        with refused():
-            set_control(node, control, one * (most + 1))
+        with separately(control.name):
+            one, most = element(control, control.minimum), control.dimensions[0]
+            for length in (most, 1):
+                set_control(node, control, one * length)
+                elems = node.call(ioctls.QUERY_EXT_CTRL, id=control.id).elems
+                expect(
+                    elems == length, f"set to {length} elements, {named(control)} reports {elems}"
+                )
+                expect(
+                    payload(node, control) == one * length, f"{named(control)} keeps other elements"
+                )
+            with refused():
+                set_control(node, control, one * (most + 1))
 
 
 @checks("ext-ctrls.atomic-payloads", each=writing(is_string, "string control", within=ONE_DIAL))

@@ -6,7 +6,15 @@ import math
 from errno import EINVAL
 from typing import Any
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.check import (
+    Bench,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+    skip_unless,
+)
 from v4l2probe.device.controls import Control, control_from, list_controls
 from v4l2probe.device.node import MOST_ITEMS, Node, argument_for
 from v4l2probe.uapi import ioctls
@@ -81,20 +89,23 @@ def test_both_ioctls_describe_each_control_alike(bench: Bench, node: Node) -> No
     """Catches stale bytes in the answer, and two descriptions of one control that disagree."""
     require_extended(node)
     for control in bench.info.controls:
-        new = expect_reserved_zeroed(node, ioctls.QUERY_EXT_CTRL, id=control.id)
-        expect(new.id == control.id, f"asked for {named(control)}, it describes {new.id:#x}")
-        expect_text(new, "name")
-        if control.is_compound:
-            continue
-        answer = node.attempt(ioctls.QUERYCTRL, argument_for(ioctls.QUERYCTRL, 0xFF, id=control.id))
-        expect_zeroed(answer)
-        old, members = answer.argument, ["id", "type", "flags"]
-        expect(old.name == new.name, f"{control.id:#x} is both {old.name!r} and {new.name!r}")
-        if new.type in WITH_32_BIT_LIMITS:
-            members += ["minimum", "maximum", "step", "default_value"]
-        for member in members:
-            if (getattr(old, member) - getattr(new, member)) & 0xFFFFFFFF:
-                expect_member(answer, member, "==", getattr(new, member))
+        with separately(control.name):
+            new = expect_reserved_zeroed(node, ioctls.QUERY_EXT_CTRL, id=control.id)
+            expect(new.id == control.id, f"asked for {named(control)}, it describes {new.id:#x}")
+            expect_text(new, "name")
+            if control.is_compound:
+                continue
+            answer = node.attempt(
+                ioctls.QUERYCTRL, argument_for(ioctls.QUERYCTRL, 0xFF, id=control.id)
+            )
+            expect_zeroed(answer)
+            old, members = answer.argument, ["id", "type", "flags"]
+            expect(old.name == new.name, f"{control.id:#x} is both {old.name!r} and {new.name!r}")
+            if new.type in WITH_32_BIT_LIMITS:
+                members += ["minimum", "maximum", "step", "default_value"]
+            for member in members:
+                if (getattr(old, member) - getattr(new, member)) & 0xFFFFFFFF:
+                    expect_member(answer, member, "==", getattr(new, member))
 
 
 @checks("queryctrl.einval", each=CONTROLS)
@@ -154,24 +165,27 @@ def test_descriptions_make_sense(node: Node) -> None:
     controls = described(node)
     headings = {c.id for c in controls if c.type == CtrlType.CTRL_CLASS}
     for c in controls:
-        expect(
-            limits_fit_type(c),
-            f"{named(c)}, of type {c.type}, has minimum {c.minimum}, maximum {c.maximum}, "
-            f"step {c.step} and default {c.default}",
-        )
-        expect(c.id & 0xFFFF, f"{named(c)} has the id of a whole class")
-        heading = c.type == CtrlType.CTRL_CLASS
-        expect(heading == (c.id & 0xFFFF == 1), f"{named(c)} has the type {c.type}")
-        # Older drivers have no headings at all, which the page allows.
-        headed = not headings or c.control_class + 1 in headings or c.id >= PRIVATE_BASE
-        # And the kernel gives compound controls none, on purpose.
-        expect(headed or c.is_compound, f"the class of {named(c)} has no heading")
-        pointer = c.is_compound or c.type == CtrlType.STRING
-        expect(c.has_payload == pointer, f"{named(c)} has HAS_PAYLOAD wrong: flags {c.flags:#x}")
-        expect(heading or not (c.is_read_only and c.is_write_only), f"{named(c)} has no access")
-        if c.type == CtrlType.BUTTON:
-            acts = c.is_write_only and c.flags & CtrlFlag.EXECUTE_ON_WRITE
-            expect(acts, f"the button {named(c)} lacks WRITE_ONLY or EXECUTE_ON_WRITE")
+        with separately(c.name):
+            expect(
+                limits_fit_type(c),
+                f"{named(c)}, of type {c.type}, has minimum {c.minimum}, maximum {c.maximum}, "
+                f"step {c.step} and default {c.default}",
+            )
+            expect(c.id & 0xFFFF, f"{named(c)} has the id of a whole class")
+            heading = c.type == CtrlType.CTRL_CLASS
+            expect(heading == (c.id & 0xFFFF == 1), f"{named(c)} has the type {c.type}")
+            # Older drivers have no headings at all, which the page allows.
+            headed = not headings or c.control_class + 1 in headings or c.id >= PRIVATE_BASE
+            # And the kernel gives compound controls none, on purpose.
+            expect(headed or c.is_compound, f"the class of {named(c)} has no heading")
+            pointer = c.is_compound or c.type == CtrlType.STRING
+            expect(
+                c.has_payload == pointer, f"{named(c)} has HAS_PAYLOAD wrong: flags {c.flags:#x}"
+            )
+            expect(heading or not (c.is_read_only and c.is_write_only), f"{named(c)} has no access")
+            if c.type == CtrlType.BUTTON:
+                acts = c.is_write_only and c.flags & CtrlFlag.EXECUTE_ON_WRITE
+                expect(acts, f"the button {named(c)} lacks WRITE_ONLY or EXECUTE_ON_WRITE")
 
 
 @checks("queryctrl.dimensions", each=CONTROLS)
@@ -179,17 +193,22 @@ def test_sizes_add_up(node: Node) -> None:
     """Catches sizes from which an application would allocate too little."""
     require_extended(node)
     for query in walk(node, ioctls.QUERY_EXT_CTRL, NEXT | COMPOUND):
-        dims, rank, elems, size = query.dims[:], query.nr_of_dims, query.elems, query.elem_size
-        seen = f"{query.id:#x} has {elems} elements of {size} bytes, in {rank} dimensions {dims}"
-        expect(rank <= len(dims) and all(dims[:rank]) and not any(dims[rank:]), seen)
-        if query.flags & CtrlFlag.DYNAMIC_ARRAY.value:
-            expect(rank == 1 and 1 <= elems <= dims[0], seen)
-        else:
-            expect(elems == math.prod(dims[:rank]), seen)
-        wanted = (
-            query.maximum + 1 if query.type == CtrlType.STRING else ELEMENT_SIZES.get(query.type)
-        )
-        expect(size == wanted if wanted else size > 0, seen)
+        with separately():
+            dims, rank, elems, size = query.dims[:], query.nr_of_dims, query.elems, query.elem_size
+            seen = (
+                f"{query.id:#x} has {elems} elements of {size} bytes, in {rank} dimensions {dims}"
+            )
+            expect(rank <= len(dims) and all(dims[:rank]) and not any(dims[rank:]), seen)
+            if query.flags & CtrlFlag.DYNAMIC_ARRAY.value:
+                expect(rank == 1 and 1 <= elems <= dims[0], seen)
+            else:
+                expect(elems == math.prod(dims[:rank]), seen)
+            wanted = (
+                query.maximum + 1
+                if query.type == CtrlType.STRING
+                else ELEMENT_SIZES.get(query.type)
+            )
+            expect(size == wanted if wanted else size > 0, seen)
 
 
 @checks("querymenu.items", each=having(lambda control: control.is_menu, "menu control"))
@@ -198,16 +217,17 @@ def test_menus_have_items(node: Node) -> None:
     menus = [control for control in described(node) if control.is_menu]
     skip_unless(menus, "no menu control")
     for control in menus:
-        for index in sorted({*menu_indices(control)[:8], control.default, control.maximum}):
-            query = argument_for(ioctls.QUERYMENU, 0xFF, id=control.id, index=index)
-            answer = node.attempt(ioctls.QUERYMENU, query)
-            if answer.errno == EINVAL and index != control.default:
-                continue
-            expect_zeroed(answer)
-            same = (query.id, query.index) == (control.id, index)
-            expect(same, f"asked for item {index} of {named(control)}, it gives another")
-            if control.type == CtrlType.MENU:
-                expect_text(query, "name")
+        with separately(control.name):
+            for index in sorted({*menu_indices(control)[:8], control.default, control.maximum}):
+                query = argument_for(ioctls.QUERYMENU, 0xFF, id=control.id, index=index)
+                answer = node.attempt(ioctls.QUERYMENU, query)
+                if answer.errno == EINVAL and index != control.default:
+                    continue
+                expect_zeroed(answer)
+                same = (query.id, query.index) == (control.id, index)
+                expect(same, f"asked for item {index} of {named(control)}, it gives another")
+                if control.type == CtrlType.MENU:
+                    expect_text(query, "name")
 
 
 @checks("querymenu.einval", each=CONTROLS)
@@ -219,7 +239,9 @@ def test_what_is_no_item_is_refused(bench: Bench, node: Node) -> None:
     others = {control.type: control for control in controls if not control.is_menu}
 
     for control in menus:
-        for index in {(control.minimum - 1) & 0xFFFFFFFF, control.maximum + 1}:
-            expect_errno(node.attempt(ioctls.QUERYMENU, id=control.id, index=index), EINVAL)
+        with separately(control.name):
+            for index in {(control.minimum - 1) & 0xFFFFFFFF, control.maximum + 1}:
+                expect_errno(node.attempt(ioctls.QUERYMENU, id=control.id, index=index), EINVAL)
     for control in (*others.values(), unknown_control(bench.info.controls)):
-        expect_errno(node.attempt(ioctls.QUERYMENU, id=control.id), EINVAL)
+        with separately(control.name):
+            expect_errno(node.attempt(ioctls.QUERYMENU, id=control.id), EINVAL)

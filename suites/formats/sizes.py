@@ -8,6 +8,9 @@ from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import FrmsizeType
 
+LONGEST_INTERVAL = 60.0
+"""In seconds. A longer one is more likely a mistake, and is never waited for."""
+
 
 def seconds(period: Any) -> float:
     """A `v4l2_fract`, or 0 if it is not a number."""

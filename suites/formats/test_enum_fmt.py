@@ -2,7 +2,7 @@
 
 from errno import EINVAL
 
-from v4l2probe.check import Bench, checks, expect, expect_errno
+from v4l2probe.check import Bench, checks, expect, expect_errno, separately
 from v4l2probe.device.formats import is_video
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import fourcc, ioctls
@@ -60,13 +60,15 @@ def test_formats_are_listed(bench: Bench, node: Node) -> None:
         expect(not twice, f"ENUM_FMT lists {', '.join(twice)} more than once")
     with under("enum-fmt.entries"):
         for entry in entries:
-            expect(entry.pixelformat, f"format {entry.index} has no code")
-            description = expect_text(entry, "description")
-            expect(description.isascii(), f"the description {description!r} is not ASCII")
+            with separately():
+                expect(entry.pixelformat, f"format {entry.index} has no code")
+                description = expect_text(entry, "description")
+                expect(description.isascii(), f"the description {description!r} is not ASCII")
         expect_reserved_zeroed(node, ioctls.ENUM_FMT, index=0, type=kind, mbus_code=0)
     with under("enum-fmt.flags"):
         for entry in entries:
-            expect_flags(bench, entry.pixelformat, entry.flags)
+            with separately():
+                expect_flags(bench, entry.pixelformat, entry.flags)
 
 
 @checks("enum-fmt.bus-code", each=LISTING.video)
@@ -82,5 +84,8 @@ def test_bus_code_narrows_the_list(bench: Bench, node: Node) -> None:
     listed = listed_formats(bench)
     for code in BUS_CODES:
         for entry in expect_enumeration(node, ioctls.ENUM_FMT, type=kind, mbus_code=code):
-            name = fourcc.decode(entry.pixelformat)
-            expect(entry.pixelformat in listed, f"{name} is listed for bus code {code:#x} alone")
+            with separately():
+                name = fourcc.decode(entry.pixelformat)
+                expect(
+                    entry.pixelformat in listed, f"{name} is listed for bus code {code:#x} alone"
+                )

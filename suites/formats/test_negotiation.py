@@ -10,6 +10,7 @@ from v4l2probe.check import (
     expect,
     expect_errno,
     expect_member,
+    separately,
     skip_unless,
 )
 from v4l2probe.device.formats import get_format, is_multiplanar, member_name, picture
@@ -53,10 +54,11 @@ def require_try(bench: Bench) -> None:
 def test_present_format_is_valid(bench: Bench, node: Node) -> None:
     """Catches a format that is filled in only by S_FMT, or only for the first input."""
     for _ in connectors(bench):
-        answer = node.attempt(ioctls.G_FMT, type=queue_of(bench).type)
+        with separately():
+            answer = node.attempt(ioctls.G_FMT, type=queue_of(bench).type)
 
-        with under("format.get"):
-            expect_valid(bench, answer, listed_formats(bench))
+            with under("format.get"):
+                expect_valid(bench, answer, listed_formats(bench))
 
 
 @checks("format.adjusts", *CLAUSES, each=TYPES)
@@ -80,15 +82,20 @@ def test_listed_formats_are_granted(bench: Bench, node: Node) -> None:
     skip_unless(listed, "no format is listed")
 
     for code in listed:
-        answer = negotiate(node, in_code(current, code))
+        with separately():
+            answer = negotiate(node, in_code(current, code))
 
-        with under("format.grants-listed"):
-            expect_valid(bench, answer, listed)
-            granted = code_of(answer.argument)
-            if bench.info.is_m2m and granted != code:
-                bench.note("some listed formats are not granted beside the other queue's format")
-            else:
-                expect(granted == code, f"{describe.text(answer)} gives {fourcc.decode(granted)}")
+            with under("format.grants-listed"):
+                expect_valid(bench, answer, listed)
+                granted = code_of(answer.argument)
+                if bench.info.is_m2m and granted != code:
+                    bench.note(
+                        "some listed formats are not granted beside the other queue's format"
+                    )
+                else:
+                    expect(
+                        granted == code, f"{describe.text(answer)} gives {fourcc.decode(granted)}"
+                    )
 
 
 @checks("format.subsampling", each=VIDEO)
@@ -102,17 +109,20 @@ def test_planar_sizes_are_rounded(bench: Bench, node: Node) -> None:
     skip_unless(planar, "no planar format with subsampled chroma")
 
     for code in planar:
-        request = reshaped(current, pixelformat=code, width=pix.width | 1, height=pix.height | 1)
-        answer = negotiate(node, request)
-
-        got = picture(answer.argument)
-        layout = LAYOUTS.get(got.pixelformat, LAYOUTS[code])
-        for member, factor in (("height", layout.down), ("width", layout.across)):
-            seen = (
-                f"{fourcc.decode(code)} is granted at {got.width}x{got.height}; "
-                f"expected a {member} that is a multiple of {factor}"
+        with separately():
+            request = reshaped(
+                current, pixelformat=code, width=pix.width | 1, height=pix.height | 1
             )
-            expect_member(answer, f"fmt.{name}.{member}", "==", 0, mask=factor - 1, seen=seen)
+            answer = negotiate(node, request)
+
+            got = picture(answer.argument)
+            layout = LAYOUTS.get(got.pixelformat, LAYOUTS[code])
+            for member, factor in (("height", layout.down), ("width", layout.across)):
+                seen = (
+                    f"{fourcc.decode(code)} is granted at {got.width}x{got.height}; "
+                    f"expected a {member} that is a multiple of {factor}"
+                )
+                expect_member(answer, f"fmt.{name}.{member}", "==", 0, mask=factor - 1, seen=seen)
 
 
 @checks("format.try-changes-nothing", each=TYPES)

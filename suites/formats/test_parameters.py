@@ -1,10 +1,22 @@
 """G_PARM and S_PARM."""
 
+import time
 from errno import EINVAL, ENOTTY
 from math import isclose
 from typing import Any
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.check import (
+    QUEUES,
+    Bench,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+    skip_unless,
+    untested_unless,
+)
+from v4l2probe.device.buffer import Frame
 from v4l2probe.device.formats import picture, stream_parameters
 from v4l2probe.device.node import Node, argument_for
 from v4l2probe.uapi import describe, ioctls
@@ -19,6 +31,13 @@ from .sizes import seconds
 AWKWARD_INTERVALS = ((0, 0), (0, 1), (1, 0), (1, 0xFFFFFFFF), (0xFFFFFFFF, 1), (1, 7))
 # A driver may keep an interval in units of its own, such as USB's 100 ns.
 TOLERANCE = 1e-3
+TIMED_FRAMES, WAITING_FRAMES = 24, 8
+MARGIN = 3
+"""A driver that gives each field its own buffer is twice as fast as its interval."""
+CLOCKED = QUEUES.capture.video.not_m2m.where(
+    lambda device, _: device.info.role == "video-capture" and not device.entry.feeder,
+    "its frames come as something else supplies them",
+)
 
 
 def interval(answer: Answer) -> float:
@@ -122,8 +141,31 @@ def test_listed_intervals_are_granted(bench: Bench) -> None:
     skip_unless(len(periods) > 1, "no choice of discrete intervals")
 
     for period in sample(periods, 16):
-        answer = set_interval(bench, period.numerator, period.denominator)
+        with separately():
+            answer = set_interval(bench, period.numerator, period.denominator)
 
-        expect_errno(answer, 0)
-        seen = f"{describe.text(answer)} gives {interval(answer):.6g} s"
-        expect(isclose(interval(answer), seconds(period), rel_tol=TOLERANCE), seen)
+            expect_errno(answer, 0)
+            seen = f"{describe.text(answer)} gives {interval(answer):.6g} s"
+            expect(isclose(interval(answer), seconds(period), rel_tol=TOLERANCE), seen)
+
+
+@checks("parm.actual", each=CLOCKED)
+def test_frames_are_no_faster_than_reported(bench: Bench) -> None:
+    """Catches a rate that is reported in place of the interval, such as 30/1 for 1/30."""
+    answer = get_parameters(bench)
+    claimed = interval(answer)
+    skip_unless(stream_parameters(answer.argument).capability and claimed, "no interval is given")
+    bench.rehearse()
+    queue = bench.prime(bench.queue())
+    # A busy machine, or a camera in low light, only makes this take longer.
+    least = (TIMED_FRAMES - WAITING_FRAMES) * claimed / MARGIN
+    frames: list[Frame] = []
+    started = time.monotonic()
+    queue.start()
+
+    while (took := time.monotonic() - started) < least and len(frames) < TIMED_FRAMES:
+        frames += queue.cycle(1)
+
+    untested_unless(took >= least or not any(f.is_error for f in frames), "frames were damaged")
+    seen = f"G_PARM reports {claimed:.6g} s for a frame, but {len(frames)} came in {took:.3f} s"
+    expect(took >= least, seen)

@@ -3,7 +3,15 @@
 from collections.abc import Callable
 from errno import EINVAL, ERANGE
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.check import (
+    Bench,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+    skip_unless,
+)
 from v4l2probe.device.formats import is_multiplanar, picture
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
@@ -51,9 +59,10 @@ def test_rectangles_lie_within_bounds(bench: Bench, node: Node) -> None:
 
     with under("selection.within-bounds"):
         for target in targets:
-            expect_within_bounds(bench, target)
-            default, bounds = default_of(target), bounds_of(target)
-            expect_inside(default.name, get(bench, default), bounds.name, get(bench, bounds))
+            with separately():
+                expect_within_bounds(bench, target)
+                default, bounds = default_of(target), bounds_of(target)
+                expect_inside(default.name, get(bench, default), bounds.name, get(bench, bounds))
         if SelTarget.COMPOSE in targets and (padded := query(bench, SelTarget.COMPOSE_PADDED)).ok:
             active = get(bench, SelTarget.COMPOSE)
             expect_inside("COMPOSE", active, "COMPOSE_PADDED", Rect.of(padded.argument.r))
@@ -88,22 +97,25 @@ def test_bounds_in_the_buffer_are_the_image(bench: Bench) -> None:
 def test_awkward_rectangle_is_adjusted(bench: Bench) -> None:
     """Catches a rectangle whose size is limited but not its place, or that is not handed back."""
     for target in settable_targets(bench):
-        whole = get(bench, default_of(target))
-        half, huge = whole.halved(), whole.sized(0xFFFFFFFF, 0xFFFFFFFF)
-        beyond = half._replace(left=whole.left + whole.width, top=whole.top + whole.height)
+        with separately():
+            whole = get(bench, default_of(target))
+            half, huge = whole.halved(), whole.sized(0xFFFFFFFF, 0xFFFFFFFF)
+            beyond = half._replace(left=whole.left + whole.width, top=whole.top + whole.height)
 
-        for request in (half, beyond, Rect(-99, -99, 99, 99), whole.sized(0, 0), huge, whole):
-            answer = select(bench, target, request)
+            for request in (half, beyond, Rect(-99, -99, 99, 99), whole.sized(0, 0), huge, whole):
+                answer = select(bench, target, request)
 
-            with under("selection.adjusts"):
-                expect_zeroed(answer)
-                granted, kept = Rect.of(answer.argument.r), get(bench, target)
-                expect(granted == kept, f"{target.name} was granted as {granted}, but is {kept}")
-            with under("selection.within-bounds"):
-                expect_within_bounds(bench, target)
-        with under("selection.read-only"):
-            for fixed in (default_of(target), bounds_of(target)):
-                expect_errno(select(bench, fixed, half), EINVAL)
+                with under("selection.adjusts"):
+                    expect_zeroed(answer)
+                    granted, kept = Rect.of(answer.argument.r), get(bench, target)
+                    expect(
+                        granted == kept, f"{target.name} was granted as {granted}, but is {kept}"
+                    )
+                with under("selection.within-bounds"):
+                    expect_within_bounds(bench, target)
+            with under("selection.read-only"):
+                for fixed in (default_of(target), bounds_of(target)):
+                    expect_errno(select(bench, fixed, half), EINVAL)
 
 
 @checks(
@@ -113,15 +125,16 @@ def test_awkward_rectangle_is_adjusted(bench: Bench) -> None:
 def test_constraints_are_kept(bench: Bench, value: Requests) -> None:
     """Catches a driver that rounds as it always does, whatever the flags forbid."""
     for target in settable_targets(bench):
-        for request, flags in value(get(bench, default_of(target))):
-            answer = select(bench, target, request, flags)
+        with separately():
+            for request, flags in value(get(bench, default_of(target))):
+                answer = select(bench, target, request, flags)
 
-            expect_errno(answer, 0, ERANGE)
-            granted = Rect.of(answer.argument.r)
-            seen = f"{target.name} of {request} was granted as {granted} under the flag"
-            if answer.ok:
-                expect(not flags & GE or granted.holds(request), f"{seen} GE")
-                expect(not flags & LE or request.holds(granted), f"{seen} LE")
+                expect_errno(answer, 0, ERANGE)
+                granted = Rect.of(answer.argument.r)
+                seen = f"{target.name} of {request} was granted as {granted} under the flag"
+                if answer.ok:
+                    expect(not flags & GE or granted.holds(request), f"{seen} GE")
+                    expect(not flags & LE or request.holds(granted), f"{seen} LE")
 
 
 @checks("selection.follows-format", each=VIDEO)

@@ -3,18 +3,33 @@
 from errno import EINVAL
 from typing import Any
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.check import (
+    Bench,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+    skip_unless,
+    untested_unless,
+)
 from v4l2probe.device.formats import member_name, picture
 from v4l2probe.device.node import Node
 from v4l2probe.uapi import fourcc, ioctls
-from v4l2probe.uapi.constants import Field, FrmivalType, FrmsizeType
+from v4l2probe.uapi.constants import Cap, Field, FrmivalType, FrmsizeType, SelTarget
 
 from ..shapes import expect_enumeration, expect_reserved_zeroed, under
 from .places import VIDEO, listed_formats, present_format, sample
 from .requests import NO_FORMAT, negotiate, reshaped
-from .sizes import listed_sizes, seconds
+from .sizes import LONGEST_INTERVAL, listed_sizes, seconds
 
 FORMATS_SAMPLED = 3
+USUAL_SIZES = ((1, 1), (320, 240), (640, 480), (1280, 720), (1920, 1080))
+HALF_HEIGHT = (Field.TOP, Field.BOTTOM, Field.ALTERNATE)
+# The sizes of the others follow their other queue, or their pipeline.
+SELF_CONTAINED = VIDEO.not_m2m.where(
+    lambda device, _: not device.info.can(Cap.IO_MC), "its pipeline decides the size"
+)
 
 
 def expect_one_kind(entries: list[Any], what: str) -> None:
@@ -57,15 +72,16 @@ def test_sizes_are_listed(bench: Bench, node: Node) -> None:
     seen = 0
 
     for code in sample(list(listed_formats(bench)), FORMATS_SAMPLED):
-        with under("framesizes.enumerates"):
-            entries = expect_enumeration(node, ioctls.ENUM_FRAMESIZES, pixel_format=code)
-            expect_one_kind(entries, f"sizes of {fourcc.decode(code)}")
-        with under("framesizes.values"):
-            for entry in entries:
-                expect_size(entry)
-            if entries:
-                expect_reserved_zeroed(node, ioctls.ENUM_FRAMESIZES, index=0, pixel_format=code)
-        seen += len(entries)
+        with separately():
+            with under("framesizes.enumerates"):
+                entries = expect_enumeration(node, ioctls.ENUM_FRAMESIZES, pixel_format=code)
+                expect_one_kind(entries, f"sizes of {fourcc.decode(code)}")
+            with under("framesizes.values"):
+                for entry in entries:
+                    expect_size(entry)
+                if entries:
+                    expect_reserved_zeroed(node, ioctls.ENUM_FRAMESIZES, index=0, pixel_format=code)
+            seen += len(entries)
     with under("framesizes.einval-format"):
         expect_errno(node.attempt(ioctls.ENUM_FRAMESIZES, pixel_format=NO_FORMAT), EINVAL)
     skip_unless(seen, "no sizes are listed")
@@ -80,11 +96,45 @@ def test_listed_sizes_are_granted(bench: Bench, node: Node) -> None:
     skip_unless(sizes, "no discrete sizes")
 
     for width, height in sample(sizes, 16):
-        answer = negotiate(node, reshaped(current, width=width, height=height))
+        with separately():
+            answer = negotiate(node, reshaped(current, width=width, height=height))
 
-        expect_member(answer, f"fmt.{name}.width", "==", width)
-        if picture(answer.argument).field not in (Field.TOP, Field.BOTTOM, Field.ALTERNATE):
-            expect_member(answer, f"fmt.{name}.height", "==", height)
+            expect_member(answer, f"fmt.{name}.width", "==", width)
+            if picture(answer.argument).field not in HALF_HEIGHT:
+                expect_member(answer, f"fmt.{name}.height", "==", height)
+
+
+@checks("framesizes.complete", each=SELF_CONTAINED)
+def test_granted_sizes_are_listed(bench: Bench, node: Node) -> None:
+    """Catches a list that holds only the present size, so that applications offer no other."""
+    current = present_format(bench)
+    code = picture(current).pixelformat
+    sizes = listed_sizes(node, code, ranges=False)
+    skip_unless(sizes, "no discrete sizes")
+    near = [(int(w * by), int(h * by)) for w, h in sample(sizes, 3) for by in (0.5, 0.75, 2)]
+    unlisted = set()
+
+    for width, height in (*USUAL_SIZES, *near):
+        answer = negotiate(node, reshaped(current, width=width, height=height))
+        got = picture(answer.argument)
+        heights = (got.height, 2 * got.height) if got.field in HALF_HEIGHT else (got.height,)
+        listed = any((got.width, each) in sizes for each in heights)
+        if answer.ok and got.pixelformat == code and not listed:
+            unlisted.add((got.width, got.height))
+
+    targets = (SelTarget.CROP, SelTarget.COMPOSE)
+    scales = any(node.ask(ioctls.G_SELECTION, type=current.type, target=t) for t in targets)
+    names = ", ".join(f"{width}x{height}" for width, height in sorted(unlisted))
+    seen = f"{fourcc.decode(code)} is granted at {names}, which ENUM_FRAMESIZES does not list"
+    untested_unless(not (unlisted and scales), f"{seen}; it may list its source's sizes, and scale")
+    expect(not unlisted, seen)
+
+
+def note_long_intervals(bench: Bench, entries: list[Any]) -> None:
+    for entry in entries:
+        period = entry.discrete if entry.type == FrmivalType.DISCRETE else entry.stepwise.max
+        if seconds(period) > LONGEST_INTERVAL:
+            bench.note(f"an interval of {seconds(period):.6g} s is listed, which may be a mistake")
 
 
 @checks("frameintervals.enumerates", "frameintervals.values", "frameintervals.einval", each=VIDEO)
@@ -97,16 +147,18 @@ def test_intervals_are_listed(bench: Bench, node: Node) -> None:
     seen = 0
 
     for width, height in sizes:
-        where = {"pixel_format": pix.pixelformat, "width": width, "height": height}
-        with under("frameintervals.enumerates"):
-            entries = expect_enumeration(node, request, **where)
-            expect_one_kind(entries, f"intervals at {width}x{height}")
-        with under("frameintervals.values"):
-            for entry in entries:
-                expect_interval(entry)
-            if entries:
-                expect_reserved_zeroed(node, request, index=0, **where)
-        seen += len(entries)
+        with separately():
+            where = {"pixel_format": pix.pixelformat, "width": width, "height": height}
+            with under("frameintervals.enumerates"):
+                entries = expect_enumeration(node, request, **where)
+                expect_one_kind(entries, f"intervals at {width}x{height}")
+            with under("frameintervals.values"):
+                for entry in entries:
+                    expect_interval(entry)
+                if entries:
+                    expect_reserved_zeroed(node, request, index=0, **where)
+            note_long_intervals(bench, entries)
+            seen += len(entries)
     with under("frameintervals.einval"):
         for wrong in ({"pixel_format": NO_FORMAT}, {"width": 0}, {"height": 1 << 20}):
             expect_errno(node.attempt(request, **{**where, **wrong}), EINVAL)

@@ -11,6 +11,7 @@ from v4l2probe.check import (
     Only,
     checks,
     expect,
+    separately,
     skip_unless,
     untested_unless,
 )
@@ -27,7 +28,7 @@ from .pipelines import fit_pipeline
 from .places import connectors, has_signal, listed_formats, present_format, queue_of
 from .rectangles import default_of, get, select, settable_targets
 from .requests import changed, code_of, in_code, planes, reshaped
-from .sizes import listed_sizes
+from .sizes import LONGEST_INTERVAL, listed_sizes
 
 # A decoder's formats depend on its stream, so it has a sweep of its own.
 SWEPT = QUEUES.where(
@@ -107,7 +108,7 @@ def frames_flow(bench: Bench) -> None:
     expect_full_frames(queue)
 
 
-def streams(bench: Bench, name: str, request: Any = None, same: Likeness = same_code) -> bool:
+def _streams(bench: Bench, name: str, request: Any = None, same: Likeness = same_code) -> bool:
     """Streams on a handle of its own. False, with a note, if something excuses the driver.
 
     S_FMT is given the `request`, if there is one, and has to grant the `same`.
@@ -119,6 +120,9 @@ def streams(bench: Bench, name: str, request: Any = None, same: Likeness = same_
                 if not same(request, granted):
                     bench.note(f"{name} was not streamed: S_FMT gave another")
                     return False
+            if (claimed := understudy.nominal_interval(queue_of(bench).type)) > LONGEST_INTERVAL:
+                bench.note(f"{name} was not streamed: its interval is {claimed:.6g} s")
+                return False
             frames_flow(understudy)
     except Refused as error:
         excuse = EXCUSES.get(error.answer.errno)
@@ -129,6 +133,13 @@ def streams(bench: Bench, name: str, request: Any = None, same: Likeness = same_
     except (Failed, Stalled) as error:
         raise Failed(f"in {name}, {error}") from None
     return True
+
+
+def streams(bench: Bench, name: str, request: Any = None, same: Likeness = same_code) -> bool:
+    """As `_streams`, but a failure does not end the sweep."""
+    with separately():
+        return _streams(bench, name, request, same)
+    return False
 
 
 def account_for(bench: Bench, streamed: dict[str, bool]) -> None:

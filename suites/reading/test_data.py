@@ -200,7 +200,7 @@ def policy(steps: list[int]) -> str:
 def test_slow_reader_gets_frames_in_order(bench: Bench, reader: Reader, levers: Levers) -> None:
     """Catches a ring that, once it has overflowed, gives a newer frame before an older one."""
     show_moving_rows(levers, reader)
-    interval = bench.nominal_interval(reader.type) or bench.pace.interval
+    interval = min(bench.nominal_interval(reader.type) or bench.pace.interval, bench.pace.interval)
     rows, times = [], []
     for pause in (0, 0, PAUSE, 0, 0, 0, 0):
         syscalls.sleep(pause * interval)

@@ -39,6 +39,19 @@ static bool no_buttons[TESTCAM_MAX_INSTANCES];
 module_param_array(no_buttons, bool, NULL, 0444);
 MODULE_PARM_DESC(no_buttons, "leave out the button controls");
 
+static const char *const quirks[] = {
+	"none", "inverted-interval", "unlisted-size", "long-interval", "bad-controls",
+};
+
+static char *quirk[TESTCAM_MAX_INSTANCES];
+module_param_array(quirk, charp, NULL, 0444);
+MODULE_PARM_DESC(quirk, "a bug for each instance (default: none)");
+
+static int quirk_of(unsigned int instance)
+{
+	return match_string(quirks, ARRAY_SIZE(quirks), quirk[instance] ?: "none");
+}
+
 static struct platform_device *devices[TESTCAM_MAX_INSTANCES];
 
 static const struct testcam_personality *personality_of(unsigned int instance)
@@ -103,6 +116,23 @@ static const struct v4l2_ctrl_config padding = {
 #else
 #define FH_ARGS(fh, file) fh
 #endif
+
+/* The control framework refuses such limits, so they are changed afterwards. */
+static void add_bad_controls(struct v4l2_ctrl_handler *handler)
+{
+	struct v4l2_ctrl *range, *preset, *step;
+
+	range = v4l2_ctrl_new_std(handler, &control_ops, V4L2_CID_BRIGHTNESS, 0, 200, 1, 0);
+	preset = v4l2_ctrl_new_std(handler, &control_ops, V4L2_CID_CONTRAST, 0, 200, 1, 0);
+	step = v4l2_ctrl_new_std(handler, &control_ops, V4L2_CID_SATURATION, 0, 200, 1, 0);
+	if (handler->error)
+		return;
+	range->maximum = -1;
+	preset->default_value = 57343;
+	step->step = 0;
+	/* Rounding a new value would divide by the step. */
+	step->flags |= V4L2_CTRL_FLAG_READ_ONLY;
+}
 
 static int open_node(struct file *file)
 {
@@ -176,6 +206,8 @@ static int add_node(struct testcam *cam, struct testcam_node *node, bool output)
 	for (i = 0; i < ARRAY_SIZE(controls); i++)
 		if (controls[i].type != V4L2_CTRL_TYPE_BUTTON || !no_buttons[cam->instance])
 			v4l2_ctrl_new_custom(&node->controls, &controls[i], NULL);
+	if (cam->quirk == QUIRK_BAD_CONTROLS)
+		add_bad_controls(&node->controls);
 	if (cam->personality->pads_lines)
 		node->padding = v4l2_ctrl_new_custom(&node->controls, &padding, NULL);
 	if (cam->personality->compressed && !output) {
@@ -255,6 +287,7 @@ static int probe(struct platform_device *pdev)
 		return -ENOMEM;
 	cam->instance = pdev->id;
 	cam->personality = personality_of(pdev->id);
+	cam->quirk = quirk_of(pdev->id);
 	cam->fps = min(fps[pdev->id] ?: cam->personality->fps, 100U);
 	mutex_init(&cam->lock);
 
@@ -286,6 +319,10 @@ static int __init testcam_init(void)
 	int err;
 
 	for (i = 0; i < count; i++) {
+		if (quirk_of(i) < 0) {
+			pr_err("testcam: there is no quirk '%s'\n", quirk[i]);
+			return -EINVAL;
+		}
 		if (!personality_of(i)) {
 			pr_err("testcam: there is no personality '%s'\n", personality[i]);
 			return -EINVAL;

@@ -93,9 +93,20 @@ static int enum_framesizes(struct file *file, void *priv, struct v4l2_frmsizeenu
 {
 	if (f->pixel_format != pixelformat(cam_of(file)) || f->index >= ARRAY_SIZE(sizes))
 		return -EINVAL;
+	if (f->index && cam_of(file)->quirk == QUIRK_UNLISTED_SIZE)
+		return -EINVAL;
 	f->type = V4L2_FRMSIZE_TYPE_DISCRETE;
 	f->discrete = sizes[f->index];
 	return 0;
+}
+
+static struct v4l2_fract reported_interval(const struct testcam *cam, u32 width)
+{
+	if (cam->quirk == QUIRK_INVERTED_INTERVAL)
+		return (struct v4l2_fract) { cam->fps, 1 };
+	if (cam->quirk == QUIRK_LONG_INTERVAL && width == sizes[1].width)
+		return (struct v4l2_fract) { 1001, 1 };
+	return (struct v4l2_fract) { 1, cam->fps };
 }
 
 static int enum_frameintervals(struct file *file, void *priv, struct v4l2_frmivalenum *f)
@@ -108,14 +119,14 @@ static int enum_frameintervals(struct file *file, void *priv, struct v4l2_frmiva
 	    f->height != nearest.height)
 		return -EINVAL;
 	f->type = V4L2_FRMIVAL_TYPE_DISCRETE;
-	f->discrete = (struct v4l2_fract) { 1, cam->fps };
+	f->discrete = reported_interval(cam, f->width);
 	return 0;
 }
 
 static int g_parm(struct file *file, void *priv, struct v4l2_streamparm *p)
 {
 	struct testcam_node *node = video_drvdata(file);
-	struct v4l2_fract interval = { 1, node->cam->fps };
+	struct v4l2_fract interval = reported_interval(node->cam, node->format.width);
 
 	if (p->type != node->queue.type)
 		return -EINVAL;

@@ -32,6 +32,15 @@ struct testcam_personality {
 	bool overlay;
 };
 
+/* A bug that users have reported in another driver. */
+enum testcam_quirk {
+	QUIRK_NONE,
+	QUIRK_INVERTED_INTERVAL,
+	QUIRK_UNLISTED_SIZE,
+	QUIRK_LONG_INTERVAL,
+	QUIRK_BAD_CONTROLS,
+};
+
 /* Every byte of a frame is the same, so this is all there is to store. */
 struct testcam_frame {
 	u8 fill;
@@ -80,6 +89,7 @@ struct testcam {
 	/* The device's lock: one for all ioctls on both nodes. */
 	struct mutex lock;
 	const struct testcam_personality *personality;
+	enum testcam_quirk quirk;
 	unsigned int instance;
 	unsigned int fps;
 	bool unplugged;

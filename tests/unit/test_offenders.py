@@ -2,6 +2,7 @@
 
 import pytest
 
+from suites.shapes import under
 from v4l2probe.check import Divergent, Failed, Untested, expect, separately
 from v4l2probe.check.expectations import every_offender
 from v4l2probe.profile.known import excuse
@@ -31,6 +32,12 @@ def test_a_divergence_does_not_hide_a_failure():
     failure = failure_of(Divergent("a"), Failed("b"))
     assert (type(failure), str(failure)) == (Failed, "b")
     assert type(failure_of(Divergent("a"), Divergent("b"))) is Divergent
+
+
+def test_an_offender_breaks_the_clause_around_its_loop():
+    with pytest.raises(Failed) as caught, every_offender(), under("a.b"), separately():
+        expect(False, "a")
+    assert caught.value.clause == "a.b"
 
 
 def test_outside_a_check_nothing_is_held_back():

@@ -41,6 +41,11 @@ def separately(name: str = "") -> Iterator[None]:
         _offences.append((failure, trace.answers()))
 
 
+def held_back() -> list[Failed]:
+    """What `separately` has caught so far."""
+    return [failure for failure, _ in _offences or ()]
+
+
 def _as_failure(error: Failed | Refused | Stalled) -> Failed:
     if isinstance(error, Refused):
         return Failed(f"{describe.text(error.answer)}; expected success", Demand(error.answer))

@@ -265,3 +265,15 @@ def comparison_is_strict(call):
 answers(
     "parm.listed_intervals_are_granted", "only_listed", ioctls.S_PARM, instead_of=0, gives=ENOTTY
 )
+
+
+@saboteur("framesizes.granted_sizes_are_listed", ioctls.ENUM_FRAMESIZES, on="testcam")
+def only_the_first_size_is_listed(call):
+    return -EINVAL if call.argument.index else None
+
+
+@saboteur("parm.frames_are_no_faster_than_reported", ioctls.G_PARM, on="testcam")
+def rate_is_reported_as_the_interval(call):
+    if call.real() == 0:
+        period = call.argument.parm.capture.timeperframe
+        period.numerator, period.denominator = period.denominator, period.numerator

@@ -12,3 +12,4 @@ clauses:
     convention: true
   framesizes.granted: >-
     A listed discrete size is one that the device supports, so it is granted as it is.
+  framesizes.complete: A list of discrete sizes holds every size that is granted for the format.

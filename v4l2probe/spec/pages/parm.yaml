@@ -7,6 +7,9 @@ clauses:
   parm.buffers:
     text: The number of buffers for read() is at least 1. A node without read() and write() reports none.
     convention: true
+  parm.actual: >-
+    The interval that is reported is the actual one, in seconds. Frames may come more slowly, as in
+    low light, but not several times as fast.
   parm.claimed: A driver whose interval S_PARM can change reports TIMEPERFRAME.
   parm.adjusts: S_PARM takes any interval, zero included, and returns the one that then holds.
   parm.grants-listed: An interval that is listed for the present format and size is granted.
