@@ -146,8 +146,8 @@ known:
       multi-planar instance, and the other way round.
   - check: format.planar_sizes_are_rounded
     device: vivid-*output
-    seen: expected a width that is a multiple of 2
-    reason: vivid_try_fmt_vid_out() does not round the width to the chroma subsampling.
+    seen: that is a multiple of 2
+    reason: vivid_try_fmt_vid_out() does not round the width or height to the chroma subsampling.
   - check: selection.bounds_in_the_buffer_are_the_image
     device: vivid-*
     seen: _BOUNDS is 16384x8640

@@ -18,7 +18,7 @@ SWEEP = "sweep.every_size_streams.capture"
 def outcome(tmp_path_factory):
     folder = tmp_path_factory.mktemp("quirks")
     options = f"personality: '{','.join(['plain'] * len(QUIRKS))}', quirk: '{','.join(QUIRKS)}'"
-    lines = ["modules:", f"  - {{name: testcam, options: {{{options}}}}}", "devices:"]
+    lines = ["schema: 1", "modules:", f"  - {{name: testcam, options: {{{options}}}}}", "devices:"]
     for number, quirk in enumerate(QUIRKS):
         match = f"{{bus_info: 'platform:testcam-{number}', role: video-capture}}"
         lines.append(f"  - {{name: {quirk}, match: {match}}}")
