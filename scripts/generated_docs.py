@@ -53,12 +53,16 @@ def finding(entries: list[Known]) -> str:
 
 
 LOG_ONLY = """\
-## Seen only in the kernel's log
+## Seen without a failing check
 
 On a busy machine vivid logs `schedule_timeout: wrong timeout value` with a stack. Its streaming
 threads read `jiffies` once to see that their next frame is still to come, and again to work out
 the wait, so a tick in between makes the wait negative. The thread goes straight on, and the
-kernel does not call this a WARNING, so no check fails."""
+kernel does not call this a WARNING, so no check fails.
+
+vivid's `HDMI ... Is Connected To` control can fall back to its default just after it is set.
+update_hdmi_ctrls_work_handler() reads the control's value without its lock, before S_CTRL has stored
+the new one, and so takes that out of the menu. The check that needs the loop sets it again."""
 
 
 def findings_page() -> str:

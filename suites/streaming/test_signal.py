@@ -1,8 +1,11 @@
 """What an output sends, seen on an input that is looped to it."""
 
+import time
+
 from v4l2probe.check import STREAMS, Bench, Untested, checks, expect, untested_unless
-from v4l2probe.device.controls import find_control, set_control
+from v4l2probe.device.controls import Control, find_control, get_control, set_control
 from v4l2probe.device.formats import picture, set_format
+from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import describe, fourcc, ioctls
 from v4l2probe.uapi.constants import Memory
@@ -12,6 +15,17 @@ from .marks import MARK, mark
 
 FRAMES = 6
 RUN = 64
+ATTEMPTS = 5
+
+
+def connect(bench: Bench, node: Node, control: Control, value: int) -> None:
+    """A driver may route the signal later, in a work item. vivid's can put the old value back."""
+    for _ in range(ATTEMPTS):
+        set_control(node, control, value)
+        time.sleep(2 * bench.pace.interval)
+        if not control.is_setting or get_control(node, control) == value:
+            return
+        bench.note(f"{control.name!r} did not keep the value {value}")
 
 
 def looped_capture(bench: Bench, output: Queue) -> Queue:
@@ -24,7 +38,7 @@ def looped_capture(bench: Bench, output: Queue) -> Queue:
     for key, value in loop.controls.items():
         # A profile may list the controls of several kernel versions.
         if control := find_control(info.controls, key):
-            set_control(node, control, value)
+            connect(bench, node, control, value)
     sent, kind = picture(output.format), info.queues[0].type
     set_format(node, kind, sent.width, sent.height, fourcc.decode(sent.pixelformat))
     capture = bench.queue(kind, Memory.MMAP, node)
