@@ -14,10 +14,13 @@ from v4l2probe.engine.context import LogCopy, RunContext
 from v4l2probe.errors import SetupError
 from v4l2probe.pytest_plugin.worker import WorkerPlugin
 
-_FOR_PEOPLE = ("doctest", "faulthandler", "junitxml", "pastebin", "stepwise", "unittest")
+_UNUSED = (
+    "cacheprovider", "doctest", "faulthandler", "junitxml", "pastebin", "setuponly", "setupplan",
+    "stepwise", "unittest",
+)  # fmt: skip
 # Each of these costs time on every item, and no bundled check uses them.
 _FOR_VENDORS = (
-    "capture", "legacypath", "logging", "monkeypatch", "recwarn", "setuponly", "setupplan",
+    "assertion", "capture", "legacypath", "logging", "monkeypatch", "recwarn", "skipping",
     "subtests", "threadexception", "tmpdir", "unraisableexception", "warnings",
 )  # fmt: skip
 
@@ -55,9 +58,9 @@ def run_checks(context: RunContext, log: LogCopy) -> None:
         os.environ.pop(name, None)
     root = shipped.PACKAGE / "explore" if context.job.explore else shipped.SUITES
     vendors = [suite for suite in context.job.suites if not Path(suite).is_relative_to(root)]
-    unused = ("cacheprovider", *_FOR_PEOPLE, *(() if vendors else _FOR_VENDORS))
+    unused = _UNUSED if vendors else _UNUSED + _FOR_VENDORS
     arguments = ["-c", os.devnull, f"--rootdir={root}", f"--confcutdir={root}", "-qq"]
-    arguments += ["--capture=no" if vendors else "--assert=plain", *(f"-pno:{n}" for n in unused)]
+    arguments += [*(["--capture=no"] if vendors else []), *(f"-pno:{name}" for name in unused)]
     session = _Session(context, log)
     status = pytest.main([*arguments, str(root), *vendors], plugins=[session, session.worker])
     if session.interrupted:
