@@ -34,6 +34,8 @@ def test_every_check_has_a_verdict(out, name):
     [
         ("single-planar", "pixelformat NM12"),
         ("one-output", "output 1"),
+        ("no-tv", "input 1"),
+        ("no-tv", "the lever moving-rows"),
         ("no-injection", "the levers fail-next-start"),
     ],
 )

@@ -4,6 +4,7 @@ import pytest
 
 from tests.commands import PROFILES
 from tests.guest.outcomes import in_vm
+from tests.guest.packages import v4l2loopback_source
 
 pytestmark = pytest.mark.guest
 
@@ -67,3 +68,33 @@ def test_dropping_the_rest_of_a_frame_is_a_note(reported):
     result = reported.result(*SHORT_READ)
     assert result.status == "pass"
     assert "the rest of the frame is dropped" in result.notes[0]
+
+
+@pytest.fixture(scope="module")
+def current(tmp_path_factory):
+    """Version 0.15 gives each side to one handle. The second node has `exclusive_caps`."""
+    out = tmp_path_factory.mktemp("current")
+    profile = out / "options.yaml"
+    options = "{devices: 2, exclusive_caps: [0, 1]}"
+    profile.write_text(f"schema: 1\nmodules: [{{name: v4l2loopback, options: {options}}}]\n")
+    chosen = "dqbuf. or streamon.every_buffer or output.enumeration"
+    return in_vm(out, "--module", v4l2loopback_source(), "--profile", profile, "-k", chosen)
+
+
+def test_a_profile_with_only_modules_checks_every_node(current):
+    assert [device.role for device in current.run.devices] == ["video-loopback", "video-output"]
+    assert current.having("error", "notrun") == []
+    current.assert_complete()
+
+
+@pytest.mark.parametrize("node", [0, 1], ids=["default", "exclusive"])
+@pytest.mark.parametrize("side", ["capture", "output"])
+def test_both_sides_of_0_15_have_verdicts(current, node, side):
+    name = current.run.devices[node].name
+    assert current.result(name, f"streamon.every_buffer_is_used.{side}-mmap").status == "pass"
+    unqueued = current.result(name, f"dqbuf.unqueued_buffers_stay_out.{side}")
+    assert (unqueued.status, "never queued" in unqueued.message) == ("fail", True)
+
+
+def test_our_feeder_does_not_hide_an_exclusive_nodes_output(current):
+    assert current.result(current.run.devices[1].name, "output.enumeration").status == "pass"

@@ -18,6 +18,7 @@ from v4l2probe.device.node import Node
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import DeviceEntry, FormatChoice, Pipeline
 from v4l2probe.uapi import ioctls, trace
+from v4l2probe.uapi.constants import InputCap
 from v4l2probe.uapi.trace import Refused
 
 
@@ -91,6 +92,9 @@ def fit(device: Device) -> tuple[Device, list[str]]:
         for name, actions in entry.levers.items()
         if all(a.control is None or find_control(device.info.controls, a.control) for a in actions)
     }
+    if any(c.capabilities & InputCap.STD for c in device.info.inputs if c.index == entry.input):
+        # The first line of an analogue picture carries data or noise.
+        levers.pop("moving-rows", None)
     if lacking := [name for name in entry.levers if name not in levers]:
         left_out.append(f"the lever{'s' * (len(lacking) > 1)} {', '.join(lacking)}")
     return replace(device, entry=replace(entry, levers=levers)), left_out
