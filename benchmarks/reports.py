@@ -63,7 +63,7 @@ def write_journal(folder: Path, size: int) -> None:
         for n in range(CLAUSES)
     ]
     devices = [DeviceRecord(f"device-{n}", f"/dev/video{n}", "acme") for n in range(DEVICES)]
-    with journal.Writer(folder / journal.NAME, durable=False) as writer:
+    with journal.JournalWriter(folder / journal.NAME, durable=False) as writer:
         writer.begin(version="0", started="", profiles=(), strict=False, again=("run",), job={})
         writer.target(kernel="6.12", machine="x86_64", devices=devices)
         writer.plan([Result(r.id, r.device, Status.NOTRUN, r.clauses) for r in results], clauses)

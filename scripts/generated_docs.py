@@ -61,8 +61,8 @@ the wait, so a tick in between makes the wait negative. The thread goes straight
 kernel does not call this a WARNING, so no check fails.
 
 vivid's `HDMI ... Is Connected To` control can fall back to its default just after it is set.
-update_hdmi_ctrls_work_handler() reads the control's value without its lock, before S_CTRL has stored
-the new one, and so takes that out of the menu. The check that needs the loop sets it again."""
+update_hdmi_ctrls_work_handler() reads the control's value without its lock, before S_CTRL has
+stored the new one, and so takes that out of the menu. The loop's check sets it again."""
 
 
 def findings_page() -> str:

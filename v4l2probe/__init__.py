@@ -18,7 +18,7 @@ __all__ = [
     "Refused", "Scope", "SetupError", "Stalled", "State", "Untested", "Variant", "Writer",
     "__version__", "checks", "constants", "expect", "expect_errno", "expect_events",
     "expect_member", "expect_no_frame", "expect_states", "find_nodes", "fourcc", "ioctls", "m2m",
-    "probe", "raw", "refused", "separately", "skip_unless", "structs", "syscalls",
+    "probe", "raw", "refused", "separately", "skip_unless", "structs", "syscalls", "under",
     "untested_unless",
 ]  # fmt: skip
 

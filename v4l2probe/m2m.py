@@ -2,20 +2,23 @@
 
 from v4l2probe.check.bitstream import Clip, stands_alone
 from v4l2probe.check.clips import Feed, clip_for, stripes
-from v4l2probe.check.context import START, STOP, Context, Product, buffers_for
+from v4l2probe.check.context import MAX_DELAY, START, STOP, Context, Product, buffers_for
 from v4l2probe.check.partners import (
+    coded_formats,
     follows_stream,
     load,
     load_stateless,
     new_queue,
     other_side,
     parse_headers,
+    side,
     start_partner,
 )
 from v4l2probe.check.requests import Request, RequestQueue, in_request
 
 __all__ = [
-    "START", "STOP", "Clip", "Context", "Feed", "Product", "Request", "RequestQueue", "buffers_for",
-    "clip_for", "follows_stream", "in_request", "load", "load_stateless", "new_queue", "other_side",
-    "parse_headers", "stands_alone", "start_partner", "stripes",
+    "MAX_DELAY", "START", "STOP", "Clip", "Context", "Feed", "Product", "Request", "RequestQueue",
+    "buffers_for", "clip_for", "coded_formats", "follows_stream", "in_request", "load",
+    "load_stateless", "new_queue", "other_side", "parse_headers", "side", "stands_alone",
+    "start_partner", "stripes",
 ]  # fmt: skip

@@ -1,6 +1,6 @@
 """For making ioctls by hand: builds and reads their arguments, and gives them memory."""
 
-from v4l2probe.device.buffer import new_descriptor, offset_of, planes_of
+from v4l2probe.device.buffer import STATE_FLAGS, new_descriptor, offset_of, planes_of
 from v4l2probe.device.controls import Batch, control_from, find_control
 from v4l2probe.device.formats import (
     claimed_types,
@@ -12,15 +12,16 @@ from v4l2probe.device.formats import (
     size_of,
     stream_parameters,
 )
-from v4l2probe.device.graph import link_request, node_path, read_topology
+from v4l2probe.device.graph import TOPOLOGY_ARRAYS, link_request, node_path, read_topology
 from v4l2probe.device.handle import argument_for, text
-from v4l2probe.device.memory import DmaBuffer, Mapping, Region
+from v4l2probe.device.memory import DmaBuffer, Mapping, Region, whole_pages
 from v4l2probe.uapi.abi import ioctl_number
 from v4l2probe.uapi.describe import fields
 
 __all__ = [
-    "Batch", "DmaBuffer", "Mapping", "Region", "argument_for", "claimed_types", "control_from",
-    "fields", "find_control", "ioctl_number", "is_multiplanar", "is_video", "link_request",
-    "member_name", "new_descriptor", "node_path", "offset_of", "picture", "plane_sizes",
-    "planes_of", "read_topology", "size_of", "stream_parameters", "text",
+    "STATE_FLAGS", "TOPOLOGY_ARRAYS", "Batch", "DmaBuffer", "Mapping", "Region", "argument_for",
+    "claimed_types", "control_from", "fields", "find_control", "ioctl_number", "is_multiplanar",
+    "is_video", "link_request", "member_name", "new_descriptor", "node_path", "offset_of",
+    "picture", "plane_sizes", "planes_of", "read_topology", "size_of", "stream_parameters", "text",
+    "whole_pages",
 ]  # fmt: skip

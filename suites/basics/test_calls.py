@@ -2,12 +2,9 @@
 
 from errno import EFAULT, ENOTTY
 
-from v4l2probe.check import EVERY_NODE, checks, expect_errno
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.abi import ioctl_number
-from v4l2probe.uapi.ioctls import Ioctl
-from v4l2probe.uapi.syscalls import INACCESSIBLE
+from v4l2probe import EVERY_NODE, Ioctl, Node, checks, expect_errno, ioctls, structs
+from v4l2probe.raw import ioctl_number
+from v4l2probe.syscalls import INACCESSIBLE
 
 QUERIES = (ioctls.G_PRIORITY, ioctls.ENUM_FMT, ioctls.G_FMT, ioctls.ENUMINPUT, ioctls.QUERYCTRL)
 

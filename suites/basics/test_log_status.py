@@ -4,9 +4,7 @@ import os
 import select
 from errno import ENOTTY
 
-from v4l2probe.check import Bench, Untested, checks, expect, expect_errno, skip_unless
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
+from v4l2probe import Bench, Node, Untested, checks, expect, expect_errno, ioctls, skip_unless
 
 
 def follow_kernel_log(bench: Bench) -> int | None:

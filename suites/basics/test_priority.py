@@ -2,12 +2,10 @@
 
 from errno import EBUSY, EINVAL, ENOTTY
 
-from v4l2probe.check import Bench, checks, expect_errno, expect_member, skip_unless, untested_unless
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Priority
-
-from ..shapes import under
+from v4l2probe import (
+    Bench, Node, checks, expect_errno, expect_member, ioctls, skip_unless, under, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import Priority
 
 SETTINGS = (
     (ioctls.G_FMT, ioctls.S_FMT),

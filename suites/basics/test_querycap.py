@@ -3,13 +3,13 @@
 import re
 from errno import ENOTTY
 
-from v4l2probe.check import NODES, Bench, checks, expect, expect_member
-from v4l2probe.device.node import Node
-from v4l2probe.device.probing import claimed_types
-from v4l2probe.uapi import describe, ioctls
-from v4l2probe.uapi.constants import BufType, Cap, Memory
+from v4l2probe import (
+    NODES, Bench, BufType, Cap, Memory, Node, checks, expect, expect_member, ioctls, syscalls,
+    under,
+)  # fmt: skip
+from v4l2probe.raw import claimed_types
 
-from ..shapes import expect_reserved_zeroed, expect_text, under
+from ..ioctl_rules import expect_reserved_zeroed, expect_text
 
 BUSES = ("PCI:", "PCIe:", "usb-", "I2C:", "ISA:", "parport", "platform:")
 OTHER_BUS = re.compile(r"(?!pci|usb|i2c|isa|parport|platform)\w+:", re.IGNORECASE)
@@ -86,7 +86,7 @@ def test_capabilities_match_the_ioctls(node: Node) -> None:
         if own & capability:
             # Any other error may be due to the selected input.
             present = any(answer.errno != ENOTTY for answer in answers)
-            expect(present, f"device_caps has {name}, but {describe.text(answers[0])}")
+            expect(present, f"device_caps has {name}, but {syscalls.describe(answers[0])}")
         else:
             for answer in answers:
                 expect(not answer.ok, f"device_caps lacks {name}, but {answer.name} succeeds")

@@ -3,16 +3,13 @@
 from errno import EINVAL, ENOTTY
 from typing import Any
 
-from v4l2probe.check import Bench, expect_errno, skip_unless, untested_unless
-from v4l2probe.device.buffer import Buffer, new_descriptor
-from v4l2probe.device.formats import is_multiplanar
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.constants import BufType, Memory
-from v4l2probe.uapi.ioctls import Ioctl
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    Answer, Bench, Buffer, BufType, Ioctl, Memory, Queue, expect_errno, ioctls, skip_unless,
+    structs, untested_unless,
+)  # fmt: skip
+from v4l2probe.raw import is_multiplanar, new_descriptor
 
-from ..formats.places import queue_of
+from ..formats.configurations import queue_of
 
 METHODS = (Memory.MMAP, Memory.USERPTR, Memory.DMABUF)
 TOO_FEW = "the driver granted too few buffers"
@@ -57,7 +54,7 @@ def allocate(queue: Queue, count: int = 4, *, least: int = 1) -> list[Buffer]:
 
 def ask_for_spares(bench: Bench, spares: int) -> tuple[Queue, bool]:
     """A queue, and whether it is sure to give frames with that many of its buffers left out."""
-    bench.rehearse()
+    bench.warm_up()
     queue = bench.queue()
     # A driver that needs more than four to start, as zoran needs nine, grants that many.
     usual = queue.request(4)
@@ -99,7 +96,7 @@ def expect_buffers(queue: Queue, count: int) -> None:
     expect_errno(query(queue, count), EINVAL)
 
 
-def expect_strangers_refused(bench: Bench, queue: Queue, call: Ioctl) -> None:
+def expect_foreign_buffers_refused(bench: Bench, queue: Queue, call: Ioctl) -> None:
     """EINVAL for a buffer that is not the queue's. Leaves the queue with buffers."""
     expect_errno(implemented(queue.node.attempt(call, queue.descriptor())), EINVAL)
     buffers = allocate(queue)

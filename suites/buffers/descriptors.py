@@ -2,19 +2,14 @@
 
 from typing import Any
 
-from v4l2probe.check import expect_member
-from v4l2probe.device.buffer import new_descriptor, planes_of
-from v4l2probe.device.formats import is_multiplanar
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi.constants import VIDEO_MAX_PLANES
-from v4l2probe.uapi.trace import Answer
-
-from ..shapes import under
+from v4l2probe import Answer, Queue, expect_member, under
+from v4l2probe.constants import VIDEO_MAX_PLANES
+from v4l2probe.raw import is_multiplanar, new_descriptor, planes_of
 
 JUNK = 0x7A7A7A7A
 
 
-def soiled(queue: Queue) -> Any:
+def poisoned_descriptor(queue: Queue) -> Any:
     """For QUERYBUF or DQBUF, with room for the most planes that there can be."""
     descriptor = new_descriptor(queue.type, queue.memory, JUNK, VIDEO_MAX_PLANES)
     descriptor.field = descriptor.sequence = descriptor.reserved2 = JUNK

@@ -3,10 +3,7 @@
 import os
 from errno import EINVAL, ENOTTY
 
-from v4l2probe.check import skip_unless
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import Answer, Queue, ioctls, skip_unless
 
 
 def export(queue: Queue) -> Answer:

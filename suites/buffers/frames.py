@@ -2,12 +2,9 @@
 
 from itertools import pairwise
 
-from v4l2probe.check import Bench, expect, expect_member
-from v4l2probe.device.buffer import Frame, planes_of
-from v4l2probe.device.formats import is_multiplanar, is_video, picture
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import fourcc
-from v4l2probe.uapi.constants import BufFlag, Field, FmtFlag
+from v4l2probe import Bench, Frame, Queue, expect, expect_member, fourcc
+from v4l2probe.constants import BufFlag, Field, FmtFlag
+from v4l2probe.raw import is_multiplanar, is_video, picture, planes_of
 
 from ..formats.requests import planes
 from .calls import member

@@ -1,8 +1,7 @@
 """The queues that several of these checks apply to."""
 
-from v4l2probe.check import QUEUES, STREAMS, Device, Variant
-from v4l2probe.device.formats import is_video
-from v4l2probe.uapi.constants import Memory
+from v4l2probe import QUEUES, STREAMS, Device, Memory, Variant
+from v4l2probe.raw import is_video
 
 
 def _takes_plain_qbuf(device: Device, variant: Variant) -> bool:

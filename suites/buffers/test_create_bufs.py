@@ -3,34 +3,18 @@
 from errno import EINVAL, ENOBUFS
 from typing import Any
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    Only,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
+from v4l2probe import (
+    QUEUES, Answer, Bench, Only, Queue, checks, expect, expect_errno, expect_member, ioctls,
     untested_unless,
-)
-from v4l2probe.device.formats import is_multiplanar
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import VIDEO_MAX_FRAME, BufCap
-from v4l2probe.uapi.trace import Answer
+)  # fmt: skip
+from v4l2probe.constants import VIDEO_MAX_FRAME, BufCap
+from v4l2probe.raw import is_multiplanar
 
-from ..formats.places import queue_of
-from ..shapes import expect_zeroed
+from ..formats.configurations import queue_of
+from ..ioctl_rules import expect_zeroed
 from .calls import (
-    NO_METHODS,
-    capabilities,
-    creation,
-    expect_buffers,
-    implemented,
-    member,
-    query,
-    wrong_types,
-)
+    NO_METHODS, capabilities, creation, expect_buffers, implemented, member, query, wrong_types,
+)  # fmt: skip
 from .scopes import MAPPING
 
 MOST_TRIED = 1024

@@ -3,40 +3,29 @@
 from contextlib import suppress
 from errno import EAGAIN, EINVAL, EIO
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    Levers,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    untested_unless,
-)
-from v4l2probe.check.expectations import demand_errno
-from v4l2probe.check.verdicts import Failed
-from v4l2probe.device.buffer import new_descriptor
-from v4l2probe.device.queue import Queue, Stalled
-from v4l2probe.uapi import ioctls, trace
-from v4l2probe.uapi.constants import BufFlag
-from v4l2probe.uapi.trace import Refused
+from v4l2probe import (
+    QUEUES, Bench, Demand, Failed, Levers, Queue, Refused, Stalled, checks, expect, expect_errno,
+    expect_member, ioctls, syscalls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufFlag
+from v4l2probe.raw import new_descriptor
 
 from ..handles.sharing import PLAIN
 from ..streaming.marks import MARK
 from .calls import TOO_FEW, ask_for_spares, enqueue, with_spares, wrong_types
-from .ledger import Ledger, listed
+from .tracking import BufferTracker, listed
 
 
 @checks("dqbuf.only-queued", each=PLAIN)
 def test_unqueued_buffers_stay_out(bench: Bench) -> None:
     """Catches a driver that goes round its buffers by index, whichever were queued."""
     queue, enough = ask_for_spares(bench, 2)
-    ledger = Ledger(bench, queue)
-    ledger.give(queue.buffers[2 if enough else 1 :])
+    tracker = BufferTracker(bench, queue)
+    tracker.give(queue.buffers[2 if enough else 1 :])
 
     try:
         queue.stream_on()
-        ledger.drain()
+        tracker.drain()
     except (Refused, Stalled):
         # The driver may need all of its few buffers to start.
         untested_unless(enough, TOO_FEW)
@@ -47,14 +36,14 @@ def test_unqueued_buffers_stay_out(bench: Bench) -> None:
 def test_held_buffer_stays_ours(bench: Bench) -> None:
     """Catches a ring that runs over a buffer which the application is still working on."""
     queue = with_spares(bench, 1)
-    ledger = Ledger(bench, queue)
-    ledger.give(queue.buffers)
+    tracker = BufferTracker(bench, queue)
+    tracker.give(queue.buffers)
     queue.stream_on()
-    held = queue.buffer_of(ledger.take())
+    held = queue.buffer_of(tracker.take())
     held.fill(MARK)
 
     for _ in queue.buffers:
-        ledger.give([queue.buffer_of(ledger.take())])
+        tracker.give([queue.buffer_of(tracker.take())])
 
     expect(
         held.holds_only(MARK), f"buffer {held.index} was written to while the application held it"
@@ -73,7 +62,7 @@ def test_nothing_comes_after_the_stop(bench: Bench, queue: Queue) -> None:
 
     if answer.ok:
         seen = f"DQBUF returned buffer {answer.argument.index} after STREAMOFF, with none queued"
-        raise Failed(seen, demand_errno(answer, EAGAIN, EINVAL))
+        raise Failed(seen, Demand.of_errno(answer, EAGAIN, EINVAL))
     expect_errno(answer, EAGAIN, EINVAL)
 
 
@@ -99,7 +88,7 @@ def test_output_keeps_its_order(bench: Bench, queue: Queue) -> None:
 @checks("dqbuf.einval", each=QUEUES.video)
 def test_mistakes_are_refused(bench: Bench) -> None:
     """Catches a driver that waits though it has no buffers, or gives a frame to another type."""
-    bench.rehearse()
+    bench.warm_up()
     queue = bench.queue()
     expect_errno(queue.attempt_dequeue(), EINVAL)
     bench.prime(queue).start()
@@ -146,4 +135,4 @@ def test_fault_is_reported(queue: Queue, levers: Levers) -> None:
                 return
             enqueue(queue, queue.buffer_of(frame))
         raise Failed("DQBUF goes on returning good frames after the fault")
-    expect_errno(trace.last(), EIO)
+    expect_errno(syscalls.last(), EIO)

@@ -4,14 +4,11 @@ import fcntl
 import os
 from errno import EINVAL
 
-from v4l2probe.check import Bench, checks, expect, expect_errno
-from v4l2probe.device.memory import DmaBuffer
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls, syscalls
-from v4l2probe.uapi.constants import Memory
+from v4l2probe import Bench, Memory, Queue, checks, expect, expect_errno, ioctls, syscalls, under
+from v4l2probe.raw import DmaBuffer
 
-from ..formats.places import queue_of
-from ..shapes import expect_reserved_zeroed, under
+from ..formats.configurations import queue_of
+from ..ioctl_rules import expect_reserved_zeroed
 from .calls import allocate, wrong_indices, wrong_types
 from .exports import export
 from .scopes import MAPPING

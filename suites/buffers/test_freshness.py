@@ -2,44 +2,44 @@
 
 import time
 
-from v4l2probe.check import Bench, Levers, checks, expect, untested_unless
-from v4l2probe.device.buffer import Frame
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi.constants import BufFlag
+from v4l2probe import Bench, Frame, Levers, Queue, checks, expect, untested_unless
+from v4l2probe.constants import BufFlag
 
 from ..formats.requests import planes
 from ..reading.pictures import distance
-from .ledger import Ledger
 from .scopes import CAMERAS
+from .tracking import BufferTracker
 
 LONGEST_GAP = 48
 """In frames: well under half a lap of the moving picture."""
 
 
-def pause_and_resume(bench: Bench, queue: Queue, ledger: Ledger) -> tuple[Frame, Frame, float]:
+def pause_and_resume(
+    bench: Bench, queue: Queue, tracker: BufferTracker
+) -> tuple[Frame, Frame, float]:
     """The last frame before a pause with no buffers, the first after it, and when it ended."""
     bench.idle()
     bench.idle()
-    kept, resumed = set(ledger.out), time.monotonic()
-    ledger.give([buffer for buffer in queue.buffers if buffer.index not in kept])
-    while (frame := ledger.take()).index in kept:
+    kept, resumed = set(tracker.out), time.monotonic()
+    tracker.give([buffer for buffer in queue.buffers if buffer.index not in kept])
+    while (frame := tracker.take()).index in kept:
         kept.remove(frame.index)
     untested_unless(not frame.is_error, "the frame after the pause is flagged as an error")
-    return ledger.frames[-2], frame, resumed
+    return tracker.frames[-2], frame, resumed
 
 
-def run_dry(bench: Bench, queue: Queue) -> Ledger:
-    ledger = Ledger(bench, queue)
-    ledger.give(queue.buffers)
+def dequeue_all(bench: Bench, queue: Queue) -> BufferTracker:
+    tracker = BufferTracker(bench, queue)
+    tracker.give(queue.buffers)
     queue.stream_on()
-    ledger.drain()
-    return ledger
+    tracker.drain()
+    return tracker
 
 
 @checks("dqbuf.fresh", each=CAMERAS)
 def test_timestamp_is_new_after_a_pause(bench: Bench, queue: Queue) -> None:
     """Catches a driver that keeps a frame in hand, and delivers it however late the QBUF comes."""
-    last, new, resumed = pause_and_resume(bench, queue, run_dry(bench, queue))
+    last, new, resumed = pause_and_resume(bench, queue, dequeue_all(bench, queue))
 
     monotonic = new.flags & BufFlag.TIMESTAMP_MASK == BufFlag.TIMESTAMP_MONOTONIC
     untested_unless(monotonic, "the timestamps are not on the monotonic clock")
@@ -62,18 +62,18 @@ def test_picture_is_new_after_a_pause(bench: Bench, queue: Queue, levers: Levers
     def row(frame: Frame) -> bytes:
         return queue.buffer_of(frame).planes[0].read(stride)
 
-    ledger = run_dry(bench, queue)
-    while len(ledger.frames) < 2:
-        ledger.take()
-    last = ledger.frames[-1]
+    tracker = dequeue_all(bench, queue)
+    while len(tracker.frames) < 2:
+        tracker.take()
+    last = tracker.frames[-1]
     # Frames that share a number are another check's business.
-    earlier = next((f for f in ledger.frames[::-1] if f.sequence != last.sequence), last)
+    earlier = next((f for f in tracker.frames[::-1] if f.sequence != last.sequence), last)
     before, apart = row(last), last.sequence - earlier.sequence
     untested_unless(0 < apart < LONGEST_GAP, "the sequence numbers are of no use as a clock")
     step = distance(row(earlier), before) / apart
     untested_unless(step, "the lever `moving-rows` gives no picture that moves")
 
-    _, new, _ = pause_and_resume(bench, queue, ledger)
+    _, new, _ = pause_and_resume(bench, queue, tracker)
 
     passed = new.sequence - last.sequence
     untested_unless(passed > 3, "the sequence number does not count frames during a pause")

@@ -2,21 +2,12 @@
 
 from errno import EFAULT, EINVAL
 
-from v4l2probe.check import (
-    Bench,
-    Divergent,
-    checks,
-    expect,
-    expect_errno,
-    expect_states,
-    untested_unless,
-)
-from v4l2probe.check.expectations import demand_errno
-from v4l2probe.device.buffer import Buffer, State, planes_of
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Memory
-from v4l2probe.uapi.syscalls import INACCESSIBLE
+from v4l2probe import (
+    Bench, Buffer, Demand, Divergent, Memory, Queue, State, checks, expect, expect_errno,
+    expect_states, ioctls, untested_unless,
+)  # fmt: skip
+from v4l2probe.raw import planes_of
+from v4l2probe.syscalls import INACCESSIBLE
 
 from ..streaming.marks import MARK
 from .calls import with_spares
@@ -85,7 +76,7 @@ def test_bad_address_is_refused(queue: Queue) -> None:
     expect_errno(answer, EINVAL, EFAULT)
     expect_states(queue, State.DEQUEUED, queue.buffers[:1])
     if answer.errno == EFAULT:
-        raise Divergent("QBUF gave EFAULT for a bad user pointer", demand_errno(answer, EINVAL))
+        raise Divergent("QBUF gave EFAULT for a bad user pointer", Demand.of_errno(answer, EINVAL))
 
 
 @checks("dmabuf.per-qbuf", each=SWAPPABLE.using(Memory.DMABUF))

@@ -4,26 +4,21 @@ import time
 from errno import EPIPE
 from itertools import pairwise
 
-from v4l2probe.check import QUEUES, Bench, Only, checks, expect_member, untested_unless
-from v4l2probe.device.buffer import Frame, offset_of, planes_of
-from v4l2probe.device.formats import get_format, is_multiplanar, is_video, picture
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufFlag, Field, Memory
+from v4l2probe import (
+    QUEUES, Bench, Frame, Memory, Only, Queue, checks, expect_member, ioctls, under,
+    untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufFlag, Field
+from v4l2probe.raw import is_multiplanar, is_video, offset_of, picture, planes_of
 
-from ..formats.places import connectors, has_signal, queue_of
+from ..formats.configurations import connectors, has_signal, queue_of
 from ..handles.sharing import PLAIN
-from ..shapes import under
 from .calls import member
-from .descriptors import JUNK, expect_reserved_clear, soiled
+from .descriptors import JUNK, expect_reserved_clear, poisoned_descriptor
 from .frames import (
-    alternates,
-    expect_fields,
-    expect_frame_flags,
-    expect_later_number,
-    expect_payload,
+    alternates, expect_fields, expect_frame_flags, expect_later_number, expect_payload,
     expect_timestamp_flags,
-)
+)  # fmt: skip
 from .scopes import BY_MEMORY, CAMERAS
 
 FRAMES = 4
@@ -47,7 +42,7 @@ def test_everything_is_filled_in(bench: Bench, queue: Queue) -> None:
     queue.start()
     untested_unless(queue.await_finished(), "poll() never announces a finished buffer")
 
-    answer = queue.node.attempt(ioctls.DQBUF, soiled(queue))
+    answer = queue.node.attempt(ioctls.DQBUF, poisoned_descriptor(queue))
 
     with under("dqbuf.fills"):
         for name, value in (("type", queue.type), ("memory", queue.memory)):
@@ -124,14 +119,14 @@ def expect_stated_if_it_streams(bench: Bench) -> bool:
 @checks("buffer.field", each=CAMERAS, only=Only.THOROUGH)
 def test_every_field_order_is_stated(bench: Bench) -> None:
     """Catches a driver that copies ALTERNATE into its buffers, or counts fields as frames."""
-    bench.rehearse()
+    bench.warm_up()
     tried: set[Field] = set()
     for switches, _ in enumerate(connectors(bench, every=True)):
         # The first input has just given frames, whatever its status says.
         if switches and not has_signal(bench):
             continue
         for field in sorted(set(Field) - tried - {Field.ANY}):
-            data_format = get_format(bench.node, queue_of(bench).type)
+            data_format = bench.node.get_format(queue_of(bench).type)
             picture(data_format).field = field
             if bench.node.ask(ioctls.S_FMT, data_format) and picture(data_format).field == field:
                 bench.allow(bench.patience)

@@ -3,24 +3,13 @@
 import mmap
 from errno import EINVAL
 
-from v4l2probe.check import (
-    Bench,
-    Divergent,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    untested_unless,
-)
-from v4l2probe.check.expectations import demand_errno
-from v4l2probe.device.buffer import offset_of, planes_of
-from v4l2probe.device.memory import Mapping, whole_pages
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import syscalls
-from v4l2probe.uapi.constants import BufFlag
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    Answer, Bench, Demand, Divergent, Queue, checks, expect, expect_errno, expect_member, syscalls,
+    under, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufFlag
+from v4l2probe.raw import Mapping, offset_of, planes_of, whole_pages
 
-from ..shapes import under
 from .calls import allocate, query
 from .scopes import MAPPING
 
@@ -107,5 +96,5 @@ def test_far_offset_is_refused(bench: Bench, bare_queue: Queue) -> None:
 
     if answer.ok:
         seen = f"mmap() succeeded at {offset ^ 1 << 31:#x}, where no buffer is"
-        raise Divergent(seen, demand_errno(answer, EINVAL))
+        raise Divergent(seen, Demand.of_errno(answer, EINVAL))
     expect_errno(answer, EINVAL)

@@ -2,34 +2,16 @@
 
 from errno import EBADR, EBUSY, EINVAL
 
-from v4l2probe.check import (
-    QUEUES,
-    READERS,
-    Bench,
-    Levers,
-    checks,
-    expect_errno,
-    expect_member,
-    expect_states,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.device.buffer import STATE_FLAGS, State, planes_of
-from v4l2probe.device.queue import Queue
-from v4l2probe.device.transfer import Reader
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufCap, BufFlag, Cap, Memory
+from v4l2probe import (
+    QUEUES, READERS, Bench, Cap, Levers, Memory, Queue, Reader, State, checks, expect_errno,
+    expect_member, expect_states, ioctls, skip_unless, under, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufCap, BufFlag
+from v4l2probe.raw import STATE_FLAGS, planes_of
 
-from ..shapes import under
 from .calls import (
-    METHODS,
-    allocate,
-    capabilities,
-    enqueue,
-    expect_strangers_refused,
-    implemented,
-    query,
-)
+    METHODS, allocate, capabilities, enqueue, expect_foreign_buffers_refused, implemented, query,
+)  # fmt: skip
 from .scopes import BY_MEMORY, ENQUEUING
 
 WITHOUT_REQUESTS = QUEUES.not_m2m.where(
@@ -57,7 +39,7 @@ def test_buffer_is_queued_once(queue: Queue) -> None:
 @checks("qbuf.einval", each=ENQUEUING)
 def test_strangers_are_refused(bench: Bench, bare_queue: Queue) -> None:
     """Catches an index that wraps around, and an I/O method that is not looked at."""
-    expect_strangers_refused(bench, bare_queue, ioctls.QBUF)
+    expect_foreign_buffers_refused(bench, bare_queue, ioctls.QBUF)
 
     for method in (0, *METHODS):
         if method != bare_queue.memory:
@@ -123,7 +105,7 @@ def test_prepared_is_not_queued(queue: Queue) -> None:
 @checks("prepare-buf.einval", each=QUEUES.video)
 def test_strangers_are_not_prepared(bench: Bench, bare_queue: Queue) -> None:
     """Catches a PREPARE_BUF that has nothing to do, and so looks at nothing."""
-    expect_strangers_refused(bench, bare_queue, ioctls.PREPARE_BUF)
+    expect_foreign_buffers_refused(bench, bare_queue, ioctls.PREPARE_BUF)
 
 
 @checks("prepare-buf.ebusy", each=READERS.video.claiming(Cap.STREAMING, "no streaming I/O"))

@@ -2,25 +2,16 @@
 
 from errno import EINVAL
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    checks,
-    expect_errno,
-    expect_member,
-    expect_states,
-    untested_unless,
-)
-from v4l2probe.device.buffer import State
-from v4l2probe.device.formats import is_multiplanar
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufFlag, Memory
+from v4l2probe import (
+    QUEUES, Bench, Memory, Queue, State, checks, expect_errno, expect_member, expect_states, ioctls,
+    under, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufFlag
+from v4l2probe.raw import is_multiplanar
 
-from ..formats.places import queue_of
-from ..shapes import under
-from .calls import allocate, expect_strangers_refused, member, query
-from .descriptors import expect_reserved_clear, soiled
+from ..formats.configurations import queue_of
+from .calls import allocate, expect_foreign_buffers_refused, member, query
+from .descriptors import expect_reserved_clear, poisoned_descriptor
 from .scopes import ENQUEUING
 
 MULTIPLANAR = ENQUEUING.where(
@@ -35,7 +26,7 @@ def test_describes_the_buffer(bench: Bench) -> None:
         queue = bench.queue(memory=method)
         last = queue.request(4) - 1
         untested_unless(last >= 0, "the driver granted no buffers")
-        descriptor = soiled(queue)
+        descriptor = poisoned_descriptor(queue)
         descriptor.index, descriptor.memory = last, 0
 
         answer = queue.node.attempt(ioctls.QUERYBUF, descriptor)
@@ -71,7 +62,7 @@ def test_flags_follow_the_buffer(queue: Queue) -> None:
 @checks("querybuf.einval", each=QUEUES)
 def test_strangers_are_refused(bench: Bench, bare_queue: Queue) -> None:
     """Catches an index that is compared with the driver's maximum, and not with what exists."""
-    expect_strangers_refused(bench, bare_queue, ioctls.QUERYBUF)
+    expect_foreign_buffers_refused(bench, bare_queue, ioctls.QUERYBUF)
 
 
 @checks("buffer.planes-array", each=MULTIPLANAR)

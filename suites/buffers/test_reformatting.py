@@ -4,34 +4,15 @@ from contextlib import suppress
 from errno import EBUSY, EINVAL, ENOSPC
 from typing import Any
 
-from v4l2probe.check import (
-    Bench,
-    Failed,
-    NotApplicable,
-    checks,
-    expect_errno,
-    expect_member,
-    skip_unless,
-)
-from v4l2probe.check.verdicts import Demand
-from v4l2probe.device.formats import (
-    get_format,
-    is_multiplanar,
-    picture,
-    plane_sizes,
-    set_format,
-    set_rate,
-    stream_parameters,
-)
-from v4l2probe.device.probing import frame_sizes
-from v4l2probe.device.queue import Queue, Stalled
-from v4l2probe.uapi import describe, fourcc, ioctls, structs, trace
-from v4l2probe.uapi.constants import Cap, ParmCap
-from v4l2probe.uapi.trace import Answer, Refused
+from v4l2probe import (
+    Answer, Bench, Cap, Demand, Failed, NotApplicable, Queue, Refused, Stalled, checks,
+    expect_errno, expect_member, fourcc, ioctls, skip_unless, structs, syscalls, under,
+)  # fmt: skip
+from v4l2probe.constants import ParmCap
+from v4l2probe.raw import is_multiplanar, picture, plane_sizes, stream_parameters
 
-from ..formats.places import queue_of
+from ..formats.configurations import queue_of
 from ..handles.sharing import PLAIN
-from ..shapes import under
 from .calls import allocate, enqueue, member, query
 from .scopes import CAMERAS
 
@@ -56,20 +37,20 @@ def apply(bench: Bench, data_format: Any) -> Answer:
 def another_format(bench: Bench) -> Any:
     """One that S_FMT has just accepted, and whose frames are much larger or much smaller.
 
-    Look for it before any rehearsal: a driver may wrongly keep the format that it has streamed in.
+    Look for it before any warm-up: a driver may wrongly keep the format that it has streamed in.
     """
     kind = queue_of(bench).type
-    original = get_format(bench.node, kind)
+    original = bench.node.get_format(kind)
     width, height = picture(original).width, picture(original).height
     wishes = [(width // 2, height // 2, ""), (2 * width, 2 * height, "")]
     wishes += [(width, height, info.fourcc) for info in queue_of(bench).formats]
-    # S_FMT may give the stream to its handle, as uvcvideo does, and so keep the rehearsal out.
-    with trace.aside(), bench.understudy() as understudy:
+    # S_FMT may give the stream to its handle, as uvcvideo does, and so keep the warm-up out.
+    with syscalls.aside(), bench.scratch() as scratch:
         for wish in wishes:
             with suppress(Refused):
-                set_format(understudy.node, kind, *wish)
-            other = get_format(understudy.node, kind)
-            apply(understudy, original)
+                scratch.node.set_format(*wish, buffer_type=kind)
+            other = scratch.node.get_format(kind)
+            apply(scratch, original)
             if not 0.7 < size(other) / max(size(original), 1) < 1.4:
                 return other
     raise NotApplicable("no format of another size can be set")
@@ -88,7 +69,7 @@ def expect_format(bench: Bench, wanted: Any, when: str) -> None:
 def test_format_is_fixed_while_streaming(bench: Bench) -> None:
     """Catches a format that changes under the hardware, and a refusal passed off as success."""
     other = another_format(bench)
-    bench.rehearse()
+    bench.warm_up()
     queue = bench.prime(bench.queue())
     queue.start()
 
@@ -134,7 +115,7 @@ def test_small_buffers_never_meet_a_large_format(bench: Bench) -> None:
 def test_format_is_free_again(bench: Bench) -> None:
     """Catches a driver that holds on to the format, or the buffer size, of its first stream."""
     other = another_format(bench)
-    bench.rehearse()
+    bench.warm_up()
     queue = bench.prime(bench.queue())
     queue.start()
     queue.dequeue()
@@ -155,13 +136,13 @@ def test_format_is_free_again(bench: Bench) -> None:
 def choose_fastest_mode(bench: Bench, queue: Queue) -> None:
     # The size of a node in a pipeline has to match its neighbour's.
     free = not bench.info.can(Cap.IO_MC)
-    with trace.aside():
-        sizes = frame_sizes(bench.node, picture(queue.format).pixelformat) if free else ()
+    with syscalls.aside():
+        sizes = bench.node.frame_sizes(picture(queue.format).pixelformat) if free else ()
     modes = [(max(s.rates), -s.width * s.height, s.width, s.height) for s in sizes if s.rates]
     modes = [mode for mode in modes if mode[0] >= 1]
     if modes:
-        set_format(bench.node, queue.type, *max(modes)[2:])
-    set_rate(bench.node, queue.type, max(modes)[0] if modes else FASTER_THAN_ANY)
+        bench.node.set_format(*max(modes)[2:], buffer_type=queue.type)
+    bench.node.set_rate(max(modes)[0] if modes else FASTER_THAN_ANY, buffer_type=queue.type)
 
 
 def expect_start(queue: Queue, when: str) -> None:
@@ -169,7 +150,7 @@ def expect_start(queue: Queue, when: str) -> None:
         queue.start()
         queue.dequeue()
     except (Refused, Stalled) as error:
-        seen = describe.text(error.answer) if isinstance(error, Refused) else error
+        seen = syscalls.describe(error.answer) if isinstance(error, Refused) else error
         raise Failed(f"no frames {when}: {seen}", Demand(error.answer)) from None
     queue.stream_off()
 
@@ -177,7 +158,7 @@ def expect_start(queue: Queue, when: str) -> None:
 @checks("buffer.format-after-free", "streamoff.restartable", each=CAMERAS)
 def test_restarts_at_the_highest_rate(bench: Bench) -> None:
     """Catches a camera that cannot be started again once it has run in its fastest mode."""
-    bench.rehearse()
+    bench.warm_up()
     queue = bench.queue()
     usual, parm = queue.format, bench.node.ask(ioctls.G_PARM, type=queue.type)
     settable = parm and stream_parameters(parm).capability & ParmCap.TIMEPERFRAME

@@ -2,27 +2,14 @@
 
 from errno import EBUSY, EINVAL, ENOTTY
 
-from v4l2probe.check import (
-    QUEUES,
-    READERS,
-    Bench,
-    Device,
-    Variant,
-    checks,
-    expect,
-    expect_errno,
-    expect_states,
-    untested_unless,
-)
-from v4l2probe.device.buffer import State
-from v4l2probe.device.queue import Queue
-from v4l2probe.device.transfer import Reader
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufCap
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    QUEUES, READERS, Answer, Bench, Device, Queue, Reader, State, Variant, checks, expect,
+    expect_errno, expect_states, ioctls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufCap
 
-from ..formats.places import queue_of
-from ..shapes import expect_reserved_zeroed
+from ..formats.configurations import queue_of
+from ..ioctl_rules import expect_reserved_zeroed
 from .calls import allocate, creation, query, wrong_types
 from .scopes import ENQUEUING
 

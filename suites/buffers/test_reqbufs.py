@@ -2,36 +2,18 @@
 
 from errno import EBUSY, EINVAL
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    Divergent,
-    Levers,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    expect_no_frame,
-    refused,
-    untested_unless,
-)
-from v4l2probe.check.expectations import demand_errno
-from v4l2probe.device.memory import DmaBuffer, Region
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import V4L2_MEMORY_FLAG_NON_COHERENT, BufCap, Memory
+from v4l2probe import (
+    QUEUES, Bench, Demand, Divergent, Levers, Memory, Queue, checks, expect, expect_errno,
+    expect_member, expect_no_frame, ioctls, refused, under, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import V4L2_MEMORY_FLAG_NON_COHERENT, BufCap
+from v4l2probe.raw import DmaBuffer, Region
 
-from ..formats.places import queue_of
-from ..shapes import expect_zeroed, under
+from ..formats.configurations import queue_of
+from ..ioctl_rules import expect_zeroed
 from .calls import (
-    METHODS,
-    NO_METHODS,
-    allocate,
-    capabilities,
-    expect_buffers,
-    request,
-    wrong_types,
-)
+    METHODS, NO_METHODS, allocate, capabilities, expect_buffers, request, wrong_types,
+)  # fmt: skip
 from .exports import export
 from .scopes import MAPPING
 
@@ -64,7 +46,7 @@ def test_zero_stops_the_stream(bench: Bench, queue: Queue) -> None:
 
     if answer.errno == EBUSY:
         queue.dequeue()
-        raise Divergent("REQBUFS(0) gave EBUSY while streaming", demand_errno(answer, 0))
+        raise Divergent("REQBUFS(0) gave EBUSY while streaming", Demand.of_errno(answer, 0))
     expect_errno(answer, 0)
     bench.idle()
     expect_no_frame(queue)

@@ -2,22 +2,20 @@
 
 from errno import EBUSY
 
-from v4l2probe.check import Bench, expect_errno, skip_unless, untested_unless
-from v4l2probe.check.context import size_of
-from v4l2probe.device.formats import get_format, picture
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.constants import BufType
+from v4l2probe import (
+    Bench, BufType, Node, expect_errno, ioctls, skip_unless, structs, untested_unless,
+)  # fmt: skip
+from v4l2probe.raw import picture, size_of
 
 
-def essence(data_format: structs.v4l2_format) -> tuple[int, ...]:
+def format_and_size(data_format: structs.v4l2_format) -> tuple[int, ...]:
     return picture(data_format).pixelformat, *size_of(data_format)
 
 
 def another_format(node: Node, kind: BufType) -> structs.v4l2_format | None:
     """One that the queue would take, with another size or else another pixel format."""
-    now = get_format(node, kind)
-    pixelformat, width, height = essence(now)
+    now = node.get_format(kind)
+    pixelformat, width, height = format_and_size(now)
     others = [entry.pixelformat for entry in node.enumerate(ioctls.ENUM_FMT, type=kind)[:2]]
     wishes = [(pixelformat, width + 64, height + 64), (pixelformat, width // 2, height // 2)]
     for wish in [*wishes, *((other, width, height) for other in others)]:
@@ -25,7 +23,9 @@ def another_format(node: Node, kind: BufType) -> structs.v4l2_format | None:
         chosen = picture(wanted)
         chosen.pixelformat, chosen.width, chosen.height = wish
         chosen.field, chosen.colorspace = picture(now).field, picture(now).colorspace
-        if node.attempt(ioctls.TRY_FMT, wanted).ok and essence(wanted) != essence(now):
+        if node.attempt(ioctls.TRY_FMT, wanted).ok and format_and_size(wanted) != format_and_size(
+            now
+        ):
             return wanted
     return None
 
@@ -42,16 +42,16 @@ def expect_format_locked(bench: Bench, coded: BufType) -> None:
     wanted = another_format(bench.node, coded)
     if wanted is None:
         # With one format to choose from, the size of its buffers is all that can be changed.
-        wanted = get_format(bench.node, coded)
+        wanted = bench.node.get_format(coded)
         plane = getattr(picture(wanted), "plane_fmt", [picture(wanted)])[0]
         plane.sizeimage *= 2
-    before = bytes(get_format(bench.node, coded))
+    before = bytes(bench.node.get_format(coded))
     bench.queue().request(2)
 
     answer = bench.node.attempt(ioctls.S_FMT, wanted)
 
     skip_unless(
-        answer.errno or bytes(get_format(bench.node, coded)) != before,
+        answer.errno or bytes(bench.node.get_format(coded)) != before,
         "the coded format has nothing that can be changed",
     )
     expect_errno(answer, EBUSY)

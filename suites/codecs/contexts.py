@@ -2,25 +2,15 @@
 
 from dataclasses import replace
 
-from v4l2probe.check import NODES, Bench, Scope, expect, untested_unless
-from v4l2probe.check.bitstream import Clip
-from v4l2probe.check.clips import Feed, clip_for, stripes
-from v4l2probe.check.context import Context, buffers_for
-from v4l2probe.check.partners import (
-    coded_formats,
-    load,
-    load_stateless,
-    new_queue,
-    parse_headers,
-    side,
-)
-from v4l2probe.check.requests import RequestQueue
-from v4l2probe.device.formats import picture
-from v4l2probe.device.info import NodeInfo
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import fourcc, trace
-from v4l2probe.uapi.constants import FmtFlag, Memory
+from v4l2probe import (
+    NODES, Bench, Memory, Node, NodeInfo, Queue, Scope, expect, fourcc, syscalls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import FmtFlag
+from v4l2probe.m2m import (
+    Clip, Context, Feed, RequestQueue, buffers_for, clip_for, coded_formats, load, load_stateless,
+    new_queue, parse_headers, side, stripes,
+)  # fmt: skip
+from v4l2probe.raw import picture
 
 _STILLS = {"JPEG", "MJPG", "PJPG", "JPGL"}
 
@@ -44,9 +34,9 @@ _ALL = slice(None)
 _studied: dict[str, Clip] = {}
 
 
-def rehearse(bench: Bench) -> None:
+def warm_up(bench: Bench) -> None:
     capture = side(bench.info, output=False)
-    bench.rehearse(capture.type, next(iter(capture.memories), Memory.MMAP))
+    bench.warm_up(capture.type, next(iter(capture.memories), Memory.MMAP))
 
 
 def sides(bench: Bench, node: Node | None = None) -> tuple[Queue, Queue]:
@@ -59,8 +49,8 @@ def usual_clip(bench: Bench) -> Clip:
     """A file is decoded once, twice over and with no drain, to see which chunks give a picture."""
     clip = clip_for(bench, coded_formats(bench.info))
     if clip.pictures is None and bench.device.name not in _studied:
-        with trace.aside(), bench.understudy() as understudy:
-            context, _ = decoder(understudy, clip)
+        with syscalls.aside(), bench.scratch() as scratch:
+            context, _ = decoder(scratch, clip)
             start(context, clip)
             context.flow(len(clip.chunks))
             context.send(len(clip.chunks))
@@ -98,7 +88,7 @@ def start(context: Context, clip: Clip | None = None) -> None:
 
 def stopped(bench: Bench, node: Node | None = None, second: int = 1000) -> Context:
     """A context with output buffers and something to put in them, on a device known to work."""
-    rehearse(bench)
+    warm_up(bench)
     if bench.info.role == "decoder":
         return decoder(bench, usual_clip(bench), node, second)[0]
     output, capture = sides(bench, node)
@@ -112,15 +102,14 @@ def stopped(bench: Bench, node: Node | None = None, second: int = 1000) -> Conte
     return Context(bench, output, capture, second)
 
 
-def set_going(context: Context) -> Context:
-    bench = context.bench
+def start_processing(bench: Bench, context: Context) -> Context:
     start(context, usual_clip(bench) if bench.info.role == "decoder" else None)
     return context
 
 
 def running(bench: Bench, node: Node | None = None, second: int = 1000) -> Context:
     """Both queues stream, and every capture buffer is queued."""
-    return set_going(stopped(bench, node, second))
+    return start_processing(bench, stopped(bench, node, second))
 
 
 def expect_nothing_lost(context: Context, when: str, among: slice = _ALL) -> None:

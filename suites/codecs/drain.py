@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from errno import EBUSY, EPIPE
 
-from v4l2probe.check import Bench, expect, expect_errno, expect_states, untested_unless
-from v4l2probe.check.context import START, STOP, Context
-from v4l2probe.device.buffer import State
-from v4l2probe.uapi.constants import EventType
+from v4l2probe import Bench, State, expect, expect_errno, expect_states, untested_unless
+from v4l2probe.constants import EventType
+from v4l2probe.m2m import START, STOP, Context
 
-from .contexts import expect_nothing_lost, running, set_going, stopped
+from .contexts import expect_nothing_lost, running, start_processing, stopped
 
 Resumption = Callable[[Context], None]
 
@@ -87,7 +86,7 @@ def expect_no_drain_before_start(bench: Bench) -> None:
 
     expect_errno(context.command(STOP), 0)
 
-    set_going(context).flow(2)
+    start_processing(bench, context).flow(2)
 
 
 def expect_drain_cancelled(bench: Bench) -> None:

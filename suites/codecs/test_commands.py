@@ -2,22 +2,12 @@
 
 from errno import EINVAL, EPERM
 
-from v4l2probe.check import (
-    NODES,
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    skip_unless,
-)
-from v4l2probe.check.context import START, STOP
-from v4l2probe.check.partners import side
-from v4l2probe.device.node import Node, argument_for
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.codecs import V4L2_ENC_IDX_ENTRIES
-from v4l2probe.uapi.constants import BufCap, DecCmd, EncCmd, FmtFlag
-from v4l2probe.uapi.ioctls import Ioctl
+from v4l2probe import (
+    NODES, Bench, Ioctl, Node, checks, expect, expect_errno, expect_member, ioctls, skip_unless,
+)  # fmt: skip
+from v4l2probe.constants import V4L2_ENC_IDX_ENTRIES, BufCap, DecCmd, EncCmd, FmtFlag
+from v4l2probe.m2m import START, STOP, side
+from v4l2probe.raw import argument_for
 
 from . import drain
 from .contexts import DECODERS, ENCODERS, of_video, running

@@ -3,27 +3,17 @@
 from errno import EPIPE
 from itertools import dropwhile
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    skip_unless,
+from v4l2probe import (
+    QUEUES, Bench, BufType, checks, expect, expect_errno, expect_member, ioctls, skip_unless,
     untested_unless,
-)
-from v4l2probe.check.bitstream import Clip
-from v4l2probe.check.clips import clip_for
-from v4l2probe.check.context import Context, size_of
-from v4l2probe.check.partners import coded_formats, follows_stream, side
-from v4l2probe.device.formats import get_format, plane_sizes
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufType, EventType, SelTarget
+)  # fmt: skip
+from v4l2probe.constants import EventType, SelTarget
+from v4l2probe.m2m import Clip, Context, clip_for, coded_formats, follows_stream, side
+from v4l2probe.raw import plane_sizes, size_of
 
 from . import drain
 from .commit import expect_format_locked
-from .contexts import DECODERS, decoder, expect_nothing_lost, of_video, rehearse, start, usual_clip
+from .contexts import DECODERS, decoder, expect_nothing_lost, of_video, start, usual_clip, warm_up
 
 RESOLUTION = 1
 """V4L2_EVENT_SRC_CH_RESOLUTION"""
@@ -39,7 +29,7 @@ def self_describing_clip(bench: Bench) -> Clip:
 def expect_announced(context: Context, clip: Clip) -> None:
     """The latest event is a change of resolution, and queries now describe the clip."""
     expect_member(context.changes[-1], "u.src_change.changes", "==", RESOLUTION, mask=RESOLUTION)
-    width, height = size_of(get_format(context.node, context.capture.type))
+    width, height = size_of(context.node.get_format(context.capture.type))
     expect(
         width >= clip.width and height >= clip.height,
         f"the capture format is {width}x{height} for a stream of {clip.width}x{clip.height}",
@@ -99,7 +89,7 @@ def test_waits_after_a_drain(bench: Bench, value: drain.Resumption) -> None:
 @checks("decoder.seek", each=DECODERS)
 def test_seek_decodes_from_the_resume_point(bench: Bench) -> None:
     """Catches a decoder that drops the key frame after a seek, or mixes in frames from before."""
-    rehearse(bench)
+    warm_up(bench)
     clip = usual_clip(bench)
     context, feed = decoder(bench, clip)
     start(context, clip)
@@ -122,7 +112,7 @@ def test_seek_decodes_from_the_resume_point(bench: Bench) -> None:
 @checks("decoder.seek-anywhere", each=DECODERS)
 def test_seek_may_miss_the_resume_point(bench: Bench) -> None:
     """Catches a decoder to which a frame with no reference is a fatal error."""
-    rehearse(bench)
+    warm_up(bench)
     clip = usual_clip(bench)
     untested_unless(len(clip.chunks) > 1, "the stream has only one frame")
     context, feed = decoder(bench, clip)
@@ -146,7 +136,7 @@ CHANGES = {
 def test_no_frame_is_lost_at_a_change(bench: Bench, value: tuple[int, drain.Resumption]) -> None:
     """Catches a decoder that drops the frames that it holds when the resolution changes."""
     direction, resume = value
-    rehearse(bench)
+    warm_up(bench)
     usual = self_describing_clip(bench)
     width, height = usual.width or 640, usual.height or 480
     sizes = [(width, height), (width + GROWTH, height + GROWTH)][::direction]
@@ -162,7 +152,7 @@ def test_no_frame_is_lost_at_a_change(bench: Bench, value: tuple[int, drain.Resu
         expect_nothing_lost(context, "at the change of resolution", slice(before))
         expect_errno(context.capture.attempt_dequeue(), EPIPE)
         expect_announced(context, new)
-        needed = plane_sizes(get_format(context.node, context.capture.type))
+        needed = plane_sizes(context.node.get_format(context.capture.type))
         fits = all(a <= b for a, b in zip(needed, context.capture.sizes, strict=False))
         untested_unless(fits or resume is not Context.resume, "the old buffers are too small")
         context.on_change = context.set_up_capture

@@ -1,23 +1,12 @@
 """The stateful encoder."""
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    checks,
-    expect,
-    expect_member,
-    expect_states,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.check.bitstream import stands_alone
-from v4l2probe.check.context import STOP, size_of
-from v4l2probe.check.partners import side
-from v4l2probe.device.buffer import State
-from v4l2probe.device.formats import get_format, picture, set_format
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import fourcc, ioctls
-from v4l2probe.uapi.constants import BufFlag, BufType, CtrlType, SelTarget
+from v4l2probe import (
+    QUEUES, Bench, BufType, Node, State, checks, expect, expect_member, expect_states, fourcc,
+    ioctls, skip_unless, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufFlag, CtrlType, SelTarget
+from v4l2probe.m2m import STOP, side, stands_alone
+from v4l2probe.raw import picture, size_of
 
 from . import drain
 from .commit import expect_format_locked, other_format
@@ -31,9 +20,9 @@ FRAME_TYPES = int(BufFlag.KEYFRAME | BufFlag.PFRAME | BufFlag.BFRAME)
 def test_coded_size_is_read_only(bench: Bench, node: Node) -> None:
     """Catches an encoder that lets S_FMT on its capture queue say what size the stream has."""
     capture = side(bench.info, output=False).type
-    width, height = size_of(set_format(node, capture))
+    width, height = size_of(node.set_format(buffer_type=capture))
 
-    granted = size_of(set_format(node, capture, 2 * width, 2 * height))
+    granted = size_of(node.set_format(2 * width, 2 * height, buffer_type=capture))
 
     expect(granted == (width, height), "S_FMT changed the coded size to {}x{}".format(*granted))
 
@@ -153,7 +142,7 @@ def test_reset_begins_a_new_stream(bench: Bench) -> None:
     context.flow(2)
 
     new = context.products[old:]
-    name = fourcc.decode(picture(get_format(context.node, context.capture.type)).pixelformat)
+    name = fourcc.decode(picture(context.node.get_format(context.capture.type)).pixelformat)
     alone = stands_alone(name, b"".join(product.data for product in new))
     types = [flags for product in new if (flags := product.frame.flags & FRAME_TYPES)]
     if not types:

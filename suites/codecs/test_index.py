@@ -3,13 +3,10 @@
 from itertools import pairwise
 from typing import Any
 
-from v4l2probe.check import READERS, Bench, checks, expect, expect_member, untested_unless
-from v4l2probe.device.transfer import Reader
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.codecs import V4L2_ENC_IDX_ENTRIES, EncIdxFrame
-from v4l2probe.uapi.constants import FmtFlag
+from v4l2probe import READERS, Bench, Reader, checks, expect, expect_member, ioctls, untested_unless
+from v4l2probe.constants import V4L2_ENC_IDX_ENTRIES, EncIdxFrame, FmtFlag
 
-from ..shapes import expect_zeroed
+from ..ioctl_rules import expect_zeroed
 
 _MOST_READS = 50
 _PICTURES = 3

@@ -3,24 +3,13 @@
 from errno import EINVAL, ENOTTY, ERANGE
 from typing import Any
 
-from v4l2probe.check import (
-    EVERY_NODE,
-    NODES,
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-)
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.codecs import JpegActiveMarker, JpegMarker, JpegSubsampling
-from v4l2probe.uapi.constants import Cid, CtrlType
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    EVERY_NODE, NODES, Answer, Bench, Node, checks, expect, expect_errno, expect_member, ioctls,
+    separately, skip_unless,
+)  # fmt: skip
+from v4l2probe.constants import Cid, CtrlType, JpegActiveMarker, JpegMarker, JpegSubsampling
 
-from ..shapes import differences
+from ..ioctl_rules import differences
 
 _GET, _SET = ioctls.G_JPEGCOMP, ioctls.S_JPEGCOMP
 _ROOM = 60

@@ -1,29 +1,17 @@
 """What holds for every memory-to-memory node, codec or not."""
 
-from v4l2probe.check import (
-    NODES,
-    QUEUES,
-    Bench,
-    checks,
-    expect,
-    expect_member,
-    expect_no_frame,
-    expect_states,
-    untested_unless,
-)
-from v4l2probe.check.context import size_of
-from v4l2probe.check.partners import side
-from v4l2probe.device.buffer import State
-from v4l2probe.device.controls import get_control, set_control
-from v4l2probe.device.formats import get_format
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufFlag
+from v4l2probe import (
+    NODES, QUEUES, Bench, Node, State, checks, expect, expect_member, expect_no_frame,
+    expect_states, ioctls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufFlag
+from v4l2probe.m2m import side
+from v4l2probe.raw import size_of
 
-from .commit import essence, other_format
+from .commit import format_and_size, other_format
 from .contexts import M2M, of_video, running
 from .drain import restart_capture, restart_output
-from .knobs import has_knob, knob, other_value
+from .safe_control import has_safe_control, other_value, safe_control
 
 EACH_SIDE = QUEUES.m2m
 
@@ -33,23 +21,23 @@ def test_formats_belong_to_a_handle(bench: Bench, node: Node) -> None:
     """Catches a driver that keeps its formats in the device, or hands them to the next opener."""
     kinds, output = [queue.type for queue in bench.info.queues], side(bench.info, output=True).type
     bystander = bench.keep(Node(node.path))
-    before = [essence(get_format(bystander, kind)) for kind in kinds]
+    before = [format_and_size(bystander.get_format(kind)) for kind in kinds]
     changer = bench.keep(Node(node.path))
 
     changer.call(ioctls.S_FMT, other_format(changer, output))
 
     for handle, who in (bystander, "another"), (bench.keep(Node(node.path)), "a new"):
-        now = [essence(get_format(handle, kind)) for kind in kinds]
+        now = [format_and_size(handle.get_format(kind)) for kind in kinds]
         expect(now == before, f"S_FMT on one handle changed the formats of {who} handle")
 
 
-@checks("m2m.own-properties", each=M2M.where(has_knob, "no control that can be changed"))
+@checks("m2m.own-properties", each=M2M.where(has_safe_control, "no control that can be changed"))
 def test_controls_belong_to_a_handle(bench: Bench, node: Node) -> None:
     """Catches a driver with one control handler for all of its handles."""
-    control = knob(bench.info)
-    before = get_control(node, control)
+    control = safe_control(bench.info)
+    before = node.get_control(control)
 
-    set_control(bench.open(), control, other_value(control, before))
+    bench.open().set_control(control, other_value(control, before))
 
     answer = node.attempt(ioctls.G_CTRL, id=control.id)
     seen = f"setting {control.name} on one handle changed it on another"
@@ -132,14 +120,14 @@ def test_products_carry_their_frames_timestamps(bench: Bench) -> None:
 def test_capture_size_follows_output(bench: Bench, node: Node) -> None:
     """Catches a codec whose capture format keeps its old size until a frame has gone through."""
     output, capture = (side(bench.info, output=flag).type for flag in (True, False))
-    old, before = size_of(get_format(node, output)), size_of(get_format(node, capture))
+    old, before = size_of(node.get_format(output)), size_of(node.get_format(capture))
     wanted = other_format(node, output)
     untested_unless(size_of(wanted) != old, "the output queue offers only one size")
 
     node.call(ioctls.S_FMT, wanted)
 
     expect(
-        size_of(get_format(node, capture)) != before,
+        size_of(node.get_format(capture)) != before,
         "the capture format stayed {}x{} when the output went to {}x{}".format(
             *before, *size_of(wanted)
         ),

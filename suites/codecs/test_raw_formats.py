@@ -1,16 +1,13 @@
 """Decoding into each raw format that a stateful decoder offers for its stream."""
 
-from v4l2probe.check import Bench, Failed, Only, checks, skip_unless
-from v4l2probe.check.bitstream import MOST_CHUNKS, Clip
-from v4l2probe.check.context import Context, Product
-from v4l2probe.check.partners import parse_headers
-from v4l2probe.check.rehearsal import shortage
-from v4l2probe.device.formats import get_format, picture, set_format
-from v4l2probe.uapi import fourcc, ioctls, trace
-from v4l2probe.uapi.trace import Refused
+from errno import ENOMEM, ENOSPC
+
+from v4l2probe import Bench, Failed, Only, Refused, checks, fourcc, ioctls, skip_unless, syscalls
+from v4l2probe.m2m import MAX_DELAY, Clip, Context, Product, parse_headers
+from v4l2probe.raw import picture
 
 from ..formats.layouts import LAYOUTS
-from .contexts import DECODERS, decoder, rehearse, usual_clip
+from .contexts import DECODERS, decoder, usual_clip, warm_up
 
 
 def sampling(code: int) -> object:
@@ -31,7 +28,7 @@ def first_picture(context: Context) -> Product:
 
     context.set_up_capture()
     # A decoder may want more input before it gives anything.
-    for _ in range(2 * MOST_CHUNKS):
+    for _ in range(MAX_DELAY):
         if context.within(context.bench.pace.interval, pictures):
             break
         context.send()
@@ -42,17 +39,19 @@ def first_picture(context: Context) -> Product:
 def fault_in(bench: Bench, clip: Clip, code: int) -> str:
     bench.allow(2 * bench.patience)
     try:
-        with trace.aside(), bench.understudy() as understudy:
-            context = parsed(understudy, clip)
-            chosen = set_format(context.node, context.capture.type, pixelformat=fourcc.decode(code))
+        with syscalls.aside(), bench.scratch() as scratch:
+            context = parsed(scratch, clip)
+            chosen = context.node.set_format(
+                pixelformat=fourcc.decode(code), buffer_type=context.capture.type
+            )
             if picture(chosen).pixelformat != code:
                 return "S_FMT gives another format"
             frame = first_picture(context).frame
-            if picture(get_format(context.node, context.capture.type)).pixelformat != code:
+            if picture(context.node.get_format(context.capture.type)).pixelformat != code:
                 return "the decoder went back to another format"
             return "the picture is flagged ERROR" if frame.is_error else ""
     except (Failed, Refused) as error:
-        if isinstance(error, Refused) and shortage(error):
+        if isinstance(error, Refused) and error.errno in (ENOMEM, ENOSPC):
             raise
         return str(error)
 
@@ -64,12 +63,12 @@ def fault_in(bench: Bench, clip: Clip, code: int) -> str:
 )
 def test_every_listed_format_is_decoded(bench: Bench, value: bool) -> None:
     """Catches a decoder that lists all its raw formats, whichever of them suit the stream."""
-    rehearse(bench)
+    warm_up(bench)
     clip = usual_clip(bench)
-    with bench.understudy() as understudy:
-        context = parsed(understudy, clip)
+    with bench.scratch() as scratch:
+        context = parsed(scratch, clip)
         node, kind = context.node, context.capture.type
-        native = sampling(picture(get_format(node, kind)).pixelformat)
+        native = sampling(picture(node.get_format(kind)).pixelformat)
         listed = [entry.pixelformat for entry in node.enumerate(ioctls.ENUM_FMT, type=kind)]
     codes = [code for code in listed if (sampling(code) == native) == value]
     skip_unless(codes, "no such format is listed for the stream")

@@ -3,37 +3,19 @@
 from errno import EACCES, EBADR, EBUSY, EINVAL, ENOENT, ENOTTY, EPERM
 from select import POLLERR, POLLPRI
 
-from v4l2probe.check import (
-    EVERY_NODE,
-    QUEUES,
-    Bench,
-    Device,
-    Divergent,
-    Variant,
-    checks,
-    expect,
-    expect_errno,
-    expect_events,
-    expect_member,
-    expect_states,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.check.expectations import demand_errno
-from v4l2probe.check.partners import load_stateless, start_partner
-from v4l2probe.check.requests import Request, RequestQueue, in_request
-from v4l2probe.device.buffer import STATE_FLAGS, Buffer, State
-from v4l2probe.device.controls import get_control
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls, syscalls
-from v4l2probe.uapi.constants import BufCap, BufFlag
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    EVERY_NODE, QUEUES, Answer, Bench, Buffer, Demand, Device, Divergent, Node, Queue, State,
+    Variant, checks, expect, expect_errno, expect_events, expect_member, expect_states, ioctls,
+    skip_unless, syscalls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufCap, BufFlag
+from v4l2probe.m2m import Request, RequestQueue, in_request, load_stateless, start_partner
+from v4l2probe.raw import STATE_FLAGS
 
-from .contexts import rehearse
-from .knobs import has_knob, knob, other_value
+from .contexts import warm_up
+from .safe_control import has_safe_control, other_value, safe_control
 
-WHEREABOUTS = STATE_FLAGS | int(BufFlag.IN_REQUEST)
+STATE_AND_REQUEST_FLAGS = STATE_FLAGS | int(BufFlag.IN_REQUEST)
 
 
 def takes_requests(_: Device, variant: Variant) -> bool:
@@ -46,7 +28,7 @@ VIDEO = REQUESTS.video
 WITHOUT = QUEUES.where(lambda d, v: not takes_requests(d, v), "it takes requests").where(
     lambda d, v: not d.info.is_m2m or (v.queue and v.queue.is_output), "no output queue"
 )
-WITH_KNOB = VIDEO.where(has_knob, "no control that can be changed")
+WITH_SAFE_CONTROL = VIDEO.where(has_safe_control, "no control that can be changed")
 
 
 def request_queue(bench: Bench, *, flowing: bool = False) -> RequestQueue:
@@ -54,9 +36,9 @@ def request_queue(bench: Bench, *, flowing: bool = False) -> RequestQueue:
     info, memory = bench.variant.queue, bench.variant.memory
     assert info and memory
     if flowing and bench.info.is_m2m:
-        rehearse(bench)
+        warm_up(bench)
     elif flowing:
-        bench.rehearse()
+        bench.warm_up()
     queue = RequestQueue(bench, bench.node, info.type, memory)
     if bench.info.role == "stateless-decoder":
         load_stateless(bench, queue)
@@ -84,9 +66,9 @@ def directly(queue: Queue, buffer: Buffer) -> Answer:
     return queue.node.attempt(ioctls.QBUF, queue.describe(buffer))
 
 
-def expect_whereabouts(queue: Queue, buffer: Buffer, flags: int) -> None:
+def expect_state_flags(queue: Queue, buffer: Buffer, flags: int) -> None:
     answer = queue.node.attempt(ioctls.QUERYBUF, queue.descriptor(buffer.index))
-    expect_member(answer, "flags", "==", flags, mask=WHEREABOUTS)
+    expect_member(answer, "flags", "==", flags, mask=STATE_AND_REQUEST_FLAGS)
 
 
 @checks("request.alloc", each=EVERY_NODE.in_role("media"))
@@ -123,10 +105,10 @@ def test_buffer_waits_for_its_request(bench: Bench) -> None:
 
     request = bound(queue, buffer)
 
-    expect_whereabouts(queue, buffer, BufFlag.IN_REQUEST)
+    expect_state_flags(queue, buffer, BufFlag.IN_REQUEST)
     expect_events(request.completion(), has=POLLERR, lacks=POLLPRI)
     request.submit().required()
-    expect_whereabouts(queue, buffer, BufFlag.QUEUED)
+    expect_state_flags(queue, buffer, BufFlag.QUEUED)
     expect_events(request.completion(), lacks=POLLERR | POLLPRI)
 
 
@@ -138,7 +120,7 @@ def test_reinit_lets_go(bench: Bench) -> None:
 
     expect_errno(request.reinit(), 0)
 
-    expect_whereabouts(queue, queue.buffers[0], 0)
+    expect_state_flags(queue, queue.buffers[0], 0)
     expect_errno(request.submit(), ENOENT)
 
 
@@ -152,8 +134,8 @@ def test_queued_request_is_busy(bench: Bench) -> None:
     expect_errno(request.submit(), EBUSY)
     expect_errno(request.reinit(), EBUSY)
     expect_errno(queue.bind(queue.buffers[1], request), EBUSY)
-    if has_knob(bench.device, bench.variant):
-        control = knob(bench.info)
+    if has_safe_control(bench.device, bench.variant):
+        control = safe_control(bench.info)
         batch = request.batch([control], [control.default])
         expect_errno(queue.node.attempt(ioctls.S_EXT_CTRLS, batch.argument), EBUSY)
         # One page names the first of these, and another the second.
@@ -205,7 +187,7 @@ def test_m2m_capture_refuses_requests(bare_queue: Queue) -> None:
     answer = offer_request(bare_queue)
 
     if answer.errno == EPERM:
-        raise Divergent("QBUF gave EPERM", demand_errno(answer, EBADR))
+        raise Divergent("QBUF gave EPERM", Demand.of_errno(answer, EBADR))
     expect_errno(answer, EBADR)
 
 
@@ -259,11 +241,11 @@ def test_stop_completes_requests(bench: Bench) -> None:
             await_completion(queue, request)
 
 
-@checks("request.controls", each=WITH_KNOB)
+@checks("request.controls", each=WITH_SAFE_CONTROL)
 def test_controls_apply_with_the_request(bench: Bench) -> None:
     """Catches a driver that applies a request's controls at once, or never."""
-    queue, control = request_queue(bench, flowing=True), knob(bench.info)
-    old = get_control(queue.node, control)
+    queue, control = request_queue(bench, flowing=True), safe_control(bench.info)
+    old = queue.node.get_control(control)
     new = other_value(control, old)
     first, *others = queue.buffers
     request = bound(queue, first)

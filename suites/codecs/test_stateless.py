@@ -2,14 +2,11 @@
 
 from errno import EBADR, EINVAL, ENOENT
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, untested_unless
-from v4l2probe.check.context import Context
-from v4l2probe.check.partners import load_stateless
-from v4l2probe.check.requests import RequestQueue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufFlag
+from v4l2probe import Bench, checks, expect, expect_errno, expect_member, ioctls, untested_unless
+from v4l2probe.constants import BufFlag
+from v4l2probe.m2m import Context, RequestQueue, load_stateless
 
-from .contexts import STATELESS, rehearse, sides, start
+from .contexts import STATELESS, sides, start, warm_up
 
 
 def bare_output(bench: Bench) -> RequestQueue:
@@ -56,7 +53,7 @@ def test_request_takes_one_buffer(bench: Bench) -> None:
 @checks("stateless.decodes", each=STATELESS)
 def test_frames_refer_by_timestamp(bench: Bench) -> None:
     """Catches a decoder that cannot find a reference frame, or gives frames out of order."""
-    rehearse(bench)
+    warm_up(bench)
     output, capture = sides(bench)
     assert isinstance(output, RequestQueue)
     load_stateless(bench, output, references=True)

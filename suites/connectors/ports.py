@@ -7,15 +7,12 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
-from v4l2probe.check import Bench, Device, Scope, skip_unless, untested_unless
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import InputCap
-from v4l2probe.uapi.graph import EntityFunction
-from v4l2probe.uapi.ioctls import Ioctl
+from v4l2probe import Bench, Device, Ioctl, Scope, ioctls, skip_unless, untested_unless
+from v4l2probe.constants import EntityFunction, InputCap
 
 from ..media.pads import CHANGEABLE, pad_count
+from .mirrored import giving
 from .sides import INPUT, OUTPUT, Side, visit
-from .twins import giving
 
 _RECEIVERS = (EntityFunction.ATV_DECODER, EntityFunction.DV_DECODER, EntityFunction.TUNER)
 _ANY_STANDARD = (1 << 64) - 1

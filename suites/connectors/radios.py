@@ -6,14 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from v4l2probe.check import NODES, Bench, untested_unless
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.connectors import InputType, TunerCap, TunerType
-from v4l2probe.uapi.constants import Cap
-from v4l2probe.uapi.ioctls import Ioctl
+from v4l2probe import NODES, Bench, Cap, Ioctl, Node, ioctls, untested_unless
+from v4l2probe.constants import InputType, TunerCap, TunerType
 
-from .twins import giving
+from .mirrored import giving
 
 UNITS = int(TunerCap.LOW | TunerCap._1HZ)
 

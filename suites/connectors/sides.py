@@ -6,14 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from v4l2probe.check import NODES, Bench, Scope, untested_unless
-from v4l2probe.check.subject import OTHER_OUTPUTS
-from v4l2probe.device.info import Connector, NodeInfo
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cap
-from v4l2probe.uapi.ioctls import Ioctl
+from v4l2probe import NODES, Bench, Cap, Connector, Ioctl, NodeInfo, Scope, ioctls, untested_unless
 
-from .twins import giving
+from ..ioctl_rules import OTHER_OUTPUTS
+from .mirrored import giving
 
 
 @dataclass(frozen=True)

@@ -3,23 +3,14 @@
 from errno import EINVAL, ENOTTY
 from typing import Any
 
-from v4l2probe.check import (
-    NODES,
-    Bench,
-    Only,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-)
-from v4l2probe.device.node import Node
-from v4l2probe.uapi.connectors import AudioCap, AudioMode
-from v4l2probe.uapi.constants import Cap
+from v4l2probe import (
+    NODES, Bench, Cap, Node, Only, expect, expect_errno, expect_member, separately, skip_unless,
+)  # fmt: skip
+from v4l2probe.constants import AudioCap, AudioMode
 
-from ..shapes import differences, expect_enumeration, expect_reserved_zeroed, expect_text
+from ..ioctl_rules import differences, expect_enumeration, expect_reserved_zeroed, expect_text
+from .mirrored import mirrored_check
 from .sides import INPUT, OUTPUT, Side, may_select, visit
-from .twins import twin
 
 _WITH_AUDIO = NODES.claiming(Cap.AUDIO, "no audio")
 _INPUTS, _OUTPUTS = INPUT.scope(_WITH_AUDIO), OUTPUT.scope(_WITH_AUDIO)
@@ -95,9 +86,9 @@ def _put_back(bench: Bench, node: Node, side: Side, connector: int, audio: Any) 
     node.attempt(side.select_audio, audio)
 
 
-test_audio_enumeration = twin(enumeration, "audio.enumerates", _INPUTS)
-test_audio_selection = twin(selection, "audio.selects", _INPUTS)
-test_audio_refusal = twin(refusal, "audio.einval", _INPUTS)
-test_audout_enumeration = twin(enumeration, "audout.enumerates", _OUTPUTS)
-test_audout_selection = twin(selection, "audout.selects", _OUTPUTS, Only.VIRTUAL)
-test_audout_refusal = twin(refusal, "audout.einval", _OUTPUTS)
+test_audio_enumeration = mirrored_check(enumeration, "audio.enumerates", _INPUTS)
+test_audio_selection = mirrored_check(selection, "audio.selects", _INPUTS)
+test_audio_refusal = mirrored_check(refusal, "audio.einval", _INPUTS)
+test_audout_enumeration = mirrored_check(enumeration, "audout.enumerates", _OUTPUTS)
+test_audout_selection = mirrored_check(selection, "audout.selects", _OUTPUTS, Only.VIRTUAL)
+test_audout_refusal = mirrored_check(refusal, "audout.einval", _OUTPUTS)

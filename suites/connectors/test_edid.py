@@ -3,25 +3,15 @@
 import ctypes
 from errno import E2BIG, EINVAL, ENODATA, ENOTTY
 
-from v4l2probe.check import (
-    Bench,
-    Only,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.device.node import Node, argument_for
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import InputCap
-from v4l2probe.uapi.ioctls import Ioctl
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    Answer, Bench, Ioctl, Node, Only, checks, expect, expect_errno, expect_member, ioctls,
+    separately, skip_unless, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import InputCap
+from v4l2probe.raw import argument_for
 
+from ..ioctl_rules import expect_zeroed
 from ..media.pads import CHANGEABLE, SUBDEVS, pad_count
-from ..shapes import expect_zeroed
 from .ports import or_subdevs
 from .sides import INPUT, PICTURE_NODES, with_capability
 

@@ -4,35 +4,17 @@ from errno import EINVAL
 from functools import reduce
 from operator import or_
 
-from v4l2probe.check import (
-    Bench,
-    Only,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-)
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.connectors import BandModulation, TunerCap, TunerType
+from v4l2probe import (
+    Bench, Node, Only, checks, expect, expect_errno, expect_member, ioctls, separately, skip_unless,
+)  # fmt: skip
+from v4l2probe.constants import BandModulation, TunerCap, TunerType
 
-from ..shapes import expect_enumeration, expect_reserved_zeroed, expect_zeroed
+from ..ioctl_rules import expect_enumeration, expect_reserved_zeroed, expect_zeroed
+from .mirrored import mirrored_check
 from .radios import (
-    MODULATORS,
-    RADIOS,
-    TUNERS,
-    UNITS,
-    bands_of,
-    each_radio,
-    frequency_of,
-    keep_frequency,
-    listed,
-    tune,
-    wrong_types,
-)
-from .twins import twin
+    MODULATORS, RADIOS, TUNERS, UNITS, bands_of, each_radio, frequency_of, keep_frequency, listed,
+    tune, wrong_types,
+)  # fmt: skip
 
 _HIGHEST = 0xFFFFFFFF
 
@@ -91,12 +73,12 @@ def refusal(bench: Bench, node: Node) -> None:
         expect_errno(answer, EINVAL)
 
 
-test_receiver_tuning = twin(tuning, "frequency.closest", TUNERS, name="receiver_tuning")
-test_receiver_refusal = twin(refusal, "frequency.einval", TUNERS, name="receiver_refusal")
-test_transmitter_tuning = twin(
+test_receiver_tuning = mirrored_check(tuning, "frequency.closest", TUNERS, name="receiver_tuning")
+test_receiver_refusal = mirrored_check(refusal, "frequency.einval", TUNERS, name="receiver_refusal")
+test_transmitter_tuning = mirrored_check(
     tuning, "frequency.closest", MODULATORS, Only.VIRTUAL, "transmitter_tuning"
 )
-test_transmitter_refusal = twin(
+test_transmitter_refusal = mirrored_check(
     refusal, "frequency.einval", MODULATORS, Only.VIRTUAL, "transmitter_refusal"
 )
 

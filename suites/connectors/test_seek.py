@@ -3,12 +3,10 @@
 from errno import EAGAIN, EINVAL, ENODATA
 from typing import Any
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, untested_unless
-from v4l2probe.device.node import BLOCKING, Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.connectors import TunerCap
-from v4l2probe.uapi.constants import Cap
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    BLOCKING, Answer, Bench, Cap, Node, checks, expect, expect_errno, ioctls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import TunerCap
 
 from .radios import TUNERS, bands_of, frequency_of, keep_frequency, listed, tune, wrong_types
 

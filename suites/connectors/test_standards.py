@@ -2,26 +2,16 @@
 
 from errno import EINVAL, ENODATA, ENOTTY
 
-from v4l2probe.check import (
-    Bench,
-    Only,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-)
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import InputCap
-from v4l2probe.uapi.timings import Std
+from v4l2probe import (
+    Bench, Node, Only, checks, expect, expect_errno, expect_member, ioctls, separately, skip_unless,
+)  # fmt: skip
+from v4l2probe.constants import InputCap, Std
 
+from ..ioctl_rules import expect_enumeration, expect_reserved_zeroed, expect_text
 from ..media.pads import SUBDEVS
-from ..shapes import expect_enumeration, expect_reserved_zeroed, expect_text
+from .mirrored import mirrored_check
 from .ports import RECEIVING, TRANSMITTING, analogue_ports, or_subdevs
 from .sides import INPUT, OUTPUT, Side, every_connector, visit, with_capability, without_capability
-from .twins import twin
 
 _STD = int(InputCap.STD)
 _WHAT = "video standards"
@@ -79,8 +69,10 @@ def selection(bench: Bench, node: Node, value: Side) -> None:
             expect(accepted, f"{port.name} takes none of the listed standards")
 
 
-test_input_selection = twin(selection, "std.selects", _INPUTS, name="input_selection")
-test_output_selection = twin(selection, "std.selects", _OUTPUTS, Only.VIRTUAL, "output_selection")
+test_input_selection = mirrored_check(selection, "std.selects", _INPUTS, name="input_selection")
+test_output_selection = mirrored_check(
+    selection, "std.selects", _OUTPUTS, Only.VIRTUAL, "output_selection"
+)
 
 
 @checks("std.einval", each=_SETTABLE)

@@ -3,37 +3,20 @@
 from errno import EINVAL, ENODATA, ENOLCK, ENOLINK, ENOTTY, ERANGE
 from typing import Any
 
-from v4l2probe.check import (
-    Bench,
-    Only,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.device.node import Node, argument_for
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import InputCap
-from v4l2probe.uapi.timings import V4L2_DV_BT_656_1120, V4L2_DV_INTERLACED, DvCap
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    Answer, Bench, Node, Only, checks, expect, expect_errno, expect_member, ioctls, separately,
+    skip_unless, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import V4L2_DV_BT_656_1120, V4L2_DV_INTERLACED, DvCap, InputCap
+from v4l2probe.raw import argument_for
 
+from ..ioctl_rules import expect_enumeration, expect_reserved_zeroed, expect_zeroed
 from ..media.pads import SUBDEVS, pad_count
-from ..shapes import expect_enumeration, expect_reserved_zeroed, expect_zeroed
+from .mirrored import mirrored_check
 from .ports import RECEIVING, TRANSMITTING, digital_ports, or_subdevs
 from .sides import (
-    INPUT,
-    OUTPUT,
-    PICTURE_NODES,
-    Side,
-    every_connector,
-    visit,
-    with_capability,
-    without_capability,
-)
-from .twins import twin
+    INPUT, OUTPUT, PICTURE_NODES, Side, every_connector, visit, with_capability, without_capability,
+)  # fmt: skip
 
 _DV = int(InputCap.DV_TIMINGS)
 _WHAT = "DV timings"
@@ -154,12 +137,16 @@ def refusal(bench: Bench, node: Node, value: Side) -> None:
                 _expect_same(node.attempt(ioctls.G_DV_TIMINGS), current)
 
 
-test_input_selection = twin(selection, "dv-timings.selects", _INPUTS, name="input_selection")
-test_input_refusal = twin(refusal, "dv-timings.refuses", _INPUTS, name="input_refusal")
-test_output_selection = twin(
+test_input_selection = mirrored_check(
+    selection, "dv-timings.selects", _INPUTS, name="input_selection"
+)
+test_input_refusal = mirrored_check(refusal, "dv-timings.refuses", _INPUTS, name="input_refusal")
+test_output_selection = mirrored_check(
     selection, "dv-timings.selects", _OUTPUTS, Only.VIRTUAL, "output_selection"
 )
-test_output_refusal = twin(refusal, "dv-timings.refuses", _OUTPUTS, Only.VIRTUAL, "output_refusal")
+test_output_refusal = mirrored_check(
+    refusal, "dv-timings.refuses", _OUTPUTS, Only.VIRTUAL, "output_refusal"
+)
 
 
 @checks("dv-timings.einval-pad", each=SUBDEVS.implementing(_LIMITS))

@@ -2,24 +2,14 @@
 
 from errno import EINVAL, ENOTTY
 
-from v4l2probe.check import (
-    NODES,
-    Bench,
-    Only,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-)
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.connectors import TunerCap, TunerMode, TunerSub, TunerType
-from v4l2probe.uapi.constants import Cap
+from v4l2probe import (
+    NODES, Bench, Cap, Node, Only, checks, expect, expect_errno, expect_member, ioctls, separately,
+)  # fmt: skip
+from v4l2probe.constants import TunerCap, TunerMode, TunerSub, TunerType
 
-from ..shapes import expect_enumeration, expect_reserved_zeroed, expect_text
+from ..ioctl_rules import expect_enumeration, expect_reserved_zeroed, expect_text
+from .mirrored import mirrored_check
 from .radios import MODULATORS, TUNERS, UNITS, Radio, each_radio, listed, types_for
-from .twins import twin
 
 _TELEVISION_ONLY = int(TunerCap.NORM | TunerCap.LANG1 | TunerCap.LANG2)
 _RDS_INTERFACES = int(TunerCap.RDS_BLOCK_IO | TunerCap.RDS_CONTROLS)
@@ -91,14 +81,16 @@ def bad_index(bench: Bench, node: Node, value: Radio) -> None:
 
 
 _RADIO = "radio-receiver", "radio-transmitter"
-test_tuner_enumeration = twin(enumeration, "tuner.enumerates", TUNERS)
-test_tuner_description = twin(description, "tuner.described", TUNERS)
-test_tuner_rds = twin(rds, "tuner.rds", TUNERS.in_role(*_RADIO))
-test_tuner_bad_index = twin(bad_index, "tuner.einval-index", TUNERS)
-test_modulator_enumeration = twin(enumeration, "modulator.enumerates", MODULATORS)
-test_modulator_description = twin(description, "modulator.described", MODULATORS)
-test_modulator_rds = twin(rds, "modulator.rds", MODULATORS.in_role(*reversed(_RADIO)))
-test_modulator_bad_index = twin(bad_index, "modulator.einval-index", MODULATORS, Only.VIRTUAL)
+test_tuner_enumeration = mirrored_check(enumeration, "tuner.enumerates", TUNERS)
+test_tuner_description = mirrored_check(description, "tuner.described", TUNERS)
+test_tuner_rds = mirrored_check(rds, "tuner.rds", TUNERS.in_role(*_RADIO))
+test_tuner_bad_index = mirrored_check(bad_index, "tuner.einval-index", TUNERS)
+test_modulator_enumeration = mirrored_check(enumeration, "modulator.enumerates", MODULATORS)
+test_modulator_description = mirrored_check(description, "modulator.described", MODULATORS)
+test_modulator_rds = mirrored_check(rds, "modulator.rds", MODULATORS.in_role(*reversed(_RADIO)))
+test_modulator_bad_index = mirrored_check(
+    bad_index, "modulator.einval-index", MODULATORS, Only.VIRTUAL
+)
 
 
 @checks("tuner.claimed", each=NODES)

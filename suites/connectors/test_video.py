@@ -3,27 +3,17 @@
 from enum import IntFlag
 from errno import EINVAL
 
-from v4l2probe.check import (
-    NODES,
-    Bench,
-    Only,
-    Scope,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
+from v4l2probe import (
+    NODES, Bench, Cap, Node, Only, Scope, checks, expect, expect_errno, expect_member, ioctls,
     separately,
-)
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.connectors import InputType, OutputType
-from v4l2probe.uapi.constants import Cap, InputCap, InputStatus
+)  # fmt: skip
+from v4l2probe.constants import InputCap, InputStatus, InputType, OutputType
 
-from ..shapes import expect_enumeration, expect_reserved_zeroed, expect_text
+from ..ioctl_rules import expect_enumeration, expect_reserved_zeroed, expect_text
+from .mirrored import giving, mirrored_check
 from .sides import INPUT, INPUTS, OUTPUT, OUTPUTS, Side, visit
-from .twins import giving, twin
 
-_AERIAL = 1
+_TUNER_INPUT = 1
 """Both INPUT_TYPE_TUNER and OUTPUT_TYPE_MODULATOR."""
 
 
@@ -69,7 +59,7 @@ def references(bench: Bench, node: Node, value: Side) -> None:
         with separately():
             answer = node.attempt(value.enumerate, index=connector.index)
             expect_member(answer, "audioset", "==", 0, mask=0xFFFFFFFF >> audio << audio)
-            if connector.type == _AERIAL:
+            if connector.type == _TUNER_INPUT:
                 claimed = bench.info.can(value.radio_capability)
                 expect(claimed, f"{connector.name} has a {value.radio}, but the node claims none")
                 index = getattr(answer.argument, value.radio)
@@ -98,16 +88,16 @@ def bad_index(bench: Bench, node: Node, value: Side) -> None:
         expect_member(node.attempt(value.get), "value", "==", current)
 
 
-test_input_enumeration = twin(enumeration, "input.enumerates", _expected(INPUT))
-test_input_description = twin(description, "input.described", INPUTS)
-test_input_references = twin(references, "input.references", INPUTS)
-test_input_selection = twin(selection, "input.selects", INPUTS)
-test_input_bad_index = twin(bad_index, "input.einval-index", INPUTS)
-test_output_enumeration = twin(enumeration, "output.enumerates", _expected(OUTPUT))
-test_output_description = twin(description, "output.described", OUTPUTS)
-test_output_references = twin(references, "output.references", OUTPUTS)
-test_output_selection = twin(selection, "output.selects", OUTPUTS, Only.VIRTUAL)
-test_output_bad_index = twin(bad_index, "output.einval-index", OUTPUTS, Only.VIRTUAL)
+test_input_enumeration = mirrored_check(enumeration, "input.enumerates", _expected(INPUT))
+test_input_description = mirrored_check(description, "input.described", INPUTS)
+test_input_references = mirrored_check(references, "input.references", INPUTS)
+test_input_selection = mirrored_check(selection, "input.selects", INPUTS)
+test_input_bad_index = mirrored_check(bad_index, "input.einval-index", INPUTS)
+test_output_enumeration = mirrored_check(enumeration, "output.enumerates", _expected(OUTPUT))
+test_output_description = mirrored_check(description, "output.described", OUTPUTS)
+test_output_references = mirrored_check(references, "output.references", OUTPUTS)
+test_output_selection = mirrored_check(selection, "output.selects", OUTPUTS, Only.VIRTUAL)
+test_output_bad_index = mirrored_check(bad_index, "output.einval-index", OUTPUTS, Only.VIRTUAL)
 
 
 @checks("input.status", each=INPUTS)

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from v4l2probe.check import EVERY_NODE, Bench, Device, Scope, untested_unless
-from v4l2probe.device.controls import Control, find_control, query_control
-from v4l2probe.uapi.constants import Cid, CtrlFlag, CtrlType
-from v4l2probe.uapi.controls import CtrlClass
+from v4l2probe import EVERY_NODE, Bench, Control, Device, Scope, untested_unless
+from v4l2probe.constants import Cid, CtrlClass, CtrlFlag, CtrlType
+from v4l2probe.raw import find_control
 
 from .values import outside
 
 Kind = Callable[[Control], object]
 
 _CLASSES = frozenset(map(int, CtrlClass))
-_INDOOR_CLASSES = (
+_HARMLESS_CLASSES = (
     CtrlClass.USER, CtrlClass.CODEC, CtrlClass.JPEG, CtrlClass.IMAGE_SOURCE, CtrlClass.IMAGE_PROC,
     CtrlClass.FM_RX, CtrlClass.DETECT,
 )  # fmt: skip
@@ -36,7 +35,7 @@ def is_harmless(device: Device, control: Control) -> bool:
         return control.control_class in _CLASSES
     if control.is_private or control.id in _NOTICEABLE:
         return False
-    return control.control_class in _INDOOR_CLASSES or control.id in _EXPOSURE
+    return control.control_class in _HARMLESS_CLASSES or control.id in _EXPOSURE
 
 
 def is_steady(control: Control) -> bool:
@@ -60,7 +59,7 @@ def is_user(control: Control) -> bool:
     return narrow and control.control_class == CtrlClass.USER
 
 
-def is_dial(control: Control) -> bool:
+def is_adjustable(control: Control) -> bool:
     """Whether it has two values to go between, and no say over other controls."""
     simple = is_number(control) and control.type in (CtrlType.INTEGER, CtrlType.BOOLEAN)
     return (
@@ -76,14 +75,14 @@ def _candidates(device: Device, kind: Kind) -> list[Control]:
     return sorted(found, key=lambda c: (c.is_private, c.type != CtrlType.INTEGER))
 
 
-def user_dials(device: Device) -> list[Control]:
+def adjustable_user_controls(device: Device) -> list[Control]:
     """Such as the brightness, for checks that are not about controls."""
-    return _candidates(device, lambda c: is_user(c) and is_dial(c) and not c.is_private)
+    return _candidates(device, lambda c: is_user(c) and is_adjustable(c) and not c.is_private)
 
 
 def writable(bench: Bench, kind: Kind, most: int | None = None) -> list[Control]:
     """As they are now: the profile's input and format may have changed their ranges and flags."""
-    fresh = (query_control(bench.node, c.id) for c in _candidates(bench.device, kind)[:most])
+    fresh = (bench.node.query_control(c.id) for c in _candidates(bench.device, kind)[:most])
     found = [control for control in fresh if is_steady(control) and kind(control)]
     untested_unless(len(found) >= (most or 1), "the controls to be written are inactive or grabbed")
     return found
@@ -101,5 +100,5 @@ def writing(kind: Kind, what: str, least: int = 1, within: Scope = CONTROLS) -> 
     return within.where(lambda device, _: len(_candidates(device, kind)) >= least, lack)
 
 
-ONE_DIAL = writing(is_dial, "integer or boolean control")
-TWO_DIALS = writing(is_dial, "two integer or boolean controls", least=2)
+ONE_ADJUSTABLE = writing(is_adjustable, "integer or boolean control")
+TWO_ADJUSTABLE = writing(is_adjustable, "two integer or boolean controls", least=2)

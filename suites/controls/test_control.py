@@ -4,36 +4,20 @@ from __future__ import annotations
 
 from errno import EACCES, EINVAL, ERANGE
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, separately, untested_unless
-from v4l2probe.device.controls import Batch, Control, get_control, list_controls, set_control
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import CtrlType
+from v4l2probe import (
+    Bench, Control, Node, checks, expect, expect_errno, ioctls, separately, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import CtrlType
+from v4l2probe.raw import Batch
 
 from .choice import (
-    CONTROLS,
-    ONE_DIAL,
-    having,
-    is_dial,
-    is_harmless,
-    is_range,
-    is_user,
-    writable,
+    CONTROLS, ONE_ADJUSTABLE, having, is_adjustable, is_harmless, is_range, is_user, writable,
     writing,
-)
+)  # fmt: skip
 from .values import (
-    expect_valid,
-    expect_value,
-    extremes,
-    highest,
-    menu_indices,
-    menu_items,
-    named,
-    outside,
-    send,
-    turn,
-    unknown_control,
-)
+    change_value, expect_valid, expect_value, extremes, highest, menu_indices, menu_items, named,
+    outside, send, unknown_control,
+)  # fmt: skip
 
 
 def is_readable_user(control: Control) -> bool:
@@ -60,7 +44,7 @@ def is_fixed(control: Control) -> bool:
 @checks("control.get", each=having(is_readable_user, "readable user control"))
 def test_values_are_in_range(node: Node) -> None:
     """Catches a value that the control's own description rules out."""
-    controls = [c for c in list_controls(node) if is_readable_user(c) and not c.is_inactive]
+    controls = [c for c in node.list_controls() if is_readable_user(c) and not c.is_inactive]
     untested_unless(controls, "every user control is inactive")
     for control in controls:
         with separately(control.name):
@@ -74,10 +58,10 @@ def test_both_ends_can_be_set(bench: Bench, node: Node) -> None:
     """Catches a range that is off by one, and a value that is accepted but not kept."""
     for control in writable(bench, is_user):
         with separately(control.name):
-            for value in (*extremes(node, control), get_control(node, control)):
+            for value in (*extremes(node, control), node.get_control(control)):
                 # S_CTRL need not say what it made of the value, but it may.
                 taken = node.call(ioctls.S_CTRL, id=control.id, value=value).value
-                now = get_control(node, control)
+                now = node.get_control(control)
                 expect(now in (value, taken), f"set to {value!r}, {named(control)} is {now!r}")
 
 
@@ -86,20 +70,20 @@ def test_value_out_of_range_is_clamped_or_refused(bench: Bench, node: Node) -> N
     """Catches a value that is stored as it is, or that wraps round to the other end."""
     for control in writable(bench, is_user_range):
         with separately(control.name):
-            before = get_control(node, control)
+            before = node.get_control(control)
             for value in outside(control):
                 answer = node.attempt(ioctls.S_CTRL, id=control.id, value=value)
                 expect_errno(answer, 0, ERANGE)
                 ends = (
                     (control.maximum, highest(control)) if value > control.maximum else (value + 1,)
                 )
-                now = get_control(node, control)
+                now = node.get_control(control)
                 expect(
                     now in ends if answer.ok else now == before,
                     f"set to {value}, {named(control)} with the range {control.minimum} to "
                     f"{control.maximum} becomes {now!r}",
                 )
-                set_control(node, control, before)
+                node.set_control(control, before)
 
 
 @checks("control.menu-items", each=writing(is_user_menu, "menu user control"))
@@ -107,7 +91,7 @@ def test_only_menu_items_can_be_set(bench: Bench, node: Node) -> None:
     """Catches S_CTRL and QUERYMENU that disagree on which items there are."""
     for control in writable(bench, is_user_menu):
         with separately(control.name):
-            before, items = get_control(node, control), menu_items(node, control)
+            before, items = node.get_control(control), menu_items(node, control)
             for index in menu_indices(control):
                 answer = node.attempt(ioctls.S_CTRL, id=control.id, value=index)
                 expect_errno(answer, 0 if index in items else EINVAL)
@@ -115,8 +99,8 @@ def test_only_menu_items_can_be_set(bench: Bench, node: Node) -> None:
                 expect_errno(
                     node.attempt(ioctls.S_CTRL, id=control.id, value=index), 0, ERANGE, EINVAL
                 )
-                expect_valid(control, get_control(node, control))
-            set_control(node, control, before)
+                expect_valid(control, node.get_control(control))
+            node.set_control(control, before)
 
 
 @checks("control.einval", each=CONTROLS)
@@ -147,7 +131,7 @@ def test_read_only_control_cannot_be_set(bench: Bench, node: Node) -> None:
     extended = node.has(ioctls.G_EXT_CTRLS)
     for control in controls:
         with separately(control.name):
-            value = get_control(node, control)
+            value = node.get_control(control)
             if is_user(control) or not extended:
                 expect_errno(node.attempt(ioctls.S_CTRL, id=control.id, value=value), EACCES)
             if extended:
@@ -155,15 +139,15 @@ def test_read_only_control_cannot_be_set(bench: Bench, node: Node) -> None:
                 expect_errno(send(node, ioctls.S_EXT_CTRLS, Batch([control], [value])), EACCES)
 
 
-@checks("control.global", each=ONE_DIAL.not_m2m)
+@checks("control.global", each=ONE_ADJUSTABLE.not_m2m)
 def test_value_outlasts_the_handle(bench: Bench, node: Node) -> None:
     """Catches a driver that resets its controls in open() or close()."""
-    (control,) = writable(bench, is_dial, 1)
-    value = turn(node, control)
+    (control,) = writable(bench, is_adjustable, 1)
+    value = change_value(node, control)
     if value == control.default:
         value = next(n for n in extremes(node, control) if n != control.default)
-        set_control(node, control, value)
-        value = get_control(node, control)
+        node.set_control(control, value)
+        value = node.get_control(control)
 
     node.close()
 

@@ -7,31 +7,19 @@ from errno import EINVAL, ENOTTY
 from select import POLLPRI
 from typing import Any
 
-from v4l2probe.check import (
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_events,
-    expect_member,
-    separately,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.device.controls import (
-    Control,
-    list_controls,
-    read_controls,
-)
-from v4l2probe.device.node import BLOCKING, MOST_ITEMS, Node, argument_for
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cid, CtrlType, EventType
-from v4l2probe.uapi.controls import CtrlChange, SubscriptionFlag
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    BLOCKING, Answer, Bench, Control, Node, checks, expect, expect_errno, expect_events,
+    expect_member, ioctls, separately, skip_unless, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import Cid, CtrlChange, CtrlType, EventType, SubscriptionFlag
+from v4l2probe.raw import argument_for
 
-from ..shapes import expect_zeroed
-from .choice import CONTROLS, ONE_DIAL, TWO_DIALS, is_dial, is_number, is_steady, writable, writing
-from .values import named, turn, unknown_control
+from ..ioctl_rules import MOST_ITEMS, expect_zeroed
+from .choice import (
+    CONTROLS, ONE_ADJUSTABLE, TWO_ADJUSTABLE, is_adjustable, is_number, is_steady, writable,
+    writing,
+)  # fmt: skip
+from .values import change_value, named, unknown_control
 
 INITIAL, FEEDBACK = int(SubscriptionFlag.SEND_INITIAL), int(SubscriptionFlag.ALLOW_FEEDBACK)
 AUTOMATIC = (Cid.AUTO_WHITE_BALANCE, Cid.AUTOGAIN, Cid.HUE_AUTO)
@@ -80,14 +68,14 @@ def expect_no_event(node: Node) -> None:
 @checks("event.every-control", "event.initial", each=CONTROLS)
 def test_each_control_gives_its_state(node: Node) -> None:
     """Catches a driver with controls but no events, and an event unlike the control."""
-    controls = [c for c in list_controls(node) if c.type != CtrlType.CTRL_CLASS]
+    controls = [c for c in node.list_controls() if c.type != CtrlType.CTRL_CLASS]
     controls = [control for control in controls if not control.is_disabled]
     skip_unless(controls, "no controls")
     for control in controls:
         node.call(ioctls.SUBSCRIBE_EVENT, type=EventType.CTRL, id=control.id, flags=INITIAL)
 
     events = {event.id: event.u.ctrl for event in drain(node) if event.type == EventType.CTRL}
-    values = read_controls(node, [c for c in controls if is_steady(c) and is_number(c)])
+    values = node.read_controls([c for c in controls if is_steady(c) and is_number(c)])
     for c in controls:
         with separately(c.name):
             expect(c.id in events, f"SEND_INITIAL gives no event for {named(c)}")
@@ -102,10 +90,10 @@ def test_each_control_gives_its_state(node: Node) -> None:
                 expect(same, f"the event of {named(c)} has {member} {found}; expected {number}")
 
 
-@checks("event.bookkeeping", each=TWO_DIALS)
+@checks("event.bookkeeping", each=TWO_ADJUSTABLE)
 def test_events_are_counted_and_timed(bench: Bench, node: Node) -> None:
     """Catches `pending` that counts the event itself, and a timestamp from the wall clock."""
-    controls, start = writable(bench, is_dial, 2), time.monotonic_ns()
+    controls, start = writable(bench, is_adjustable, 2), time.monotonic_ns()
     for control in controls:
         subscribe(node, control, INITIAL)
 
@@ -119,10 +107,10 @@ def test_events_are_counted_and_timed(bench: Bench, node: Node) -> None:
     expect_member(answers[1], "sequence", "==", (answers[0].argument.sequence + 1) % 2**32)
 
 
-@checks("event.pollpri", each=ONE_DIAL)
+@checks("event.pollpri", each=ONE_ADJUSTABLE)
 def test_pollpri_shows_a_pending_event(bench: Bench, node: Node) -> None:
     """Catches a poll method that looks only at buffers."""
-    (control,) = writable(bench, is_dial, 1)
+    (control,) = writable(bench, is_adjustable, 1)
     expect_events(node.poll(POLLPRI), lacks=POLLPRI)
 
     subscribe(node, control, INITIAL)
@@ -134,70 +122,70 @@ def test_pollpri_shows_a_pending_event(bench: Bench, node: Node) -> None:
     expect_no_event(node)
 
 
-@checks("event.wakes", each=ONE_DIAL)
+@checks("event.wakes", each=ONE_ADJUSTABLE)
 def test_an_event_wakes_those_who_wait(bench: Bench) -> None:
     """Catches a poll method that ignores the event queue, and a DQEVENT that never waits."""
-    (control,) = writable(bench, is_dial, 1)
+    (control,) = writable(bench, is_adjustable, 1)
     node = bench.open(BLOCKING)
     subscribe(node, control, FEEDBACK)
 
     # Longer than the wait for its result, since select() looks once more when it times out.
     selecting = bench.background("select", lambda: node.select(POLLPRI, 1.5 * bench.patience))
     expect(selecting.blocked(), "select() returned with no event pending")
-    turn(node, control)
+    change_value(node, control)
     expect(selecting.result() & POLLPRI, "select() returned without the exception")
     node.call(ioctls.DQEVENT)
 
     dequeuing = bench.background("DQEVENT", lambda: node.attempt(ioctls.DQEVENT))
     expect(dequeuing.blocked(), "a blocking DQEVENT returned with no event pending")
-    value = turn(node, control)
+    value = change_value(node, control)
     expect_change(dequeuing.result(), control, value)
 
 
-@checks("event.value-change", "event.per-handle", each=ONE_DIAL.not_m2m)
+@checks("event.value-change", "event.per-handle", each=ONE_ADJUSTABLE.not_m2m)
 def test_change_reaches_only_subscribers(bench: Bench, node: Node) -> None:
     """Catches subscriptions that are kept for the device, and not for the handle."""
-    (control,) = writable(bench, is_dial, 1)
+    (control,) = writable(bench, is_adjustable, 1)
     first, second, stranger = bench.open(), bench.open(), bench.open()
     subscribe(first, control)
     subscribe(second, control)
     expect_no_event(first)
 
-    value = turn(node, control)
+    value = change_value(node, control)
 
     expect_change(next_event(bench, first), control, value)
     expect_change(next_event(bench, second), control, value)
     expect_no_event(stranger)
 
 
-@checks("event.feedback", each=ONE_DIAL)
+@checks("event.feedback", each=ONE_ADJUSTABLE)
 def test_own_change_comes_back_only_on_request(bench: Bench, node: Node) -> None:
     """Catches a driver that does not know which handle made the change."""
-    (control,) = writable(bench, is_dial, 1)
+    (control,) = writable(bench, is_adjustable, 1)
     subscribe(node, control)
-    turn(node, control)
+    change_value(node, control)
     expect_no_event(node)
 
     node.call(ioctls.UNSUBSCRIBE_EVENT, type=EventType.CTRL, id=control.id)
     subscribe(node, control, FEEDBACK)
-    value = turn(node, control)
+    value = change_value(node, control)
     expect_change(next_event(bench, node), control, value)
 
 
-@checks("event.unsubscribe", each=TWO_DIALS)
+@checks("event.unsubscribe", each=TWO_ADJUSTABLE)
 def test_unsubscribing_ends_one_or_all(bench: Bench, node: Node) -> None:
     """Catches UNSUBSCRIBE_EVENT that ignores the id, or does not know EVENT_ALL."""
-    dropped, kept = writable(bench, is_dial, 2)
+    dropped, kept = writable(bench, is_adjustable, 2)
     subscribe(node, dropped, FEEDBACK)
     subscribe(node, kept, FEEDBACK)
 
     node.call(ioctls.UNSUBSCRIBE_EVENT, type=EventType.CTRL, id=dropped.id)
-    turn(node, dropped)
-    value = turn(node, kept)
+    change_value(node, dropped)
+    value = change_value(node, kept)
     expect_change(next_event(bench, node), kept, value)
 
     node.call(ioctls.UNSUBSCRIBE_EVENT, type=EventType.ALL)
-    turn(node, kept)
+    change_value(node, kept)
     expect_no_event(node)
 
 
@@ -211,13 +199,13 @@ def test_impossible_subscription_is_refused(bench: Bench, node: Node) -> None:
         expect_errno(node.attempt(ioctls.SUBSCRIBE_EVENT, type=kind, id=number), EINVAL)
 
 
-@checks("event.overflow", each=TWO_DIALS)
+@checks("event.overflow", each=TWO_ADJUSTABLE)
 def test_flood_loses_only_steps_between(bench: Bench, node: Node) -> None:
     """Catches one queue for all events, and a full queue that drops the newest."""
-    quiet, busy = writable(bench, is_dial, 2)
+    quiet, busy = writable(bench, is_adjustable, 2)
     subscribe(node, quiet, INITIAL)
     subscribe(node, busy, INITIAL | FEEDBACK)
-    value = [turn(node, busy) for _ in range(9)][-1]
+    value = [change_value(node, busy) for _ in range(9)][-1]
 
     events = drain(node)
 
@@ -233,14 +221,14 @@ def test_flood_loses_only_steps_between(bench: Bench, node: Node) -> None:
 def test_changed_flags_are_announced(bench: Bench, node: Node) -> None:
     """Catches a control that becomes inactive without a word."""
     (automatic,) = writable(bench, is_automatic, 1)
-    before = {c.id: c for c in list_controls(node) if c.control_class == automatic.control_class}
+    before = {c.id: c for c in node.list_controls() if c.control_class == automatic.control_class}
     for control in before.values():
         if control.is_readable:
             subscribe(node, control, FEEDBACK)
 
-    turn(node, automatic)
+    change_value(node, automatic)
 
-    changed = {c.id: c for c in list_controls(node) if c.flags != before.get(c.id, c).flags}
+    changed = {c.id: c for c in node.list_controls() if c.flags != before.get(c.id, c).flags}
     untested_unless(changed, f"{named(automatic)} changes the flags of no other control")
     for _ in range(MOST_ITEMS):
         event = next_event(bench, node).argument

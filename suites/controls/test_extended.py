@@ -4,50 +4,22 @@ from __future__ import annotations
 
 from errno import EINVAL, ERANGE
 
-from v4l2probe.check import (
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
+from v4l2probe import (
+    Answer, Bench, Control, Node, checks, expect, expect_errno, expect_member, ioctls, separately,
     untested_unless,
-)
-from v4l2probe.device.controls import Batch, Control, get_control, list_controls
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import CtrlWhich
-from v4l2probe.uapi.controls import CtrlClass
-from v4l2probe.uapi.trace import Answer
+)  # fmt: skip
+from v4l2probe.constants import CtrlClass, CtrlWhich
+from v4l2probe.raw import Batch
 
-from ..shapes import expect_zeroed
+from ..ioctl_rules import expect_zeroed
 from .choice import (
-    CONTROLS,
-    ONE_DIAL,
-    TWO_DIALS,
-    having,
-    is_dial,
-    is_number,
-    is_range,
-    is_steady,
-    is_user,
-    writable,
-    writing,
-)
+    CONTROLS, ONE_ADJUSTABLE, TWO_ADJUSTABLE, having, is_adjustable, is_number, is_range, is_steady,
+    is_user, writable, writing,
+)  # fmt: skip
 from .values import (
-    another,
-    as_carried,
-    expect_valid,
-    expect_value,
-    extended,
-    extremes,
-    highest,
-    named,
-    outside,
-    send,
-    turn,
-    unknown_control,
-)
+    another, as_carried, change_value, expect_valid, expect_value, extended, extremes, highest,
+    named, outside, send, unknown_control,
+)  # fmt: skip
 
 GET, TRY, SET = ioctls.G_EXT_CTRLS, ioctls.TRY_EXT_CTRLS, ioctls.S_EXT_CTRLS
 
@@ -61,7 +33,7 @@ def is_menu(control: Control) -> bool:
 
 
 def readable_numbers(node: Node) -> list[Control]:
-    controls = [c for c in list_controls(node) if is_readable_number(c) and not c.is_inactive]
+    controls = [c for c in node.list_controls() if is_readable_number(c) and not c.is_inactive]
     untested_unless(controls, "every readable control is inactive")
     return controls
 
@@ -100,7 +72,7 @@ def test_both_ends_can_be_set(bench: Bench) -> None:
     node, taken = extended(bench), 0
     for control in writable(bench, is_number):
         with separately(control.name):
-            for value in (*extremes(node, control), get_control(node, control)):
+            for value in (*extremes(node, control), node.get_control(control)):
                 batch = Batch([control], [value])
                 answer = send(node, SET, batch)
                 if answer.errno == EINVAL and control.control_class != CtrlClass.USER:
@@ -112,12 +84,12 @@ def test_both_ends_can_be_set(bench: Bench) -> None:
     untested_unless(taken, "every value was refused: see the notes")
 
 
-@checks("ext-ctrls.several", "ext-ctrls.try", "ext-ctrls.reserved", each=TWO_DIALS)
+@checks("ext-ctrls.several", "ext-ctrls.try", "ext-ctrls.reserved", each=TWO_ADJUSTABLE)
 def test_try_changes_nothing_and_set_everything(bench: Bench) -> None:
     """Catches a TRY that shares too much code with S, and an S that stops after one entry."""
     node = extended(bench)
-    controls = writable(bench, is_dial, 2)
-    before = [get_control(node, control) for control in controls]
+    controls = writable(bench, is_adjustable, 2)
+    before = [node.get_control(control) for control in controls]
     batch = Batch(controls, [another(node, control) for control in controls])
 
     expect_intact(send(node, TRY, batch), batch)
@@ -154,12 +126,12 @@ def test_try_gives_the_closest_value(bench: Bench) -> None:
             )
 
 
-@checks("ext-ctrls.einval-id", "ext-ctrls.error-index", "ext-ctrls.atomic", each=ONE_DIAL)
+@checks("ext-ctrls.einval-id", "ext-ctrls.error-index", "ext-ctrls.atomic", each=ONE_ADJUSTABLE)
 def test_unknown_id_spoils_the_whole_call(bench: Bench) -> None:
     """Catches a driver that sets controls as it goes, or blames the wrong one."""
     node = extended(bench)
-    (control,) = writable(bench, is_dial, 1)
-    before, value = get_control(node, control), another(node, control)
+    (control,) = writable(bench, is_adjustable, 1)
+    before, value = node.get_control(control), another(node, control)
 
     for request, index in ((GET, 2), (TRY, 1), (SET, 2)):
         batch = Batch([control, unknown_control(bench.info.controls)], [value, 0])
@@ -169,12 +141,12 @@ def test_unknown_id_spoils_the_whole_call(bench: Bench) -> None:
     expect_value(node, control, before, "a refused S_EXT_CTRLS")
 
 
-@checks("ext-ctrls.atomic", each=writing(is_menu, "menu control", within=ONE_DIAL))
+@checks("ext-ctrls.atomic", each=writing(is_menu, "menu control", within=ONE_ADJUSTABLE))
 def test_bad_value_spoils_the_whole_call(bench: Bench) -> None:
     """Catches a driver that looks at ids beforehand, but at values only as it sets them."""
     node = extended(bench)
-    (dial,), (menu,) = writable(bench, is_dial, 1), writable(bench, is_menu, 1)
-    before = get_control(node, dial)
+    (dial,), (menu,) = writable(bench, is_adjustable, 1), writable(bench, is_menu, 1)
+    before = node.get_control(dial)
     batch = Batch([dial, menu], [another(node, dial), menu.maximum + 1])
 
     answer = send(node, SET, batch)
@@ -201,12 +173,12 @@ def test_empty_call_tells_which_classes_exist(bench: Bench) -> None:
             expect_errno(node.attempt(request, which=which), EINVAL)
 
 
-@checks("ext-ctrls.class", each=ONE_DIAL)
+@checks("ext-ctrls.class", each=ONE_ADJUSTABLE)
 def test_controls_must_be_of_the_named_class(bench: Bench) -> None:
     """Catches a driver that ignores `which`."""
     node = extended(bench)
-    (control,) = writable(bench, is_dial, 1)
-    values = [get_control(node, control)]
+    (control,) = writable(bench, is_adjustable, 1)
+    values = [node.get_control(control)]
     other = next(kind for kind in CtrlClass if kind != control.control_class)
 
     for request in (GET, TRY, SET):
@@ -214,12 +186,12 @@ def test_controls_must_be_of_the_named_class(bench: Bench) -> None:
         expect_errno(send(node, request, Batch([control], values, other)), EINVAL)
 
 
-@checks("ext-ctrls.defaults", each=ONE_DIAL)
+@checks("ext-ctrls.defaults", each=ONE_ADJUSTABLE)
 def test_defaults_can_only_be_read(bench: Bench) -> None:
     """Catches a driver that takes WHICH_DEF_VAL for the current value."""
     node = extended(bench)
-    (dial,) = writable(bench, is_dial, 1)
-    value = turn(node, dial)
+    (dial,) = writable(bench, is_adjustable, 1)
+    value = change_value(node, dial)
     controls = readable_numbers(node)
     batch = Batch(controls, which=CtrlWhich.DEF_VAL)
 

@@ -3,31 +3,20 @@
 from errno import EBUSY
 from typing import Any
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    Device,
-    checks,
-    expect,
-    expect_errno,
-    separately,
-    skip_unless,
-)
-from v4l2probe.device.controls import Control, get_control, query_control
-from v4l2probe.device.formats import get_format, is_video, picture
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cid, CtrlFlag, CtrlType
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    QUEUES, Answer, Bench, Control, Device, Node, Queue, checks, expect, expect_errno, ioctls,
+    separately, skip_unless,
+)  # fmt: skip
+from v4l2probe.constants import Cid, CtrlFlag, CtrlType
+from v4l2probe.raw import is_video, picture
 
+from ..ioctl_rules import differences
 from ..media.pads import ACTIVE, pads_of
-from ..shapes import differences
 from .choice import is_harmless, is_number, is_steady, writable, writing
 from .values import another, expect_value, extremes, named
 
 _GRABBED, _LAYOUT = int(CtrlFlag.GRABBED), int(CtrlFlag.MODIFY_LAYOUT)
-_TURNS = (Cid.HFLIP, Cid.VFLIP, Cid.ROTATE)
+_ORIENTATION = (Cid.HFLIP, Cid.VFLIP, Cid.ROTATE)
 _TYPES = (CtrlType.INTEGER, CtrlType.BOOLEAN, CtrlType.MENU, CtrlType.INTEGER_MENU)
 
 
@@ -36,8 +25,8 @@ def _has_choice(control: Control) -> bool:
     return plain and control.is_setting and control.minimum < control.maximum
 
 
-def _turns(control: Control) -> bool:
-    return control.id in _TURNS and _has_choice(control)
+def _changes_orientation(control: Control) -> bool:
+    return control.id in _ORIENTATION and _has_choice(control)
 
 
 def _layout_controls(device: Device) -> list[Control]:
@@ -48,7 +37,7 @@ def _layout_controls(device: Device) -> list[Control]:
 def _change(node: Node, control: Control) -> Answer:
     if control.is_menu:
         first, last = extremes(node, control)
-        value = last if get_control(node, control) == first else first
+        value = last if node.get_control(control) == first else first
     else:
         value = another(node, control)
     return node.attempt(ioctls.S_CTRL, id=control.id, value=value)
@@ -58,7 +47,7 @@ def _formats(bench: Bench) -> list[Any]:
     """Those of the node's video queues, or of a sub-device's pads."""
     node = bench.node
     if bench.info.role != "subdev":
-        return [picture(get_format(node, q.type)) for q in bench.info.queues if is_video(q.type)]
+        return [picture(node.get_format(q.type)) for q in bench.info.queues if is_video(q.type)]
     asked = (
         node.ask(ioctls.SUBDEV_G_FMT, pad=p.index, which=ACTIVE) for p in pads_of(bench.device)
     )
@@ -69,7 +58,9 @@ def _changes(before: list[Any], bench: Bench) -> str:
     return ", ".join(filter(None, map(differences, before, _formats(bench))))
 
 
-TURNING = writing(_turns, "unflagged control that flips or rotates").where(
+ORIENTATION_CONTROLS = writing(
+    _changes_orientation, "unflagged control that flips or rotates"
+).where(
     lambda device, _: (
         device.info.role == "subdev" or any(is_video(q.type) for q in device.info.queues)
     ),
@@ -84,12 +75,12 @@ CONTROLLED = QUEUES.video.where(lambda device, _: device.info.controls, "no cont
 )
 
 
-@checks("buffer.layout-flagged", each=TURNING)
+@checks("buffer.layout-flagged", each=ORIENTATION_CONTROLS)
 def test_unflagged_turn_keeps_the_format(bench: Bench, node: Node) -> None:
     """Catches a flip that changes the Bayer order, with no flag to say so."""
     skip_unless(_formats(bench), "no formats")
 
-    for control in writable(bench, _turns):
+    for control in writable(bench, _changes_orientation):
         with separately(control.name):
             before = _formats(bench)
             expect_errno(_change(node, control), 0)
@@ -105,7 +96,7 @@ def test_layout_is_held_while_streaming(bench: Bench, node: Node, queue: Queue) 
 
     for control in _layout_controls(bench.device):
         with separately(control.name):
-            before, value = _formats(bench), get_control(node, control)
+            before, value = _formats(bench), node.get_control(control)
             answer = _change(node, control)
             # The flag says only that some values may change the layout, in some formats.
             expect_errno(answer, 0, EBUSY)
@@ -113,7 +104,7 @@ def test_layout_is_held_while_streaming(bench: Bench, node: Node, queue: Queue) 
             expect(not changes, f"while streaming, {named(control)} leads to {changes}")
             if not answer.ok:
                 expect_value(node, control, value, "a refused change")
-                grabbed = query_control(node, control.id).flags & _GRABBED
+                grabbed = node.query_control(control.id).flags & _GRABBED
                 expect(grabbed, f"{named(control)} gives EBUSY while streaming, but is not GRABBED")
 
 
@@ -123,13 +114,13 @@ def test_grabbed_controls_are_released(bench: Bench, node: Node, queue: Queue) -
     free = [c for c in bench.info.controls if c.is_setting and not c.flags & _GRABBED]
     queue.start()
     queue.dequeue()
-    held = [control for control in free if query_control(node, control.id).flags & _GRABBED]
+    held = [control for control in free if node.query_control(control.id).flags & _GRABBED]
     skip_unless(held, "a stream grabs no control")
 
     for each in bench.queues:
         each.close()
 
-    for control in (query_control(node, each.id) for each in held):
+    for control in (node.query_control(each.id) for each in held):
         with separately(control.name):
             expect(not control.flags & _GRABBED, f"{named(control)} stays GRABBED after the stream")
             changeable = is_steady(control) or control in _layout_controls(bench.device)

@@ -5,22 +5,14 @@ from __future__ import annotations
 import sys
 from errno import EINVAL, ENOSPC, ERANGE
 
-from v4l2probe.check import (
-    Bench,
-    Divergent,
-    checks,
-    expect,
-    expect_errno,
-    refused,
-    separately,
+from v4l2probe import (
+    Bench, Control, Divergent, Node, checks, expect, expect_errno, ioctls, refused, separately,
     untested_unless,
-)
-from v4l2probe.device.controls import Batch, Control, get_control, set_control
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import CtrlFlag, CtrlType
+)  # fmt: skip
+from v4l2probe.constants import CtrlFlag, CtrlType
+from v4l2probe.raw import Batch
 
-from .choice import ONE_DIAL, having, is_dial, writable, writing
+from .choice import ONE_ADJUSTABLE, having, is_adjustable, writable, writing
 from .values import another, extended, highest, named, send
 
 WIDTHS: dict[int, int] = {
@@ -57,7 +49,7 @@ def letters(length: int) -> bytes:
 
 
 def payload(node: Node, control: Control) -> bytes:
-    value = get_control(node, control)
+    value = node.get_control(control)
     assert isinstance(value, bytes)
     return value
 
@@ -83,7 +75,7 @@ def test_string_lengths_are_enforced(bench: Bench) -> None:
     for control in writable(bench, is_string):
         with separately(control.name):
             for length in (control.minimum, highest(control)):
-                set_control(node, control, letters(length))
+                node.set_control(control, letters(length))
                 now = payload(node, control)
                 expect(now.startswith(letters(length)), f"{named(control)} keeps {now[:40]!r}")
             for length in (n for n in (control.minimum - 1, control.maximum + 1) if n >= 0):
@@ -103,10 +95,10 @@ def test_arrays_are_set_whole(bench: Bench) -> None:
             low, high = element(control, control.minimum), element(control, highest(control))
             data = low * (control.size // len(low) - 1) + high
 
-            set_control(node, control, data)
+            node.set_control(control, data)
             expect(payload(node, control) == data, f"{named(control)} does not keep every element")
             with refused():
-                set_control(node, control, data[: -len(high)])
+                node.set_control(control, data[: -len(high)])
 
 
 @checks("ext-ctrls.dynamic-arrays", each=writing(is_dynamic, "dynamic array control"))
@@ -117,7 +109,7 @@ def test_dynamic_array_takes_the_size_given(bench: Bench) -> None:
         with separately(control.name):
             one, most = element(control, control.minimum), control.dimensions[0]
             for length in (most, 1):
-                set_control(node, control, one * length)
+                node.set_control(control, one * length)
                 elems = node.call(ioctls.QUERY_EXT_CTRL, id=control.id).elems
                 expect(
                     elems == length, f"set to {length} elements, {named(control)} reports {elems}"
@@ -126,22 +118,24 @@ def test_dynamic_array_takes_the_size_given(bench: Bench) -> None:
                     payload(node, control) == one * length, f"{named(control)} keeps other elements"
                 )
             with refused():
-                set_control(node, control, one * (most + 1))
+                node.set_control(control, one * (most + 1))
 
 
-@checks("ext-ctrls.atomic-payloads", each=writing(is_string, "string control", within=ONE_DIAL))
+@checks(
+    "ext-ctrls.atomic-payloads", each=writing(is_string, "string control", within=ONE_ADJUSTABLE)
+)
 def test_bad_payload_spoils_the_whole_call(bench: Bench) -> None:
     """Catches a call that sets one control, refuses the next, and claims to have touched none."""
     node = extended(bench)
-    (dial,), (string,) = writable(bench, is_dial, 1), writable(bench, is_string, 1)
-    before = get_control(node, dial)
+    (dial,), (string,) = writable(bench, is_adjustable, 1), writable(bench, is_string, 1)
+    before = node.get_control(dial)
     batch = Batch([dial, string], [another(node, dial), letters(string.maximum + 1)])
 
     answer = send(node, ioctls.S_EXT_CTRLS, batch)
 
     expect_errno(answer, 0, ERANGE, EINVAL)
     untested_unless(not answer.ok, "the driver shortens a long string instead of refusing it")
-    if get_control(node, dial) != before:
+    if node.get_control(dial) != before:
         seen = f"S_EXT_CTRLS refuses {named(string)}, but has set {named(dial)}"
         expect(batch.argument.error_idx == 1, f"{seen}, with error_idx {batch.argument.error_idx}")
         raise Divergent(seen)

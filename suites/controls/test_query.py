@@ -6,22 +6,14 @@ import math
 from errno import EINVAL
 from typing import Any
 
-from v4l2probe.check import (
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
+from v4l2probe import (
+    Bench, Control, Ioctl, Node, checks, expect, expect_errno, expect_member, ioctls, separately,
     skip_unless,
-)
-from v4l2probe.device.controls import Control, control_from, list_controls
-from v4l2probe.device.node import MOST_ITEMS, Node, argument_for
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cid, CtrlFlag, CtrlType
-from v4l2probe.uapi.ioctls import Ioctl
+)  # fmt: skip
+from v4l2probe.constants import Cid, CtrlFlag, CtrlType
+from v4l2probe.raw import argument_for, control_from
 
-from ..shapes import expect_reserved_zeroed, expect_text, expect_zeroed
+from ..ioctl_rules import MOST_ITEMS, expect_reserved_zeroed, expect_text, expect_zeroed
 from .choice import CONTROLS, having
 from .values import menu_indices, named, unknown_control
 
@@ -154,7 +146,7 @@ def limits_fit_type(control: Control) -> bool:
 
 
 def described(node: Node) -> list[Control]:
-    controls = list_controls(node)
+    controls = node.list_controls()
     expect(controls, "the node's controls are no longer listed")
     return [control for control in controls if not control.flags & CtrlFlag.DISABLED.value]
 

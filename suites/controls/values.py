@@ -6,14 +6,11 @@ import ctypes
 from collections.abc import Iterable
 from itertools import count
 
-from v4l2probe.check import Bench, expect, skip_unless
-from v4l2probe.device.controls import Batch, Control, Value, get_control, set_control
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import CtrlType
-from v4l2probe.uapi.ioctls import Ioctl
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import Answer, Bench, Control, Ioctl, Node, expect, ioctls, skip_unless
+from v4l2probe.constants import CtrlType
+from v4l2probe.raw import Batch
 
+Value = int | bytes
 _LONGEST_MENU = 256
 
 
@@ -63,17 +60,17 @@ def outside(control: Control) -> list[int]:
 
 def another(node: Node, control: Control) -> int:
     """A valid value one step from the present one."""
-    now = get_control(node, control)
+    now = node.get_control(control)
     assert isinstance(now, int)
     now = min(max(now, control.minimum), control.maximum)
     now -= (now - control.minimum) % control.step
     return now + control.step if now + control.step <= control.maximum else now - control.step
 
 
-def turn(node: Node, control: Control) -> Value:
+def change_value(node: Node, control: Control) -> Value:
     """Changes a control, and returns what it then is."""
-    set_control(node, control, another(node, control))
-    return get_control(node, control)
+    node.set_control(control, another(node, control))
+    return node.get_control(control)
 
 
 def expect_valid(control: Control, value: Value) -> None:
@@ -89,7 +86,7 @@ def expect_valid(control: Control, value: Value) -> None:
 
 
 def expect_value(node: Node, control: Control, wanted: Value, after: str) -> None:
-    now = get_control(node, control)
+    now = node.get_control(control)
     expect(now == wanted, f"after {after}, {named(control)} is {now!r}; expected {wanted!r}")
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from v4l2probe.uapi import fourcc
+from v4l2probe import fourcc
 
 
 class Layout(NamedTuple):

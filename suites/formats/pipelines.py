@@ -4,16 +4,11 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from v4l2probe.check import Bench
-from v4l2probe.device.formats import get_format, is_video, picture
-from v4l2probe.device.graph import Graph, Pad, set_pad_format
-from v4l2probe.device.node import Node
-from v4l2probe.device.settings import GraphSettings
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cap, SubdevWhich
-from v4l2probe.uapi.trace import Refused
+from v4l2probe import Bench, Cap, Graph, Node, Pad, Refused, ioctls
+from v4l2probe.constants import SubdevWhich
+from v4l2probe.raw import is_video, picture
 
-from .places import queue_of
+from .configurations import queue_of
 from .requests import reshaped
 
 
@@ -36,7 +31,7 @@ class _Fitter:
 
     def _set(self, pad: Pad, signal: _Signal) -> _Signal:
         with Node(self._path(pad)) as subdev:
-            got = set_pad_format(subdev, pad.index, **signal._asdict())
+            got = subdev.set_pad_format(pad.index, **signal._asdict())
         return _Signal(got.code, got.width, got.height, got.field)
 
     def _stored_as(self, node: Node, code: int) -> list[int]:
@@ -52,7 +47,7 @@ class _Fitter:
         elif any(other.entity == entity.name for other in self._bench.device.entry.pipeline.nodes):
             with Node(entity.path) as node:
                 code, width, height, field = signal
-                present = get_format(node, self._type)
+                present = node.get_format(self._type)
                 self._bench.defer(_put_back, entity.path, present)
                 for stored in self._stored_as(node, code)[:1]:
                     wanted = reshaped(present, width=width, height=height, field=field)
@@ -100,8 +95,8 @@ def fit_pipeline(bench: Bench) -> bool:
     links = graph.upstream(entity)
     if not links:
         return False
-    bench.defer(GraphSettings.read(graph).restore)
+    bench.preserve_pipeline()
     try:
-        return _Fitter(bench, graph).fit(links[0].source, picture(get_format(bench.node, kind)))
+        return _Fitter(bench, graph).fit(links[0].source, picture(bench.node.get_format(kind)))
     except Refused:
         return False

@@ -5,12 +5,10 @@ from __future__ import annotations
 from errno import EINVAL, ENODATA, ENOTTY
 from typing import Any, NamedTuple
 
-from v4l2probe.check import Bench, expect, expect_errno, skip_unless
-from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.constants import SelTarget
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import Answer, Bench, expect, expect_errno, ioctls, skip_unless, structs
+from v4l2probe.constants import SelTarget
 
-from .places import find_connector, queue_of
+from .configurations import find_connector, queue_of
 
 UNSUPPORTED = (EINVAL, ENODATA, ENOTTY)
 

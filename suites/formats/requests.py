@@ -6,12 +6,11 @@ import ctypes
 from errno import ENOTTY
 from typing import Any
 
-from v4l2probe.check import Failed, expect_errno, expect_member
-from v4l2probe.device.formats import is_multiplanar, is_video, member_name, picture
-from v4l2probe.device.node import Node, argument_for
-from v4l2probe.uapi import describe, fourcc, ioctls, structs
-from v4l2probe.uapi.constants import V4L2_PIX_FMT_PRIV_MAGIC, Field
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    Answer, Failed, Node, expect_errno, expect_member, fourcc, ioctls, structs, syscalls,
+)  # fmt: skip
+from v4l2probe.constants import V4L2_PIX_FMT_PRIV_MAGIC, Field
+from v4l2probe.raw import argument_for, fields, is_multiplanar, is_video, member_name, picture
 
 NO_FORMAT = fourcc.encode("n0ne")
 _CODES = {"pix": "pixelformat", "pix_mp": "pixelformat", "sdr": "pixelformat", "meta": "dataformat"}
@@ -96,13 +95,13 @@ def expect_same(answer: Answer, wanted: Any, source: str) -> None:
     size = ctypes.sizeof(body(wanted))
     if bytes(answer.argument.fmt)[:size] == bytes(wanted.fmt)[:size]:
         return
-    old, new = describe.fields(wanted), describe.fields(answer.argument)
+    old, new = fields(wanted), fields(answer.argument)
     unused = range(len(planes(wanted)), 8) if is_multiplanar(wanted.type) else ()
     # SET_CSC is part of a request and not of the format, and spare planes mean nothing.
     ignored = ("fmt.pix.flags", "fmt.pix_mp.flags", *(f"fmt.pix_mp.plane_fmt[{n}]" for n in unused))
     for path in {**old, **new}:
         was, now = old.get(path, 0), new.get(path, 0)
         if was != now and not path.startswith(ignored):
-            seen = f"{describe.text(answer)} gives {path} {now}, but {source} gave {was}"
+            seen = f"{syscalls.describe(answer)} gives {path} {now}, but {source} gave {was}"
             expect_member(answer, path, "==", int(was), seen=seen)
             raise Failed(seen)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import FrmsizeType
+from v4l2probe import Node, ioctls
+from v4l2probe.constants import FrmsizeType
 
 LONGEST_INTERVAL = 60.0
 """In seconds. A longer one is more likely a mistake, and is never waited for."""

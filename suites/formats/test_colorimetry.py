@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from v4l2probe.check import Bench, checks, expect_member, skip_unless, untested_unless
-from v4l2probe.device.formats import get_format, member_name, picture
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import fourcc, ioctls
-from v4l2probe.uapi.colorimetry import Colorspace, Quantization, XferFunc, YcbcrEnc
-from v4l2probe.uapi.constants import V4L2_PIX_FMT_FLAG_SET_CSC, Cap, FmtFlag
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    Answer, Bench, Cap, Node, checks, expect_member, fourcc, ioctls, skip_unless, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import (
+    V4L2_PIX_FMT_FLAG_SET_CSC, Colorspace, FmtFlag, Quantization, XferFunc, YcbcrEnc,
+)  # fmt: skip
+from v4l2probe.raw import member_name, picture
 
-from .places import VIDEO, listed_formats, present_format
+from .configurations import VIDEO, listed_formats, present_format
 from .requests import changed, code_of, negotiate
 
 CHOICES = {
@@ -73,7 +73,7 @@ def test_capture_follows_output(bench: Bench, node: Node) -> None:
     """Catches a converter or codec that labels its result with a colorimetry of its own."""
     current = present_format(bench)
     capture = next(queue.type for queue in bench.info.queues if not queue.is_output)
-    codes = code_of(current), code_of(get_format(node, capture))
+    codes = code_of(current), code_of(node.get_format(capture))
     skip_unless(not set(codes) & set(JPEG), "JPEG has a colorimetry of its own")
 
     granted = node.call(ioctls.S_FMT, changed(current, **another(current)))

@@ -2,11 +2,11 @@
 
 from errno import EINVAL
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls, structs
+from v4l2probe import (
+    Bench, Node, checks, expect, expect_errno, expect_member, ioctls, skip_unless, structs,
+)  # fmt: skip
 
-from .places import VIDEO, find_connector, queue_of
+from .configurations import VIDEO, find_connector, queue_of
 from .rectangles import UNSUPPORTED, Rect, expect_inside
 
 

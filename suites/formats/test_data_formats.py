@@ -2,13 +2,13 @@
 
 from errno import EINVAL
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.constants import FmtFlag
+from v4l2probe import (
+    Bench, Node, checks, expect, expect_errno, expect_member, ioctls, skip_unless, structs, under,
+)  # fmt: skip
+from v4l2probe.constants import FmtFlag
 
-from ..shapes import expect_reserved_zeroed, under
-from .places import listed_formats, present_format, queue_of, types_named
+from ..ioctl_rules import expect_reserved_zeroed
+from .configurations import listed_formats, present_format, queue_of, types_named
 from .requests import changed, code_of, negotiate
 from .validity import expect_services, expect_valid
 

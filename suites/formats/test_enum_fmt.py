@@ -2,15 +2,15 @@
 
 from errno import EINVAL
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, separately
-from v4l2probe.device.formats import is_video
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import fourcc, ioctls
-from v4l2probe.uapi.constants import Cap, FmtFlag
+from v4l2probe import (
+    Bench, Cap, Node, checks, expect, expect_errno, fourcc, ioctls, separately, under,
+)  # fmt: skip
+from v4l2probe.constants import FmtFlag
+from v4l2probe.raw import is_video
 
-from ..shapes import expect_enumeration, expect_reserved_zeroed, expect_text, under
+from ..ioctl_rules import expect_enumeration, expect_reserved_zeroed, expect_text
+from .configurations import LISTING, find_connector, listed_formats, queue_of
 from .layouts import LAYOUTS
-from .places import LISTING, find_connector, listed_formats, queue_of
 
 CODED = frozenset(
     fourcc.encode(name)

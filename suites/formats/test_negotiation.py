@@ -2,37 +2,18 @@
 
 from errno import EINVAL, ENOTTY
 
-from v4l2probe.check import (
-    QUEUES,
-    TYPES,
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-)
-from v4l2probe.device.formats import get_format, is_multiplanar, member_name, picture
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import describe, fourcc, ioctls
-from v4l2probe.uapi.constants import V4L2_PIX_FMT_PRIV_MAGIC
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    QUEUES, TYPES, Answer, Bench, Node, Queue, checks, expect, expect_errno, expect_member, fourcc,
+    ioctls, separately, skip_unless, syscalls, under,
+)  # fmt: skip
+from v4l2probe.constants import V4L2_PIX_FMT_PRIV_MAGIC
+from v4l2probe.raw import is_multiplanar, member_name, picture
 
-from ..shapes import under
+from .configurations import LISTING, VIDEO, connectors, listed_formats, present_format, queue_of
 from .layouts import LAYOUTS
-from .places import LISTING, VIDEO, connectors, listed_formats, present_format, queue_of
 from .requests import (
-    awkward,
-    changed,
-    code_of,
-    expect_same,
-    extreme,
-    in_code,
-    negotiate,
-    reshaped,
-)
+    awkward, changed, code_of, expect_same, extreme, in_code, negotiate, reshaped,
+)  # fmt: skip
 from .validity import CLAUSES, expect_valid
 
 SINGLE_PLANAR = VIDEO.where(
@@ -94,7 +75,8 @@ def test_listed_formats_are_granted(bench: Bench, node: Node) -> None:
                     )
                 else:
                     expect(
-                        granted == code, f"{describe.text(answer)} gives {fourcc.decode(granted)}"
+                        granted == code,
+                        f"{syscalls.describe(answer)} gives {fourcc.decode(granted)}",
                     )
 
 
@@ -174,7 +156,7 @@ def test_format_outlasts_its_handle(bench: Bench, node: Node) -> None:
     current = present_format(bench)
     others = [in_code(current, code) for code in listed_formats(bench) if code != code_of(current)]
     node.attempt(ioctls.S_FMT, (others or awkward(current)[1:])[0])
-    chosen = get_format(node, current.type)
+    chosen = node.get_format(current.type)
     skip_unless(bytes(chosen) != bytes(current), "the format cannot be changed")
 
     node.close()

@@ -3,25 +3,14 @@
 from errno import EINVAL, ENOTTY, EPERM
 from typing import Any
 
-from v4l2probe.check import (
-    NODES,
-    Bench,
-    Only,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.device.formats import is_video, set_format
-from v4l2probe.device.node import Node, argument_for
-from v4l2probe.uapi import fourcc, ioctls, structs
-from v4l2probe.uapi.constants import BufType, Cap, Field
-from v4l2probe.uapi.overlay import FbufCap, FbufFlag
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    NODES, Answer, Bench, BufType, Cap, Node, Only, checks, expect, expect_errno, expect_member,
+    fourcc, ioctls, skip_unless, structs, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import FbufCap, FbufFlag, Field
+from v4l2probe.raw import argument_for, is_video
 
-from ..shapes import differences
+from ..ioctl_rules import differences
 
 OVERLAYS = NODES.claiming(Cap.VIDEO_OVERLAY | Cap.VIDEO_OUTPUT_OVERLAY, "no overlay")
 _BLENDS = {
@@ -141,7 +130,9 @@ def test_start_and_stop(bench: Bench, node: Node) -> None:
     # Hardware may need the video in the format of the frame buffer.
     for queue in bench.info.queues:
         if is_video(queue.type) and framebuffer.fmt.pixelformat:
-            set_format(node, queue.type, pixelformat=fourcc.decode(framebuffer.fmt.pixelformat))
+            node.set_format(
+                pixelformat=fourcc.decode(framebuffer.fmt.pixelformat), buffer_type=queue.type
+            )
     bench.note("the overlay is left stopped: nothing says whether it was running")
     bench.defer(lambda: node.attempt(ioctls.OVERLAY, value=0))
 

@@ -5,26 +5,15 @@ from errno import EINVAL, ENOTTY
 from math import isclose
 from typing import Any
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.device.buffer import Frame
-from v4l2probe.device.formats import picture, stream_parameters
-from v4l2probe.device.node import Node, argument_for
-from v4l2probe.uapi import describe, ioctls
-from v4l2probe.uapi.constants import V4L2_MODE_HIGHQUALITY, Cap, FrmivalType, ParmCap
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    QUEUES, Answer, Bench, Cap, Frame, Node, checks, expect, expect_errno, expect_member, ioctls,
+    separately, skip_unless, syscalls, under, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import V4L2_MODE_HIGHQUALITY, FrmivalType, ParmCap
+from v4l2probe.raw import argument_for, picture, stream_parameters
 
-from ..shapes import expect_zeroed, under
-from .places import VIDEO, present_format, queue_of, sample
+from ..ioctl_rules import expect_zeroed
+from .configurations import VIDEO, present_format, queue_of, sample
 from .requests import expect_same
 from .sizes import seconds
 
@@ -117,7 +106,9 @@ def test_awkward_interval_is_adjusted(bench: Bench, node: Node) -> None:
             with under("parm.values"):
                 expect_parameters(bench, answer)
             granted, kept = interval(answer), interval(get_parameters(bench))
-            seen = f"{describe.text(answer)} gives {granted:.6g} s, but G_PARM then {kept:.6g} s"
+            seen = (
+                f"{syscalls.describe(answer)} gives {granted:.6g} s, but G_PARM then {kept:.6g} s"
+            )
             expect(isclose(granted, kept, rel_tol=TOLERANCE), seen)
         with under("parm.keeps-format"):
             expect_same(node.attempt(ioctls.G_FMT, type=current.type), current, "G_FMT before")
@@ -145,7 +136,7 @@ def test_listed_intervals_are_granted(bench: Bench) -> None:
             answer = set_interval(bench, period.numerator, period.denominator)
 
             expect_errno(answer, 0)
-            seen = f"{describe.text(answer)} gives {interval(answer):.6g} s"
+            seen = f"{syscalls.describe(answer)} gives {interval(answer):.6g} s"
             expect(isclose(interval(answer), seconds(period), rel_tol=TOLERANCE), seen)
 
 
@@ -155,7 +146,7 @@ def test_frames_are_no_faster_than_reported(bench: Bench) -> None:
     answer = get_parameters(bench)
     claimed = interval(answer)
     skip_unless(stream_parameters(answer.argument).capability and claimed, "no interval is given")
-    bench.rehearse()
+    bench.warm_up()
     queue = bench.prime(bench.queue())
     # A busy machine, or a camera in low light, only makes this take longer.
     least = (TIMED_FRAMES - WAITING_FRAMES) * claimed / MARGIN

@@ -3,35 +3,19 @@
 from collections.abc import Callable
 from errno import EINVAL, ERANGE
 
-from v4l2probe.check import (
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-)
-from v4l2probe.device.formats import is_multiplanar, picture
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufType, SelFlag, SelTarget
+from v4l2probe import (
+    Bench, BufType, Node, checks, expect, expect_errno, expect_member, ioctls, separately,
+    skip_unless, under,
+)  # fmt: skip
+from v4l2probe.constants import SelFlag, SelTarget
+from v4l2probe.raw import is_multiplanar, picture
 
-from ..shapes import expect_reserved_zeroed, expect_zeroed, under
-from .places import VIDEO, present_format, queue_of
+from ..ioctl_rules import expect_reserved_zeroed, expect_zeroed
+from .configurations import VIDEO, present_format, queue_of
 from .rectangles import (
-    Rect,
-    bounds_of,
-    buffer_side,
-    default_of,
-    expect_inside,
-    expect_within_bounds,
-    get,
-    query,
-    readable_targets,
-    select,
-    settable_targets,
-)
+    Rect, bounds_of, buffer_side, default_of, expect_inside, expect_within_bounds, get, query,
+    readable_targets, select, settable_targets,
+)  # fmt: skip
 from .requests import reshaped
 
 Requests = Callable[[Rect], list[tuple[Rect, int]]]
@@ -73,8 +57,10 @@ def test_rectangles_lie_within_bounds(bench: Bench, node: Node) -> None:
             expect_errno(node.attempt(ioctls.G_SELECTION, type=other, target=targets[0]), EINVAL)
     with under("selection.argument"):
         expect_reserved_zeroed(node, ioctls.G_SELECTION, type=kind, target=targets[0], flags=0)
-        twin = BufType[kind.name.removesuffix("_MPLANE")] if is_multiplanar(kind) else kind
-        answer = node.attempt(ioctls.G_SELECTION, type=twin, target=targets[0])
+        mirrored_check = (
+            BufType[kind.name.removesuffix("_MPLANE")] if is_multiplanar(kind) else kind
+        )
+        answer = node.attempt(ioctls.G_SELECTION, type=mirrored_check, target=targets[0])
         expect_member(answer, "r.width", "==", get(bench, targets[0]).width)
 
 

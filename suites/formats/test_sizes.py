@@ -3,23 +3,15 @@
 from errno import EINVAL
 from typing import Any
 
-from v4l2probe.check import (
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    separately,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.device.formats import member_name, picture
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import fourcc, ioctls
-from v4l2probe.uapi.constants import Cap, Field, FrmivalType, FrmsizeType, SelTarget
+from v4l2probe import (
+    Bench, Cap, Node, checks, expect, expect_errno, expect_member, fourcc, ioctls, separately,
+    skip_unless, under, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import Field, FrmivalType, FrmsizeType, SelTarget
+from v4l2probe.raw import member_name, picture
 
-from ..shapes import expect_enumeration, expect_reserved_zeroed, under
-from .places import VIDEO, listed_formats, present_format, sample
+from ..ioctl_rules import expect_enumeration, expect_reserved_zeroed
+from .configurations import VIDEO, listed_formats, present_format, sample
 from .requests import NO_FORMAT, negotiate, reshaped
 from .sizes import LONGEST_INTERVAL, listed_sizes, seconds
 

@@ -4,28 +4,17 @@ from collections.abc import Callable
 from errno import EINVAL, ENOLCK, ENOLINK, ENOMEM, ENOSPC, EPIPE
 from typing import Any
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    Failed,
-    Only,
-    checks,
-    expect,
-    separately,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.check.context import size_of
-from v4l2probe.check.subject import OTHER_OUTPUTS
-from v4l2probe.device.formats import is_video, picture
-from v4l2probe.device.queue import Queue, Stalled
-from v4l2probe.uapi import describe, fourcc, ioctls, trace
-from v4l2probe.uapi.constants import BufFlag, Field
-from v4l2probe.uapi.trace import Refused
+from v4l2probe import (
+    QUEUES, Bench, Failed, Only, Queue, Refused, Stalled, checks, expect, fourcc, ioctls,
+    separately, skip_unless, syscalls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufFlag, Field
+from v4l2probe.raw import is_video, picture, size_of
 
+from ..ioctl_rules import OTHER_OUTPUTS
+from .configurations import connectors, has_signal, listed_formats, present_format, queue_of
 from .layouts import LAYOUTS
 from .pipelines import fit_pipeline
-from .places import connectors, has_signal, listed_formats, present_format, queue_of
 from .rectangles import default_of, get, select, settable_targets
 from .requests import changed, code_of, in_code, planes, reshaped
 from .sizes import LONGEST_INTERVAL, listed_sizes
@@ -114,20 +103,22 @@ def _streams(bench: Bench, name: str, request: Any = None, same: Likeness = same
     S_FMT is given the `request`, if there is one, and has to grant the `same`.
     """
     try:
-        with trace.aside(), bench.understudy() as understudy:
+        with syscalls.aside(), bench.scratch() as scratch:
             if request is not None:
-                granted = understudy.node.call(ioctls.S_FMT, changed(request))
+                granted = scratch.node.call(ioctls.S_FMT, changed(request))
                 if not same(request, granted):
                     bench.note(f"{name} was not streamed: S_FMT gave another")
                     return False
-            if (claimed := understudy.nominal_interval(queue_of(bench).type)) > LONGEST_INTERVAL:
+            if (claimed := scratch.nominal_interval(queue_of(bench).type)) > LONGEST_INTERVAL:
                 bench.note(f"{name} was not streamed: its interval is {claimed:.6g} s")
                 return False
-            frames_flow(understudy)
+            frames_flow(scratch)
     except Refused as error:
         excuse = EXCUSES.get(error.answer.errno)
         if excuse is None or (error.errno == EPIPE and not bench.info.graph):
-            raise Failed(f"in {name}, {describe.text(error.answer)}; expected success") from None
+            raise Failed(
+                f"in {name}, {syscalls.describe(error.answer)}; expected success"
+            ) from None
         bench.note(f"{name} was not streamed: {excuse}")
         return False
     except (Failed, Stalled) as error:
@@ -150,7 +141,7 @@ def account_for(bench: Bench, streamed: dict[str, bool]) -> None:
 
 
 def expect_formats_stream(bench: Bench, requests: dict[str, Any], same: Likeness) -> None:
-    bench.rehearse()
+    bench.warm_up()
     account_for(bench, {name: streams(bench, name, r, same) for name, r in requests.items()})
 
 
@@ -165,7 +156,7 @@ def obstacle(bench: Bench) -> str:
 @checks("sweep.formats", each=SWEPT, only=Only.THOROUGH)
 def test_every_format_streams(bench: Bench) -> None:
     """Catches a format that can be chosen, but that the DMA engine is never set up for."""
-    bench.rehearse()
+    bench.warm_up()
     streamed: dict[str, bool] = {}
 
     # Each input or output may have a list of its own.
@@ -213,7 +204,7 @@ def test_every_field_order_streams(bench: Bench) -> None:
 @checks("sweep.rectangles", each=SWEPT.video.not_m2m, only=Only.THOROUGH)
 def test_every_rectangle_streams(bench: Bench) -> None:
     """Catches a scaler that is programmed for the whole picture, whatever was selected."""
-    bench.rehearse()
+    bench.warm_up()
     targets = settable_targets(bench)
     untested_unless(has_signal(bench), "the input has no signal: connect a source")
     streamed = {}
@@ -235,7 +226,7 @@ def test_every_connector_streams(bench: Bench) -> None:
     offered = bench.info.outputs if queue_of(bench).is_output else bench.info.inputs
     skip_unless(len(offered) > 1, "no choice of inputs or outputs")
     untested_unless(not queue_of(bench).is_output or bench.device.may_switch_outputs, OTHER_OUTPUTS)
-    bench.rehearse()
+    bench.warm_up()
     streamed = {}
 
     for name in connectors(bench, every=True):

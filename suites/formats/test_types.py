@@ -3,11 +3,8 @@
 from errno import EINVAL, ENOTTY
 from typing import Any
 
-from v4l2probe.check import NODES, Bench, checks, expect_errno, skip_unless
-from v4l2probe.device.formats import is_video
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufType, Cap
-from v4l2probe.uapi.ioctls import Ioctl
+from v4l2probe import NODES, Bench, BufType, Cap, Ioctl, checks, expect_errno, ioctls, skip_unless
+from v4l2probe.raw import is_video
 
 WITH_QUEUES = NODES.where(lambda device, _: device.info.queues, "no queue")
 

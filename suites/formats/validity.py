@@ -6,21 +6,17 @@ import ctypes
 from collections.abc import Mapping
 from typing import Any
 
-from v4l2probe.check import Bench, Failed, expect_errno, expect_member
-from v4l2probe.device.formats import is_multiplanar, is_video, member_name
-from v4l2probe.uapi import describe, fourcc, ioctls, structs
-from v4l2probe.uapi.colorimetry import Colorspace, HsvEnc, Quantization, XferFunc, YcbcrEnc
-from v4l2probe.uapi.constants import (
-    V4L2_PIX_FMT_PRIV_MAGIC,
-    VIDEO_MAX_PLANES,
-    BufType,
-    Cap,
-    Field,
-    FmtFlag,
-)
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    Answer, Bench, BufType, Cap, Failed, expect_errno, expect_member, fourcc, ioctls, structs,
+    syscalls, under,
+)  # fmt: skip
+from v4l2probe.constants import (
+    V4L2_PIX_FMT_PRIV_MAGIC, VIDEO_MAX_PLANES, Colorspace, Field, FmtFlag, HsvEnc, Quantization,
+    XferFunc, YcbcrEnc,
+)  # fmt: skip
+from v4l2probe.raw import is_multiplanar, is_video, member_name
 
-from ..shapes import expect_zeroed, under
+from ..ioctl_rules import expect_zeroed
 from .layouts import LAYOUTS
 from .requests import body, code_of, planes
 
@@ -51,7 +47,7 @@ def _require(answer: Answer, clause: str, member: str, found: int, low: int, hig
 
 def _fail(answer: Answer, clause: str, what: str) -> None:
     with under(clause):
-        raise Failed(f"{describe.text(answer)} gives {what}")
+        raise Failed(f"{syscalls.describe(answer)} gives {what}")
 
 
 def _expect_planes(answer: Answer, flags: int) -> None:

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
-from v4l2probe.check import Bench
+from v4l2probe import Bench
 
 _CRASHED = 255
 

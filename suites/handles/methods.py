@@ -3,10 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from v4l2probe.check import Bench
-from v4l2probe.device.node import Node
-from v4l2probe.device.transfer import Reader, Writer
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import Answer, Bench, Node, Reader, Writer
 
 from ..writing.writers import working_writer, writer_on
 
@@ -15,7 +12,7 @@ def _writes(bench: Bench) -> bool:
     return bool(bench.variant.queue and bench.variant.queue.is_output)
 
 
-def mover(bench: Bench, node: Node) -> Reader | Writer:
+def reader_or_writer(bench: Bench, node: Node) -> Reader | Writer:
     return writer_on(bench, node) if _writes(bench) else bench.reader(node=node)
 
 
@@ -23,7 +20,7 @@ def _working_reader(bench: Bench) -> Reader:
     # A variant with no memory type is rehearsed with read().
     streaming, bench.variant = bench.variant, replace(bench.variant, memory=None)
     try:
-        bench.rehearse()
+        bench.warm_up()
     finally:
         bench.variant = streaming
     return bench.reader()

@@ -6,11 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from v4l2probe.check import Bench, skip_unless, untested_unless
-from v4l2probe.device.discovery import find_nodes
-from v4l2probe.device.node import Node
-from v4l2probe.errors import SetupError
-from v4l2probe.uapi.trace import Refused
+from v4l2probe import Bench, Node, Refused, SetupError, find_nodes, skip_unless, untested_unless
 
 Removal = Callable[[Bench], Callable[[], object]]
 """Called before the check opens anything. It returns what takes the device away."""

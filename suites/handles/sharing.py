@@ -2,11 +2,7 @@
 
 from errno import EBUSY
 
-from v4l2probe.check import QUEUES, Bench, NotApplicable
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi.constants import Cap
-from v4l2probe.uapi.trace import Refused
+from v4l2probe import QUEUES, Bench, Cap, Node, NotApplicable, Queue, Refused
 
 SHARED = QUEUES.not_m2m
 """Each handle of a memory-to-memory node has queues of its own."""

@@ -1,13 +1,10 @@
 """What ends with a handle, and what does not."""
 
-from v4l2probe.check import STREAMS, TYPES, Bench, checks, expect_member
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cap, Memory
+from v4l2probe import STREAMS, TYPES, Bench, Cap, Memory, Queue, checks, expect_member, ioctls
 
 from ..streaming.marks import expect_unwritten, mark
 from .children import Child
-from .methods import mover
+from .methods import reader_or_writer
 from .sharing import PLAIN, close_abruptly, expect_fresh_start
 
 
@@ -56,7 +53,7 @@ def test_capabilities_outlast_a_transfer(bench: Bench) -> None:
     """Catches an output that is no longer one after its first writer has left."""
     before = Cap(bench.node.call(ioctls.QUERYCAP).device_caps)
     # Whether the frame gets through is for other checks to say.
-    used = mover(bench, bench.node).attempt().name
+    used = reader_or_writer(bench, bench.node).attempt().name
 
     bench.node.close()
 

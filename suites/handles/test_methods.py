@@ -1,12 +1,8 @@
 """Choosing between read() or write() and streaming I/O."""
 
-from v4l2probe.check import NODES, Bench, checks, expect_errno, expect_member
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cap
+from v4l2probe import NODES, Bench, Cap, Node, Queue, checks, expect_errno, expect_member, ioctls
 
-from .methods import begin_transfers, mover
+from .methods import begin_transfers, reader_or_writer
 from .sharing import TWO_METHODS, close_abruptly, expect_flow, expect_fresh_start
 
 
@@ -26,7 +22,7 @@ def test_no_reading_or_writing_in_a_stream(bench: Bench, queue: Queue) -> None:
     queue.start()
     queue.await_finished()
 
-    expect_errno(mover(bench, queue.node).attempt())
+    expect_errno(reader_or_writer(bench, queue.node).attempt())
 
     expect_flow(queue)
 
@@ -34,7 +30,7 @@ def test_no_reading_or_writing_in_a_stream(bench: Bench, queue: Queue) -> None:
 @checks("io.one-method", each=TWO_METHODS)
 def test_switch_is_refused_or_complete(bench: Bench, bare_queue: Queue) -> None:
     """Catches a REQBUFS that fails only after it has freed the buffers of read() or write()."""
-    bench.rehearse()
+    bench.warm_up()
     transfer = begin_transfers(bench)
 
     answer = bench.node.attempt(
@@ -51,11 +47,11 @@ def test_switch_is_refused_or_complete(bench: Bench, bare_queue: Queue) -> None:
 @checks("io.reopen-switches", "close.ends-io", each=TWO_METHODS)
 def test_reopening_allows_the_other_method(bench: Bench) -> None:
     """Catches a driver that remembers the I/O method in the device, and not in the handle."""
-    bench.rehearse()
+    bench.warm_up()
     begin_transfers(bench)
 
     close_abruptly(bench)
     expect_fresh_start(bench)
     close_abruptly(bench)
 
-    expect_member(mover(bench, bench.node).settle(), "result", ">=", 1)
+    expect_member(reader_or_writer(bench, bench.node).settle(), "result", ">=", 1)

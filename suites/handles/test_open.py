@@ -4,16 +4,13 @@ import os
 from contextlib import suppress
 from errno import EBUSY, ENOMEM
 
-from v4l2probe.check import NODES, Bench, checks, expect, expect_errno, skip_unless
-from v4l2probe.device.controls import get_control, set_control
-from v4l2probe.device.formats import get_format, is_video, picture, set_format
-from v4l2probe.device.node import NONBLOCKING, Node
-from v4l2probe.device.settings import NodeSettings
-from v4l2probe.uapi import ioctls, syscalls
-from v4l2probe.uapi.constants import CtrlFlag
-from v4l2probe.uapi.trace import Refused
+from v4l2probe import (
+    NODES, NONBLOCKING, Bench, Node, Refused, checks, expect, expect_errno, ioctls, skip_unless,
+    syscalls,
+)  # fmt: skip
+from v4l2probe.raw import is_video, picture
 
-from ..controls.choice import user_dials
+from ..controls.choice import adjustable_user_controls
 from ..controls.values import extremes
 from .sharing import another_handle
 
@@ -23,26 +20,20 @@ MANY = 100
 def leave_the_defaults(bench: Bench) -> None:
     """A reset shows only in a setting that is not at its default."""
     node = bench.node
-    for control in user_dials(bench.device)[:3]:
+    for control in adjustable_user_controls(bench.device)[:3]:
         with suppress(Refused):
-            if get_control(node, control) == control.default:
+            if node.get_control(control) == control.default:
                 far = next(n for n in extremes(node, control) if n != control.default)
-                set_control(node, control, far)
+                node.set_control(control, far)
     for queue in bench.info.queues[:1]:
         if is_video(queue.type):
             with suppress(Refused):
-                now = picture(get_format(node, queue.type))
-                set_format(node, queue.type, now.width // 2, now.height // 2)
+                now = picture(node.get_format(queue.type))
+                node.set_format(now.width // 2, now.height // 2, buffer_type=queue.type)
 
 
 def settings(bench: Bench) -> dict[str, object]:
-    found = NodeSettings.read(bench.node, bench.info)
-    # An automatic mode may move the controls that it has made inactive.
-    steady = (each for each in found.controls if not each.flags & CtrlFlag.INACTIVE)
-    named: dict[str, object] = {control.name: found.values[control.id] for control in steady}
-    for setting in found.settings:
-        members = ", ".join(f"{name}={number}" for name, number in setting.members.items())
-        named[f"{setting.getter.removeprefix('VIDIOC_')}({members})"] = setting.value
+    named = bench.settings()
     skip_unless(named, "the node has no settings")
     return named
 

@@ -2,29 +2,18 @@
 
 from collections.abc import Sequence
 from copy import copy
-from errno import EBUSY, ENOTTY
+from errno import EBUSY, ENOTTY, errorcode
 
-from v4l2probe.check import (
-    Bench,
-    Failed,
-    checks,
-    expect,
-    expect_errno,
-    refused,
-    skip_unless,
-)
-from v4l2probe.check.expectations import demand_errno
-from v4l2probe.device.controls import get_control, set_control
-from v4l2probe.device.formats import get_format, picture, plane_sizes
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue, Stalled
-from v4l2probe.uapi import describe, ioctls, syscalls
-from v4l2probe.uapi.constants import Cap, Cid
-from v4l2probe.uapi.trace import Answer, Refused, errno_name
+from v4l2probe import (
+    Answer, Bench, Cap, Demand, Failed, Node, Queue, Refused, Stalled, checks, expect, expect_errno,
+    ioctls, refused, skip_unless, syscalls,
+)  # fmt: skip
+from v4l2probe.constants import Cid
+from v4l2probe.raw import picture, plane_sizes
 
-from ..controls.choice import user_dials
+from ..controls.choice import adjustable_user_controls
 from .children import Child
-from .methods import begin_transfers, mover
+from .methods import begin_transfers, reader_or_writer
 from .sharing import PLAIN, SHARED, TWO_METHODS, another_handle, expect_flow
 
 
@@ -41,15 +30,15 @@ def expect_kept_out(queue: Queue, intrusions: Sequence[Answer]) -> None:
     wrong = [answer for answer in intrusions if answer.errno != EBUSY]
     if not wrong:
         return expect_flow(queue)
-    calls = ", ".join(map(describe.text, wrong))
+    calls = ", ".join(map(syscalls.describe, wrong))
     seen = f"while one handle streams, another is not refused: {calls}; expected EBUSY"
     try:
         expect_flow(queue)
     except Refused as refusal:
-        seen += f". The owner's stream then broke: {describe.text(refusal.answer)}"
+        seen += f". The owner's stream then broke: {syscalls.describe(refusal.answer)}"
     except Stalled:
         seen += ". The owner's stream then stalled"
-    raise Failed(seen, demand_errno(wrong[0], EBUSY))
+    raise Failed(seen, Demand.of_errno(wrong[0], EBUSY))
 
 
 @checks("open.not-exclusive", each=SHARED)
@@ -111,7 +100,7 @@ def test_other_handle_cannot_take_the_stream(bench: Bench, queue: Queue) -> None
     other = another_handle(bench)
     queue.start()
 
-    intrusions = [mover(bench, other).attempt()] if bench.info.can(Cap.READWRITE) else []
+    intrusions = [reader_or_writer(bench, other).attempt()] if bench.info.can(Cap.READWRITE) else []
     intrusions += [
         request(other, queue, 2),
         other.attempt(ioctls.STREAMON, value=queue.type),
@@ -136,7 +125,7 @@ def test_other_handle_cannot_move_buffers(bench: Bench, queue: Queue) -> None:
 def test_other_handle_cannot_resize(bench: Bench, queue: Queue) -> None:
     """Catches a driver that lets a second program make the frames outgrow the buffers."""
     other = another_handle(bench)
-    larger = get_format(other, queue.type)
+    larger = other.get_format(queue.type)
     picture(larger).width *= 2
     picture(larger).height *= 2
     tried = other.ask(ioctls.TRY_FMT, larger)
@@ -169,11 +158,11 @@ def test_panel_leaves_the_stream_alone(bench: Bench, queue: Queue) -> None:
 
     panel = another_handle(bench)
     panel.call(ioctls.QUERYCAP)
-    get_format(panel, queue.type)
-    for control in user_dials(bench.device):
+    panel.get_format(queue.type)
+    for control in adjustable_user_controls(bench.device):
         # A stream may lock others, such as a flip.
         if control.id == Cid.BRIGHTNESS:
-            set_control(panel, control, get_control(panel, control))
+            panel.set_control(control, panel.get_control(control))
     panel.close()
 
     expect_flow(queue)
@@ -182,13 +171,13 @@ def test_panel_leaves_the_stream_alone(bench: Bench, queue: Queue) -> None:
 @checks("open.copies-share", each=PLAIN.video)
 def test_duplicate_is_the_same_handle(bench: Bench, queue: Queue) -> None:
     """Catches a driver that stops at every close(), instead of at the release of the handle."""
-    twin = copy(queue.node)
-    twin.fd = syscalls.dup(queue.node.fd).required()
-    bench.keep(twin)
+    mirrored_check = copy(queue.node)
+    mirrored_check.fd = syscalls.dup(queue.node.fd).required()
+    bench.keep(mirrored_check)
     queue.enqueue_all()
 
-    twin.call(ioctls.STREAMON, value=queue.type)
-    twin.close()
+    mirrored_check.call(ioctls.STREAMON, value=queue.type)
+    mirrored_check.close()
 
     expect_flow(queue)
 
@@ -201,5 +190,8 @@ def test_child_process_shares_the_handle(bench: Bench, queue: Queue) -> None:
 
     status = Child(bench, lambda: queue.node.attempt(ioctls.QBUF, descriptor).errno).wait()
 
-    expect(not status, f"in a child process, QBUF gave {errno_name(status)}; expected success")
+    expect(
+        not status,
+        f"in a child process, QBUF gave {errorcode.get(status, status)}; expected success",
+    )
     expect_flow(queue)

@@ -8,24 +8,15 @@ from collections.abc import Callable
 from errno import ENODEV, ENOENT, ENXIO
 from select import POLLERR
 
-from v4l2probe.check import (
-    QUEUES,
-    Bench,
-    Device,
-    Only,
-    Variant,
-    checks,
-    expect_errno,
-    expect_events,
-    refused,
-)
-from v4l2probe.check.background import Background
-from v4l2probe.device.formats import is_video
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls, syscalls
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    QUEUES, Answer, Background, Bench, Device, Only, Queue, Variant, checks, expect_errno,
+    expect_events, ioctls, refused, syscalls,
+)  # fmt: skip
+from v4l2probe.raw import is_video
 
-from ..waiting.dry import blocked_dequeue, blocked_poll, expect_woken_with_error, run_dry
+from ..waiting.idle_stream import (
+    blocked_dequeue, blocked_poll, dequeue_all, expect_woken_with_error,
+)  # fmt: skip
 from .removal import Removal, disconnect, unbind
 from .sharing import PLAIN, close_abruptly
 
@@ -45,8 +36,8 @@ def wait_ended_by(
 ) -> Answer:
     """The answer to a call that was blocked when the device went away."""
     remove = removal(bench)
-    bench.rehearse()
-    run_dry(bench, queue := bench.prime(bench.queue()))
+    bench.warm_up()
+    dequeue_all(bench, queue := bench.prime(bench.queue()))
     call = wait(bench, queue)
 
     remove()
@@ -60,7 +51,7 @@ def wait_ended_by(
 def test_removal_in_mid_stream(bench: Bench, value: Removal) -> None:
     """Catches a driver that frees what an open handle or a mapping still uses."""
     remove = value(bench)
-    bench.rehearse()
+    bench.warm_up()
     queue = bench.prime(bench.queue())
     queue.start()
     queue.cycle(1)

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from errno import EINVAL, ENOTTY
 
-from v4l2probe.check import EVERY_NODE, Bench, Device, expect_errno, skip_unless
-from v4l2probe.device.graph import Pad
-from v4l2probe.uapi.constants import SubdevWhich
-from v4l2probe.uapi.ioctls import Ioctl
+from v4l2probe import EVERY_NODE, Bench, Device, Ioctl, Pad, expect_errno, skip_unless
+from v4l2probe.constants import SubdevWhich
 
 TRY, ACTIVE = SubdevWhich.TRY.value, SubdevWhich.ACTIVE.value
 Place = dict[str, int]

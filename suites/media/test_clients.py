@@ -2,13 +2,9 @@
 
 from errno import EPERM
 
-from v4l2probe.check import Bench, checks, expect_errno, expect_member, skip_unless
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import SelTarget
-from v4l2probe.uapi.graph import SubdevClientCap
+from v4l2probe import Bench, Node, checks, expect_errno, expect_member, ioctls, skip_unless, under
+from v4l2probe.constants import SelTarget, SubdevClientCap
 
-from ..shapes import under
 from .pads import ACTIVE, SUBDEVS, TRY, pad_count
 
 _GET, _SET = ioctls.SUBDEV_G_CLIENT_CAP, ioctls.SUBDEV_S_CLIENT_CAP

@@ -3,22 +3,12 @@
 from dataclasses import replace
 from errno import EBUSY, EINVAL
 
-from v4l2probe.check import (
-    EVERY_NODE,
-    QUEUES,
-    Bench,
-    Device,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    untested_unless,
-)
-from v4l2probe.device.graph import Link, link_request, read_graph
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import LinkFlag
+from v4l2probe import (
+    EVERY_NODE, QUEUES, Bench, Device, Link, Node, Queue, checks, expect, expect_errno,
+    expect_member, ioctls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import LinkFlag
+from v4l2probe.raw import link_request
 
 _SETUP = ioctls.MEDIA_IOC_SETUP_LINK
 _MOST_TRIED = 8
@@ -38,7 +28,7 @@ def _held_by_stream(device: Device, links: tuple[Link, ...]) -> list[Link]:
 
 
 def _expect_links(media: Node, links: tuple[Link, ...]) -> None:
-    wrong = set(read_graph(media).links) - set(links)
+    wrong = set(media.read_graph().links) - set(links)
     expect(not wrong, f"these links are in the wrong state: {wrong}")
 
 
@@ -53,7 +43,7 @@ ROUTED = QUEUES.capture.where(
 @checks("media.link-switches", each=MUTABLE)
 def test_link_switches(node: Node) -> None:
     """Catches a change that is not recorded, or that changes another link as well."""
-    links = read_graph(node).links
+    links = node.read_graph().links
     fed = {link.sink for link in links if link.enabled}
     free = [x for x in links if not x.immutable and (x.enabled or x.sink not in fed)]
     switched = 0
@@ -76,7 +66,7 @@ def test_link_switches(node: Node) -> None:
 @checks("media.link-immutable", each=FIXED)
 def test_immutable_link(node: Node) -> None:
     """Catches an immutable link that can be disabled, or cannot be confirmed as it is."""
-    links = read_graph(node).links
+    links = node.read_graph().links
     for link in [link for link in links if link.immutable][:_MOST_TRIED]:
         expect_errno(node.attempt(_SETUP, link_request(link, True)), 0)
         expect_errno(node.attempt(_SETUP, link_request(link, False)), EINVAL)
@@ -86,7 +76,7 @@ def test_immutable_link(node: Node) -> None:
 @checks("media.link-einval", each=LINKED)
 def test_absent_link(node: Node) -> None:
     """Catches a link that is looked up by its entities alone, whatever the pads."""
-    graph = read_graph(node)
+    graph = node.read_graph()
     link = graph.links[0]
     no_entity = max(entity.id for entity in graph.entities) + 1
     for absent in (
@@ -102,7 +92,7 @@ def test_absent_link(node: Node) -> None:
 def test_link_is_held_while_streaming(bench: Bench, queue: Queue) -> None:
     """Catches a driver that streams without marking its pipeline as in use."""
     media = bench.open(path=bench.info.identity.media)
-    links = read_graph(media).links
+    links = media.read_graph().links
     held = _held_by_stream(bench.device, links)
     untested_unless(held, "the profile's pipeline has no mutable link")
     queue.start()

@@ -3,14 +3,13 @@
 from errno import EINVAL, ENOTTY
 from typing import Any
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
-from v4l2probe.device.node import Node, argument_for
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Field
-from v4l2probe.uapi.graph import SubdevCap
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    Answer, Bench, Node, checks, expect, expect_errno, expect_member, ioctls, skip_unless,
+)  # fmt: skip
+from v4l2probe.constants import Field, SubdevCap
+from v4l2probe.raw import argument_for
 
-from ..shapes import differences, expect_enumeration, expect_reserved_zeroed, expect_zeroed
+from ..ioctl_rules import differences, expect_enumeration, expect_reserved_zeroed, expect_zeroed
 from .pads import ACTIVE, PADDED, SUBDEVS, TRY, Place, needed, pads_of, writable
 
 _CODES, _SIZES = ioctls.SUBDEV_ENUM_MBUS_CODE, ioctls.SUBDEV_ENUM_FRAME_SIZE

@@ -4,22 +4,15 @@ from errno import EINVAL, ENOTTY
 from math import isclose
 from typing import Any
 
-from v4l2probe.check import (
-    Bench,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    skip_unless,
+from v4l2probe import (
+    Answer, Bench, Node, checks, expect, expect_errno, expect_member, ioctls, skip_unless, structs,
     untested_unless,
-)
-from v4l2probe.device.node import Node, argument_for
-from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.graph import SubdevClientCap
-from v4l2probe.uapi.trace import Answer
+)  # fmt: skip
+from v4l2probe.constants import SubdevClientCap
+from v4l2probe.raw import argument_for
 
 from ..formats.sizes import seconds
-from ..shapes import differences, expect_enumeration, expect_zeroed
+from ..ioctl_rules import differences, expect_enumeration, expect_zeroed
 from .pads import ACTIVE, PADDED, TRY, Place, needed, pad_count
 
 _LIST = ioctls.SUBDEV_ENUM_FRAME_INTERVAL

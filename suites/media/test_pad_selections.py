@@ -3,12 +3,13 @@
 from errno import EINVAL, ENOTTY
 from typing import Any
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
-from v4l2probe.device.node import Node, argument_for
-from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.constants import SelTarget
+from v4l2probe import (
+    Bench, Node, checks, expect, expect_errno, expect_member, ioctls, skip_unless, structs,
+)  # fmt: skip
+from v4l2probe.constants import SelTarget
+from v4l2probe.raw import argument_for
 
-from ..shapes import expect_reserved_zeroed, expect_zeroed
+from ..ioctl_rules import expect_reserved_zeroed, expect_zeroed
 from .pads import PADDED, TRY, Place, needed, places, writable
 
 _GET, _SET = ioctls.SUBDEV_G_SELECTION, ioctls.SUBDEV_S_SELECTION

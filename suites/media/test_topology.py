@@ -5,14 +5,17 @@ from collections import Counter
 from errno import EINVAL, ENOSPC
 from typing import Any
 
-from v4l2probe.check import EVERY_NODE, checks, expect, expect_errno, expect_member, skip_unless
-from v4l2probe.device.graph import LINK_KIND, PARTS, Link, Pad, node_path, read_graph, read_topology
-from v4l2probe.device.node import Node, argument_for, text
-from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.constants import MEDIA_ENT_ID_FLAG_NEXT, LinkFlag, PadFlag
-from v4l2probe.uapi.graph import EntityFunction, InterfaceType
+from v4l2probe import (
+    EVERY_NODE, Link, Node, Pad, checks, expect, expect_errno, expect_member, ioctls, skip_unless,
+    structs,
+)  # fmt: skip
+from v4l2probe.constants import (
+    MEDIA_ENT_ID_FLAG_NEXT, MEDIA_LNK_FL_LINK_TYPE, EntityFunction, InterfaceType, LinkFlag,
+    PadFlag,
+)  # fmt: skip
+from v4l2probe.raw import TOPOLOGY_ARRAYS, argument_for, node_path, read_topology, text
 
-from ..shapes import differences, expect_reserved_zeroed, expect_text, expect_zeroed
+from ..ioctl_rules import differences, expect_reserved_zeroed, expect_text, expect_zeroed
 
 MEDIA = EVERY_NODE.in_role("media")
 _DIRECTIONS = int(PadFlag.SINK | PadFlag.SOURCE)
@@ -61,11 +64,11 @@ def test_device_info(node: Node) -> None:
 @checks("media.topology-fills", each=MEDIA)
 def test_topology_is_filled_in(node: Node) -> None:
     """Catches counts that differ from what is stored, and stale bytes in an element."""
-    pointers = {f"ptr_{name}": 0 for name in PARTS}
+    pointers = {f"ptr_{name}": 0 for name in TOPOLOGY_ARRAYS}
     counted = expect_reserved_zeroed(node, ioctls.MEDIA_IOC_G_TOPOLOGY, **pointers)
-    counts = {name: getattr(counted, f"num_{name}") for name in PARTS}
+    counts = {name: getattr(counted, f"num_{name}") for name in TOPOLOGY_ARRAYS}
     expect(max(counts.values()) < 1 << 20, f"G_TOPOLOGY counts {counts}")
-    arrays = {name: _unwritten(kind, counts[name] + 1) for name, kind in PARTS.items()}
+    arrays = {name: _unwritten(kind, counts[name] + 1) for name, kind in TOPOLOGY_ARRAYS.items()}
     request = type(counted).from_buffer_copy(counted)
     for name, array in arrays.items():
         setattr(request, f"ptr_{name}", ctypes.addressof(array))
@@ -84,11 +87,11 @@ def test_topology_is_filled_in(node: Node) -> None:
 def test_topology_too_small(node: Node) -> None:
     """Catches a graph that is silently cut short, or written past the end of the array."""
     counted = node.call(ioctls.MEDIA_IOC_G_TOPOLOGY)
-    tried = [name for name in PARTS if getattr(counted, f"num_{name}") > 1]
+    tried = [name for name in TOPOLOGY_ARRAYS if getattr(counted, f"num_{name}") > 1]
     skip_unless(tried, "the graph has only one of everything")
     for name in tried:
         room = getattr(counted, f"num_{name}") - 1
-        array = _unwritten(PARTS[name], room + 1)
+        array = _unwritten(TOPOLOGY_ARRAYS[name], room + 1)
         members = {f"num_{name}": room, f"ptr_{name}": ctypes.addressof(array)}
         expect_errno(node.attempt(ioctls.MEDIA_IOC_G_TOPOLOGY, **members), ENOSPC)
         expect(len(_written(array)) <= room, f"more {name} were stored than there was room for")
@@ -137,7 +140,7 @@ def test_links(node: Node) -> None:
     }
     for link in parts["links"]:
         name = f"the link from {link.source_id:#x} to {link.sink_id:#x} with flags {link.flags:#x}"
-        sources, targets = ends.get(link.flags & LINK_KIND, ((), ()))
+        sources, targets = ends.get(link.flags & MEDIA_LNK_FL_LINK_TYPE, ((), ()))
         expect(link.source_id in sources and link.sink_id in targets, f"{name} has a wrong end")
         if link.flags & LinkFlag.IMMUTABLE:
             expect(link.flags & LinkFlag.ENABLED, f"{name} is immutable but disabled")
@@ -167,7 +170,7 @@ def test_interfaces(node: Node) -> None:
 @checks("media.enum-entities", each=MEDIA)
 def test_entity_enumeration(node: Node) -> None:
     """Catches an older interface that skips an entity, or counts inbound links."""
-    graph, request = read_graph(node), ioctls.MEDIA_IOC_ENUM_ENTITIES
+    graph, request = node.read_graph(), ioctls.MEDIA_IOC_ENUM_ENTITIES
     previous = 0
     for entity in sorted(graph.entities, key=lambda entity: entity.id):
         after = argument_for(request, 0xFF, id=previous | MEDIA_ENT_ID_FLAG_NEXT)
@@ -191,7 +194,7 @@ def test_entity_enumeration(node: Node) -> None:
 @checks("media.enum-links", each=MEDIA)
 def test_link_enumeration(node: Node) -> None:
     """Catches inbound links that are stored too, past the room that the caller was told to make."""
-    graph, request = read_graph(node), ioctls.MEDIA_IOC_ENUM_LINKS
+    graph, request = node.read_graph(), ioctls.MEDIA_IOC_ENUM_LINKS
     for entity in graph.entities:
         pads = _unwritten(structs.media_pad_desc, len(entity.pads) + 1)
         links = _unwritten(structs.media_link_desc, len(graph.links) + 1)

@@ -1,9 +1,8 @@
 """What can be told about frames from their length and, with `moving-rows`, from their content."""
 
-from v4l2probe.check import Levers, expect, untested_unless
-from v4l2probe.device.formats import is_video, picture
-from v4l2probe.device.transfer import Reader
-from v4l2probe.uapi.constants import BufType, Field
+from v4l2probe import BufType, Levers, Reader, expect, untested_unless
+from v4l2probe.constants import Field
+from v4l2probe.raw import is_video, picture
 
 
 def stride(reader: Reader) -> int:

@@ -5,41 +5,21 @@ import time
 from errno import EAGAIN, EBUSY, EINVAL, ENOTTY
 from itertools import pairwise
 
-from v4l2probe.check import (
-    READERS,
-    Bench,
-    Divergent,
-    Levers,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.check.verdicts import Demand
-from v4l2probe.device.transfer import Reader
-from v4l2probe.uapi import describe, ioctls, syscalls
-from v4l2probe.uapi.constants import Memory
+from v4l2probe import (
+    READERS, Bench, Demand, Divergent, Levers, Memory, Reader, checks, expect, expect_errno,
+    expect_member, ioctls, skip_unless, syscalls, untested_unless,
+)  # fmt: skip
 
 from .pictures import (
-    distance,
-    expect_whole,
-    least_size,
-    most_size,
-    odd_row,
-    part_of,
-    read_frame,
-    show_moving_rows,
-    steady_length,
-    stride,
-)
+    distance, expect_whole, least_size, most_size, odd_row, part_of, read_frame, show_moving_rows,
+    steady_length, stride,
+)  # fmt: skip
 
 MARKS = (0xA5, 0x3C, 0xD2)
 SIZE_MAX = ctypes.c_size_t(-1).value
 PAUSE = 6
 """In frame intervals."""
-SHORT_OF_HALF_A_LAP = 48
+UNDER_HALF_THE_PATTERN = 48
 
 
 @checks("read.within-count", each=READERS)
@@ -52,7 +32,7 @@ def test_stores_no_more_than_it_says(reader: Reader) -> None:
 
         expect_member(answer, "result", "<=", count)
         rest = reader.memory.read()[answer.required() :]
-        expect(rest.count(byte) == len(rest), f"{describe.text(answer)} stored more than that")
+        expect(rest.count(byte) == len(rest), f"{syscalls.describe(answer)} stored more than that")
 
 
 @checks("read.within-count", each=READERS)
@@ -99,7 +79,7 @@ def test_zero_count_starts_nothing(bench: Bench, reader: Reader) -> None:
     allocation = other.node.attempt(ioctls.REQBUFS, type=reader.type, memory=Memory.MMAP)
     busy = EBUSY in (allocation.errno, other.attempt().errno)
     if busy and (answer.errno == EAGAIN or answer.result == 0):
-        seen = f"{describe.text(answer)}, and the queue is then busy for other handles"
+        seen = f"{syscalls.describe(answer)}, and the queue is then busy for other handles"
         raise Divergent(seen, Demand(answer) if answer.errno else None)
     expect_member(answer, "result", "==", 0)
 
@@ -212,7 +192,7 @@ def test_slow_reader_gets_frames_in_order(bench: Bench, reader: Reader, levers: 
 
     untested_unless(any(steps), "the lever `moving-rows` gives a picture that stands")
     # If we were held up for half a lap, a step forward may look like one back.
-    limit = times[0] + SHORT_OF_HALF_A_LAP * interval
+    limit = times[0] + UNDER_HALF_THE_PATTERN * interval
     sure = [step for step, when in zip(steps, times[1:], strict=True) if when < limit]
     expect(
         not min(sure, default=0) < 0 < max(sure, default=0),

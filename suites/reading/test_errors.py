@@ -3,26 +3,12 @@
 import os
 from errno import EBADF, EBUSY, EFAULT, EINVAL, EIO
 
-from v4l2probe.check import (
-    NODES,
-    READERS,
-    Bench,
-    Device,
-    Divergent,
-    Levers,
-    Untested,
-    Variant,
-    checks,
-    expect_errno,
-    expect_member,
-    untested_unless,
-)
-from v4l2probe.check.verdicts import Demand
-from v4l2probe.device.memory import Region
-from v4l2probe.device.transfer import Reader
-from v4l2probe.uapi import syscalls
-from v4l2probe.uapi.constants import Cap
-from v4l2probe.uapi.syscalls import INACCESSIBLE
+from v4l2probe import (
+    NODES, READERS, Bench, Cap, Demand, Device, Divergent, Levers, Reader, Untested, Variant,
+    checks, expect_errno, expect_member, syscalls, untested_unless,
+)  # fmt: skip
+from v4l2probe.raw import Region
+from v4l2probe.syscalls import INACCESSIBLE
 
 from .pictures import part_of, steady_length
 

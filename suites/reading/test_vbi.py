@@ -1,10 +1,8 @@
 """Raw and sliced VBI on one node."""
 
-from v4l2probe.check import READERS, Bench, checks, expect_member, untested_unless
-from v4l2probe.device.formats import get_format
-from v4l2probe.device.node import Node
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufType, Cap, Memory
+from v4l2probe import (
+    READERS, Bench, BufType, Cap, Memory, Node, checks, expect_member, ioctls, untested_unless,
+)  # fmt: skip
 
 RAW, SLICED = BufType.VBI_CAPTURE, BufType.SLICED_VBI_CAPTURE
 PACKET = 64
@@ -19,7 +17,7 @@ TWO_KINDS = READERS.where(
 
 
 def choose(node: Node, kind: BufType) -> None:
-    data_format = get_format(node, kind)
+    data_format = node.get_format(kind)
     if kind is SLICED:
         data_format.fmt.sliced.service_set = node.call(
             ioctls.G_SLICED_VBI_CAP, type=kind
@@ -30,7 +28,7 @@ def choose(node: Node, kind: BufType) -> None:
 @checks("sliced-vbi.chosen-by-format", each=TWO_KINDS.each({"again": False, "switched": True}))
 def test_read_gives_the_chosen_kind(bench: Bench, value: bool) -> None:
     """Catches a driver whose read() gives the kind of data that buffers were last requested for."""
-    bench.rehearse()
+    bench.warm_up()
     assert bench.variant.queue is not None
     kind = bench.variant.queue.type
     earlier = ({RAW, SLICED} - {kind}).pop() if value else kind

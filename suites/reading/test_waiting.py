@@ -7,23 +7,12 @@ from resource import RUSAGE_THREAD, getrusage
 from select import POLLIN
 from statistics import median
 
-from v4l2probe.check import (
-    READERS,
-    Bench,
-    Untested,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    untested_unless,
-)
-from v4l2probe.check.background import Background
-from v4l2probe.device.node import BLOCKING, Node
-from v4l2probe.device.transfer import Reader
-from v4l2probe.uapi import trace
-from v4l2probe.uapi.trace import Answer
+from v4l2probe import (
+    BLOCKING, READERS, Answer, Background, Bench, Node, Reader, Untested, checks, expect,
+    expect_errno, expect_member, syscalls, untested_unless,
+)  # fmt: skip
 
-from ..waiting.waking import expect_wake_up
+from ..waiting.wakeup import expect_wake_up
 
 Wait = Callable[[Node, int, float], int]
 WAITS = READERS.each({"poll": Node.poll, "select": Node.select})
@@ -63,7 +52,7 @@ def expect_data_after(bench: Bench, reader: Reader, wait: Wait) -> None:
 @checks("read.blocks", each=READERS, proves_flow=True)
 def test_blocking_reads_give_data(bench: Bench) -> None:
     """Catches a driver that gives EAGAIN or 0 to a reader that is quicker than the frames."""
-    bench.rehearse()
+    bench.warm_up()
     reader = bench.reader(node=bench.open(BLOCKING))
 
     for _ in range(4):
@@ -74,7 +63,7 @@ def test_blocking_reads_give_data(bench: Bench) -> None:
 @checks("read.blocks", each=READERS)
 def test_waits_until_data_comes(bench: Bench) -> None:
     """Catches a driver that gives up after a frame or two, or never wakes its reader."""
-    bench.rehearse()
+    bench.warm_up()
     call = blocked_read(bench)
 
     bench.levers.release("starve")
@@ -85,7 +74,7 @@ def test_waits_until_data_comes(bench: Bench) -> None:
 @checks("read.eintr", each=READERS)
 def test_signal_interrupts_the_wait(bench: Bench) -> None:
     """Catches a driver that sleeps through signals, or wakes and hands out an old frame."""
-    bench.rehearse()
+    bench.warm_up()
     call = blocked_read(bench)
 
     expect(call.interrupt(), "read() stayed blocked although it was signalled")
@@ -138,7 +127,7 @@ def test_wait_sleeps_without_data(bench: Bench, reader: Reader, value: Wait) -> 
 
     events = value(reader.node, POLLIN, bench.pace.quiet)
 
-    waited = trace.last()
+    waited = syscalls.last()
     untested_unless(not events or (reader.attempt().result or 0) <= 0, LEAKS)
     expect_member(waited, "result", "==", 0)
     bench.levers.release("starve")

@@ -1,7 +1,6 @@
 """Marks buffers, to see whether a driver writes to them."""
 
-from v4l2probe.check import expect
-from v4l2probe.device.queue import Queue
+from v4l2probe import Queue, expect
 
 MARK = 0xA5
 

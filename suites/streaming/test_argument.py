@@ -2,24 +2,11 @@
 
 from errno import EFAULT, EINVAL, ENOTTY
 
-from v4l2probe.check import (
-    EVERY_NODE,
-    NODES,
-    QUEUES,
-    STREAMS,
-    Bench,
-    checks,
-    expect_errno,
-    expect_no_frame,
-    expect_states,
-)
-from v4l2probe.device.buffer import State
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue, Stalled
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufType, Cap
-from v4l2probe.uapi.ioctls import Ioctl
-from v4l2probe.uapi.syscalls import INACCESSIBLE
+from v4l2probe import (
+    EVERY_NODE, NODES, QUEUES, STREAMS, Bench, BufType, Cap, Ioctl, Node, Queue, Stalled, State,
+    checks, expect_errno, expect_no_frame, expect_states, ioctls,
+)  # fmt: skip
+from v4l2probe.syscalls import INACCESSIBLE
 
 BOTH = {"streamon": ioctls.STREAMON, "streamoff": ioctls.STREAMOFF}
 STREAMING = NODES.claiming(Cap.STREAMING, "no streaming I/O")

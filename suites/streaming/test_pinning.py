@@ -4,9 +4,7 @@ import mmap
 from dataclasses import dataclass
 from pathlib import Path
 
-from v4l2probe.check import STREAMS, Divergent, Untested, checks, expect, untested_unless
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi.constants import Memory
+from v4l2probe import STREAMS, Divergent, Memory, Queue, Untested, checks, expect, untested_unless
 
 from .marks import mark
 
@@ -14,25 +12,25 @@ SAMPLES = 4
 
 
 @dataclass(frozen=True)
-class Pins:
+class PinCounts:
     """The whole system's counts of pages."""
 
     acquired: int
     held: int
 
 
-def sample() -> Pins:
+def sample() -> PinCounts:
     try:
         # Until this is read, each processor keeps its share of the counts to itself.
         Path("/proc/sys/vm/stat_refresh").read_bytes()
         counters = dict(line.split() for line in Path("/proc/vmstat").read_text().splitlines())
         acquired = int(counters["nr_foll_pin_acquired"])
-        return Pins(acquired, acquired - int(counters["nr_foll_pin_released"]))
+        return PinCounts(acquired, acquired - int(counters["nr_foll_pin_released"]))
     except (OSError, KeyError):
         raise Untested("counting pinned pages needs root, and Linux 5.7 or later") from None
 
 
-def count_pins() -> Pins:
+def count_pins() -> PinCounts:
     """Direct I/O pins pages too, but only for a moment, so the lowest count is the lasting one."""
     return min((sample() for _ in range(SAMPLES)), key=lambda pins: pins.held)
 

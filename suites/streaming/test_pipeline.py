@@ -2,24 +2,11 @@
 
 from errno import ENOLINK, EPIPE
 
-from v4l2probe.check import (
-    QUEUES,
-    STREAMS,
-    Bench,
-    Device,
-    Variant,
-    checks,
-    expect_no_frame,
-    expect_states,
-    refused,
-    untested_unless,
-)
-from v4l2probe.device.buffer import State
-from v4l2probe.device.graph import Link, Pad, get_pad_format, set_link, set_pad_format
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import PadFlag, SubdevWhich
+from v4l2probe import (
+    QUEUES, STREAMS, Bench, Device, Link, Node, Pad, Queue, State, Variant, checks, expect_no_frame,
+    expect_states, ioctls, refused, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import PadFlag, SubdevWhich
 
 
 def upstream(device: Device) -> dict[str, Link]:
@@ -54,14 +41,14 @@ def alternatives(subdev: Node, pad: Pad, member: str, agreed: int) -> list[int]:
     return [entry.code for entry in subdev.enumerate(ioctls.SUBDEV_ENUM_MBUS_CODE, **where)]
 
 
-def spoil(bench: Bench, link: Link, member: str) -> int:
+def mismatch_link(bench: Bench, link: Link, member: str) -> int:
     """Makes the link's sink disagree with its source, and returns the value that they shared."""
     source = bench.open(path=subdev_path(bench.device, link.source))
     sink = bench.open(path=subdev_path(bench.device, link.sink))
-    agreed: int = getattr(get_pad_format(source, link.source.index).format, member)
+    agreed: int = getattr(source.get_pad_format(link.source.index), member)
     untested_unless(
         any(
-            getattr(set_pad_format(sink, link.sink.index, **{member: other}), member) != agreed
+            getattr(sink.set_pad_format(link.sink.index, **{member: other}), member) != agreed
             for other in alternatives(sink, link.sink, member, agreed)
         ),
         f"the sink pad's {member} cannot be made to differ from its source's",
@@ -78,7 +65,7 @@ MISMATCHES = QUEUES.capture.each(between_subdevs, NO_LINKS).each(
 @checks("streamon.epipe", each=MISMATCHES)
 def test_mismatched_pads_are_refused(bench: Bench, queue: Queue, value: tuple[Link, str]) -> None:
     """Catches a driver that validates only the last link, or only part of a format."""
-    spoil(bench, *value)
+    mismatch_link(bench, *value)
     queue.enqueue_all()
 
     with refused(EPIPE):
@@ -88,7 +75,7 @@ def test_mismatched_pads_are_refused(bench: Bench, queue: Queue, value: tuple[Li
 @checks("streamon.failure-keeps-buffers", each=STREAMS.capture.each(between_subdevs, NO_LINKS))
 def test_invalid_pipeline_keeps_buffers(bench: Bench, queue: Queue, value: Link) -> None:
     """Catches a driver that hands its buffers back as errors when the pipeline is invalid."""
-    spoil(bench, value, "width")
+    mismatch_link(bench, value, "width")
     queue.enqueue_all()
 
     answer = queue.node.attempt(ioctls.STREAMON, value=queue.type)
@@ -105,12 +92,12 @@ def test_missing_link_is_refused(bench: Bench, queue: Queue, value: Link) -> Non
     """Catches a driver that starts half a pipeline, or reports the gap as a format error."""
     assert bench.info.graph
     media = bench.open(path=bench.info.graph.path)
-    set_link(media, value, enabled=False)
+    media.set_link(value, enabled=False)
     queue.enqueue_all()
 
     with refused(ENOLINK):
         queue.stream_on()
 
-    set_link(media, value, enabled=True)
+    media.set_link(value, enabled=True)
     queue.stream_on()
     queue.dequeue()

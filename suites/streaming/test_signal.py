@@ -2,14 +2,11 @@
 
 import time
 
-from v4l2probe.check import STREAMS, Bench, Untested, checks, expect, untested_unless
-from v4l2probe.device.controls import Control, find_control, get_control, set_control
-from v4l2probe.device.formats import picture, set_format
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import describe, fourcc, ioctls
-from v4l2probe.uapi.constants import Memory
-from v4l2probe.uapi.trace import Refused
+from v4l2probe import (
+    STREAMS, Bench, Control, Memory, Node, Queue, Refused, Untested, checks, expect, fourcc, ioctls,
+    syscalls, untested_unless,
+)  # fmt: skip
+from v4l2probe.raw import find_control, picture
 
 from .marks import MARK, mark
 
@@ -21,9 +18,9 @@ ATTEMPTS = 5
 def connect(bench: Bench, node: Node, control: Control, value: int) -> None:
     """A driver may route the signal later, in a work item. vivid's can put the old value back."""
     for _ in range(ATTEMPTS):
-        set_control(node, control, value)
+        node.set_control(control, value)
         time.sleep(2 * bench.pace.interval)
-        if not control.is_setting or get_control(node, control) == value:
+        if not control.is_setting or node.get_control(control) == value:
             return
         bench.note(f"{control.name!r} did not keep the value {value}")
 
@@ -40,7 +37,7 @@ def looped_capture(bench: Bench, output: Queue) -> Queue:
         if control := find_control(info.controls, key):
             connect(bench, node, control, value)
     sent, kind = picture(output.format), info.queues[0].type
-    set_format(node, kind, sent.width, sent.height, fourcc.decode(sent.pixelformat))
+    node.set_format(sent.width, sent.height, fourcc.decode(sent.pixelformat), buffer_type=kind)
     capture = bench.queue(kind, Memory.MMAP, node)
     capture.allocate()
     capture.start()
@@ -63,7 +60,7 @@ def test_no_signal_before_start(bench: Bench, queue: Queue) -> None:
         capture = looped_capture(bench, queue)
     except Refused as error:
         raise Untested(
-            f"the profile's `loop` does not fit: {describe.text(error.answer)}"
+            f"the profile's `loop` does not fit: {syscalls.describe(error.answer)}"
         ) from None
     mark(queue)
     queue.enqueue_all()

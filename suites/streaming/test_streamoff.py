@@ -1,19 +1,10 @@
 """What STREAMOFF ends, and the state that it leaves."""
 
-from v4l2probe.check import (
-    QUEUES,
-    STREAMS,
-    Bench,
-    checks,
-    expect_member,
-    expect_no_frame,
-    expect_states,
-    untested_unless,
-)
-from v4l2probe.device.buffer import State
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufFlag
+from v4l2probe import (
+    QUEUES, STREAMS, Bench, Queue, State, checks, expect_member, expect_no_frame, expect_states,
+    ioctls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import BufFlag
 
 from .marks import expect_unwritten, mark
 

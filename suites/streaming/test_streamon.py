@@ -2,26 +2,11 @@
 
 from errno import EINVAL
 
-from v4l2probe.check import (
-    QUEUES,
-    STREAMS,
-    Bench,
-    Divergent,
-    Levers,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    expect_no_frame,
-    expect_states,
-    refused,
-    untested_unless,
-)
-from v4l2probe.check.expectations import demand_errno
-from v4l2probe.check.partners import other_side
-from v4l2probe.device.buffer import Frame, State
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls
+from v4l2probe import (
+    QUEUES, STREAMS, Bench, Demand, Divergent, Frame, Levers, Queue, State, checks, expect,
+    expect_errno, expect_member, expect_no_frame, expect_states, ioctls, refused, untested_unless,
+)  # fmt: skip
+from v4l2probe.m2m import other_side
 
 from .marks import MARK, expect_unwritten, mark
 
@@ -98,7 +83,7 @@ def test_one_buffer_is_enough(queue: Queue) -> None:
 @checks("streamon.m2m-needs-both", each=STREAMS.m2m)
 def test_m2m_waits_for_both_queues(bench: Bench) -> None:
     """Catches a device that works with one queue started, or only if they start in one order."""
-    bench.rehearse()
+    bench.warm_up()
     first = bench.queue()
     first.allocate()
     second = other_side(bench, first)
@@ -191,5 +176,5 @@ def test_empty_output_is_refused(bare_queue: Queue) -> None:
     answer = bare_queue.node.attempt(ioctls.STREAMON, value=bare_queue.type)
 
     if answer.ok:
-        raise Divergent("STREAMON succeeded with nothing queued", demand_errno(answer, EINVAL))
+        raise Divergent("STREAMON succeeded with nothing queued", Demand.of_errno(answer, EINVAL))
     expect_errno(answer, EINVAL)

@@ -4,10 +4,8 @@ import time
 from itertools import count, pairwise
 from typing import Any
 
-from v4l2probe.check import STREAMS, Bench, checks, expect, untested_unless
-from v4l2probe.device.buffer import Buffer
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi.constants import BufFlag
+from v4l2probe import STREAMS, Bench, Buffer, Queue, checks, expect, untested_unless
+from v4l2probe.constants import BufFlag
 
 FRAMES = 6
 FIRST_SECOND = 1000

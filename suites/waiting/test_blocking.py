@@ -3,17 +3,18 @@
 import os
 from errno import EAGAIN, EINTR
 
-from v4l2probe.check import Bench, checks, expect, expect_errno
-from v4l2probe.device.queue import Queue
+from v4l2probe import Bench, Queue, checks, expect, expect_errno
 
 from ..handles.sharing import PLAIN
-from .dry import blocked_dequeue, blocked_poll, expect_woken_with_error, run_dry, start_dequeue
+from .idle_stream import (
+    blocked_dequeue, blocked_poll, dequeue_all, expect_woken_with_error, start_dequeue,
+)  # fmt: skip
 
 
 @checks("open.nonblock", each=PLAIN)
 def test_dequeue_waits_only_if_blocking(bench: Bench, queue: Queue) -> None:
     """Catches a DQBUF that ignores O_NONBLOCK either way, or sleeps with a lock held."""
-    resume = run_dry(bench, queue)
+    resume = dequeue_all(bench, queue)
     expect_errno(bench.background("DQBUF", queue.attempt_dequeue).result(), EAGAIN)
 
     call = start_dequeue(bench, queue)
@@ -26,7 +27,7 @@ def test_dequeue_waits_only_if_blocking(bench: Bench, queue: Queue) -> None:
 @checks("io.stop-ends-waits", each=PLAIN)
 def test_stop_ends_dequeue(bench: Bench, queue: Queue) -> None:
     """Catches a capture thread that can never be joined, or that is handed a stale buffer."""
-    run_dry(bench, queue)
+    dequeue_all(bench, queue)
     call = blocked_dequeue(bench, queue)
 
     bench.background("STREAMOFF", queue.stream_off).result()
@@ -37,7 +38,7 @@ def test_stop_ends_dequeue(bench: Bench, queue: Queue) -> None:
 @checks("io.stop-ends-waits", "poll.error-when-stopped", each=PLAIN.not_m2m)
 def test_stop_ends_poll(bench: Bench, queue: Queue) -> None:
     """Catches a STREAMOFF that wakes nobody."""
-    run_dry(bench, queue)
+    dequeue_all(bench, queue)
     call = blocked_poll(bench, queue)
 
     queue.stream_off()
@@ -48,7 +49,7 @@ def test_stop_ends_poll(bench: Bench, queue: Queue) -> None:
 @checks("io.signal-ends-wait", each=PLAIN)
 def test_signal_ends_dequeue(bench: Bench, queue: Queue) -> None:
     """Catches a driver that sleeps through signals, or wakes and hands out an old buffer."""
-    resume = run_dry(bench, queue)
+    resume = dequeue_all(bench, queue)
     call = blocked_dequeue(bench, queue)
 
     expect(call.interrupt(), "DQBUF stayed blocked although it was signalled")

@@ -4,22 +4,14 @@ import select
 from errno import EINVAL
 from select import POLLERR, POLLIN
 
-from v4l2probe.check import (
-    Bench,
-    Divergent,
-    checks,
-    expect_errno,
-    expect_events,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.check.verdicts import Demand
-from v4l2probe.device.queue import Queue
-from v4l2probe.uapi import ioctls, syscalls, trace
+from v4l2probe import (
+    Bench, Demand, Divergent, Queue, checks, expect_errno, expect_events, ioctls, skip_unless,
+    syscalls, untested_unless,
+)  # fmt: skip
 
 from ..handles.sharing import PLAIN
-from .dry import READABLE, WRITABLE, readiness, run_dry
-from .waking import expect_wake_up
+from .idle_stream import READABLE, WRITABLE, dequeue_all, readiness
+from .wakeup import expect_wake_up
 
 TRIGGERS = PLAIN.video.each({"level": 0, "edge": select.EPOLLET})
 
@@ -56,7 +48,7 @@ def test_wakes_for_each_buffer(bench: Bench, queue: Queue) -> None:
 @checks("poll.waits-for-buffer", each=PLAIN.capture)
 def test_sleeps_without_a_buffer(bench: Bench, queue: Queue) -> None:
     """Catches a driver that stays readable after its last finished buffer was taken."""
-    run_dry(bench, queue)
+    dequeue_all(bench, queue)
 
     expect_events(queue.node.poll(READABLE, bench.pace.interval), lacks=READABLE)
 
@@ -107,7 +99,7 @@ def test_empty_output_is_writable(queue: Queue) -> None:
     events = queue.node.poll(WRITABLE)
 
     if not events:
-        demand = Demand(trace.last(), field="revents", mask=WRITABLE, value=WRITABLE)
+        demand = Demand(syscalls.last(), field="revents", mask=WRITABLE, value=WRITABLE)
         raise Divergent("poll() reports nothing on an output with no buffer queued", demand)
     expect_events(events, has=WRITABLE, lacks=POLLERR)
 
@@ -120,7 +112,7 @@ def test_early_registration_wakes(bench: Bench, queue: Queue, value: int) -> Non
     """
     fd, poller = queue.node.fd, bench.keep(select.epoll())
     poller.register(fd, 0)
-    resume = run_dry(bench, queue)
+    resume = dequeue_all(bench, queue)
     poller.modify(fd, queue.ready | value)
     if syscalls.epoll(fd, poller, queue.ready, 0).required() & queue.ready:
         untested_unless(not value, "the queue is ready with no buffer queued, so there is no edge")

@@ -2,28 +2,16 @@
 
 from select import POLLERR, POLLIN, POLLOUT, POLLPRI
 
-from v4l2probe.check import (
-    EVERY_NODE,
-    READERS,
-    Bench,
-    Levers,
-    checks,
-    expect_events,
-    expect_member,
-    skip_unless,
-    untested_unless,
-)
-from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
-from v4l2probe.device.transfer import Reader
-from v4l2probe.uapi import ioctls, trace
-from v4l2probe.uapi.constants import EventType
-from v4l2probe.uapi.controls import SubscriptionFlag
+from v4l2probe import (
+    EVERY_NODE, READERS, Bench, Levers, Node, Queue, Reader, checks, expect_events, expect_member,
+    ioctls, skip_unless, syscalls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import EventType, SubscriptionFlag
 
 from ..handles.sharing import TWO_METHODS
 from ..writing.writers import WRITERS, working_writer
-from .dry import READABLE, WRITABLE
-from .waking import expect_wake_up
+from .idle_stream import READABLE, WRITABLE
+from .wakeup import expect_wake_up
 
 CONTROLLED = EVERY_NODE.where(
     lambda device, _: any(control.is_setting for control in device.info.controls), "no controls"
@@ -61,7 +49,7 @@ def test_failed_start_ends_the_wait(bench: Bench, reader: Reader, levers: Levers
     """Catches a driver that drops the error, and leaves its caller waiting for a frame."""
     levers.pull("fail-next-start")
     events = reader.node.poll(READABLE, bench.patience)
-    waited = trace.last()
+    waited = syscalls.last()
     started = events == READABLE and reader.attempt().ok
     untested_unless(not started, "the lever `fail-next-start` has no effect on read()")
     expect_member(waited, "result", "==", POLLERR, mask=POLLERR)

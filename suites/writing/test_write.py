@@ -3,28 +3,13 @@
 import os
 from errno import EAGAIN, EBADF, EBUSY, EFAULT, EINTR, EINVAL, EIO
 
-from v4l2probe.check import (
-    NODES,
-    Bench,
-    Device,
-    Divergent,
-    Untested,
-    Variant,
-    checks,
-    expect,
-    expect_errno,
-    expect_member,
-    skip_unless,
+from v4l2probe import (
+    NODES, Answer, Background, Bench, Cap, Demand, Device, Divergent, Memory, Untested, Variant,
+    Writer, checks, expect, expect_errno, expect_member, ioctls, skip_unless, syscalls,
     untested_unless,
-)
-from v4l2probe.check.background import Background
-from v4l2probe.check.verdicts import Demand
-from v4l2probe.device.memory import Region
-from v4l2probe.device.transfer import Writer
-from v4l2probe.uapi import ioctls, syscalls
-from v4l2probe.uapi.constants import Cap, Memory
-from v4l2probe.uapi.syscalls import INACCESSIBLE
-from v4l2probe.uapi.trace import Answer
+)  # fmt: skip
+from v4l2probe.raw import Region
+from v4l2probe.syscalls import INACCESSIBLE
 
 from ..handles.sharing import another_handle
 from .writers import WRITERS, new_writer, working_writer, writer_on
@@ -60,7 +45,7 @@ def any_memory(bench: Bench) -> Memory:
 def paced_writer(bench: Bench) -> Writer:
     bench.levers.require("starve")
     if bench.info.can(Cap.STREAMING):
-        bench.rehearse(memory=any_memory(bench))
+        bench.warm_up(memory=any_memory(bench))
     return working_writer(bench)
 
 

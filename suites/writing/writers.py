@@ -1,10 +1,6 @@
 """Gives checks a writer."""
 
-from v4l2probe.check import TYPES, Bench, untested_unless
-from v4l2probe.device.node import Node
-from v4l2probe.device.transfer import Writer
-from v4l2probe.uapi import describe, trace
-from v4l2probe.uapi.constants import Cap
+from v4l2probe import TYPES, Bench, Cap, Node, Writer, syscalls, untested_unless
 
 WRITERS = TYPES.output.claiming(Cap.READWRITE, "no write() I/O").not_m2m
 
@@ -25,7 +21,9 @@ def new_writer(bench: Bench) -> Writer:
 def working_writer(bench: Bench) -> Writer:
     """As `new_writer`, once a frame has been seen to go out: only one check fails for that."""
     writer = new_writer(bench)
-    with trace.aside(), bench.understudy() as understudy:
-        answer = new_writer(understudy).settle()
-    untested_unless(answer.ok, f"needs write(), and a plain one failed: {describe.text(answer)}")
+    with syscalls.aside(), bench.scratch() as scratch:
+        answer = new_writer(scratch).settle()
+    untested_unless(
+        answer.ok, f"needs write(), and a plain one failed: {syscalls.describe(answer)}"
+    )
     return writer

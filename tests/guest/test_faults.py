@@ -169,7 +169,7 @@ def test_an_ended_vm_leaves_its_verdicts_and_no_qemu(tmp_path, number):
     profile, out = faulty(tmp_path, "sleep-killable"), tmp_path / "out"
     options = ["--module", TESTCAM, "--profile", profile, "-k", THREE, "--out", out]
     process = subprocess.Popen([*COMMAND, "vm", *options], cwd=ROOT, stdout=subprocess.DEVNULL)
-    reader = journal.Reader(out / journal.NAME)
+    reader = journal.JournalReader(out / journal.NAME)
     while not reader.poll():
         assert process.poll() is None
         time.sleep(0.1)

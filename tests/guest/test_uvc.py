@@ -42,7 +42,7 @@ def new(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def old(tmp_path_factory):
-    # The checks of buffer.format-streaming come first, and must leave the rehearsal its stream.
+    # The checks of buffer.format-streaming come first, and must leave the warm-up its stream.
     clauses = (*FAULTS, "buffer.format-streaming", "streamon.starts", "unplug.enodev")
     options = [word for clause in clauses for word in ("--clause", clause)]
     options += ["--destructive", "-k", CAMERA]
@@ -91,12 +91,12 @@ def test_an_unplug_in_mid_stream_ends_in_a_clean_report(old):
 
 
 @pytest.fixture(scope="module")
-def newcomer(tmp_path_factory):
-    out = tmp_path_factory.mktemp("newcomer")
+def first_use(tmp_path_factory):
+    out = tmp_path_factory.mktemp("first_use")
     image = vm.prepare("6.12", ["vhci-hcd", "uvcvideo"], print)
     vm.byte_compile([shipped.SUITES])
     clauses = ("streamon.starts", "streamon.failure-keeps-buffers", FAULTS[0], "control.set")
-    command = [sys.executable, str(ROOT / "tests/guest/newcomer.py"), "run", "-d", "/dev/video0"]
+    command = [sys.executable, str(ROOT / "tests/guest/first_use.py"), "run", "-d", "/dev/video0"]
     command += [word for clause in clauses for word in ("--clause", clause)]
     command += ["-k", "not userptr and not dmabuf"]
     console = out / "console"
@@ -111,17 +111,17 @@ def newcomer(tmp_path_factory):
     return SimpleNamespace(run=store.load(out), code=guest.exit_code, said=said)
 
 
-def test_a_newcomer_gets_verdicts_from_a_slow_camera(newcomer):
-    run = newcomer.run
+def test_a_first_use_gets_verdicts_from_a_slow_camera(first_use):
+    run = first_use.run
     assert statuses(run, "streamon.starts", "uvc-camera") == {Status.PASS}
     assert statuses(run, "control.set", "uvc-camera") == {Status.PASS}
     assert max(result.duration for result in run.results) > 2
     assert {r.clauses for r in run.results if r.status in BAD} == {FAULTS[:1]}
-    assert (newcomer.code, run.problems) == (1, ())
+    assert (first_use.code, run.problems) == (1, ())
 
 
-def test_a_newcomer_is_told_what_would_add_more(newcomer):
-    said = " ".join(newcomer.said.split())
+def test_a_first_use_is_told_what_would_add_more(first_use):
+    said = " ".join(first_use.said.split())
     assert "The kernel log cannot be read" in said
     assert "Run as root" in said
     assert "lever `fail-next-start`" in said

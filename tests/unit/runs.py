@@ -124,7 +124,7 @@ def hostile():
 
 def begin(path, run=None):
     run = run or Run()
-    writer = journal.Writer(path, durable=False)
+    writer = journal.JournalWriter(path, durable=False)
     writer.begin(
         version=run.version,
         started=run.started,

@@ -61,8 +61,8 @@ NO_TIES = {
 
 @pytest.mark.parametrize("name", [*TIES, *NO_TIES])
 def test_ties_to_the_driver_and_the_core(name):
-    trouble = find_reports({**TIES, **NO_TIES}[name])[0]
-    assert Attribution(Job(), DRIVERS).ties(trouble, "cam") == (name in TIES)
+    report = find_reports({**TIES, **NO_TIES}[name])[0]
+    assert Attribution(Job(), DRIVERS).ties(report, "cam") == (name in TIES)
 
 
 def test_a_task_is_not_blamed_for_an_interrupt_that_arrives_in_it():

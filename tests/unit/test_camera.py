@@ -11,7 +11,7 @@ from v4l2probe.device.info import Identity
 from v4l2probe.profile import loader
 from v4l2probe.profile.matching import assign
 from v4l2probe.vm.hardware.usb_camera import descriptors, pictures, port
-from v4l2probe.vm.hardware.usb_camera.usbip import Connection
+from v4l2probe.vm.hardware.usb_camera.usbip import UsbipConnection
 from v4l2probe.vm.hardware.usb_camera.webcam import PAYLOAD, Webcam
 
 SUBMITTED, UNLINKED = 3, 4
@@ -26,13 +26,13 @@ def choice(encoding, size):
 def host(tmp_path):
     ours, theirs = socket.socketpair()
     ours.setblocking(False)
-    connection = Connection(theirs, Webcam("camera", 0, tmp_path))
+    connection = UsbipConnection(theirs, Webcam("camera", 0, tmp_path))
 
     def command(kind, number, *, inward=1, endpoint=1, target=0, setup=b"", data=b""):
         """Returns the replies as (kind, number, status)."""
         members = (kind, number, inward, endpoint, target, len(data), setup)
         ours.sendall(struct.pack(">II4xIIII12x8s", *members) + data)
-        connection.obey()
+        connection.handle_command()
         try:
             return list(struct.iter_unpack(">II12xi24x", ours.recv(4096)))
         except BlockingIOError:

@@ -1,4 +1,4 @@
-"""Clauses, checks and saboteurs leave no gaps between them."""
+"""Clauses, checks and mutants leave no gaps between them."""
 
 import inspect
 import re
@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 import yaml
 
-from tests.sabotage.saboteur import saboteurs
+from tests.mutants.mutant import mutants
 from v4l2probe import shipped, spec
 from v4l2probe.check.declaration import check_of
 from v4l2probe.check.index import bundled_checks, checks_in, modules_citing
@@ -81,8 +81,8 @@ def test_every_check_says_what_it_catches():
     assert [name for name, check in CHECKS.items() if not check.purpose] == []
 
 
-def test_every_check_has_a_saboteur_and_every_saboteur_a_check():
-    assert {bug.check for bug in saboteurs()} == set(CHECKS)
+def test_every_check_has_a_mutant_and_every_mutant_a_check():
+    assert {bug.check for bug in mutants()} == set(CHECKS)
 
 
 def test_no_check_names_a_driver():

@@ -60,7 +60,7 @@ def test_counts_agree_and_only_a_good_run_is_green(run, name):
 @pytest.mark.parametrize("name", ["text", "markdown", "cover", "html", "ktap"])
 def test_prose_makes_both_statements(run, name):
     text = " ".join(render(run, name).split()).replace("&#39;", "'")
-    statements = (verdict.conformance(run), verdict.novelty(run))
+    statements = (verdict.conformance(run), verdict.unexpected(run))
     assert all(statement.claim in text for statement in statements)
     assert bool(statements[1].holds) == (run.exit_code == 0)
     assert not (statements[0].holds and run.exit_code)
@@ -153,7 +153,7 @@ def test_markdown_keeps_hostile_text_as_text():
     assert set(re.findall(r"<(\w+)", page)) == ours | {"table", "thead", "tbody", "tr", "th", "td"}
     assert page.count("<h1>") == 1
     assert page.count("<tr>") == len(run.devices) + 2
-    assert page.count("<pre>") == page.count("<h3>") == len(verdict.alarms(run))
+    assert page.count("<pre>") == page.count("<h3>") == len(verdict.needing_attention(run))
 
 
 def test_junit_stays_under_gitlabs_limit():

@@ -8,15 +8,15 @@ import pytest
 
 from suites.buffers.test_imports import SWAPPABLE
 from suites.connectors.sides import OUTPUT, visit
+from suites.ioctl_rules import OTHER_OUTPUTS
 from v4l2probe.check import Bench, Device, NotApplicable, Variant
-from v4l2probe.check.subject import OTHER_OUTPUTS
 from v4l2probe.device import control_changes
 from v4l2probe.device.controls import Control, set_control
 from v4l2probe.device.graph import Entity, Graph, Pad, set_pad_format
 from v4l2probe.device.info import Connector, Identity, NodeInfo, QueueInfo
 from v4l2probe.device.node import Node
 from v4l2probe.device.settings import GraphSettings, NodeSettings
-from v4l2probe.engine import survey
+from v4l2probe.engine import discovery
 from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.profile.model import DeviceEntry, Match, PadFormat, Pipeline
 from v4l2probe.uapi import ioctls, syscalls, trace
@@ -34,7 +34,7 @@ CONTROLS = {
 GRAPH = Graph("/dev/media", (Entity(1, "sensor", 0, PATH, (Pad(1, 0, 2),)),), ())
 
 
-class Sensor(syscalls.Kernel):
+class Sensor(syscalls.SystemCalls):
     """Its height limits its exposure, and its flip is part of its bus code."""
 
     def __init__(self):
@@ -162,10 +162,10 @@ def test_flips_are_set_before_pads_and_other_controls_after(sensor, camera):
 
 
 def test_a_sensors_controls_are_saved_with_a_video_node(monkeypatch, camera):
-    monkeypatch.setattr(survey, "list_controls", lambda _: camera.info.controls)
+    monkeypatch.setattr(discovery, "list_controls", lambda _: camera.info.controls)
     video = NodeInfo(replace(camera.info.identity, path="/dev/video"), graph=GRAPH)
 
-    (saved,) = survey._steered(video)
+    (saved,) = discovery._steered(video)
 
     assert (saved.path, saved.values[IDS["exposure"]]) == (PATH, 400)
 

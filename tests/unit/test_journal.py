@@ -13,8 +13,8 @@ import pytest
 from tests.unit import runs
 from v4l2probe import report
 from v4l2probe.errors import SetupError
-from v4l2probe.results import codec, growing, store
-from v4l2probe.results.journal import NAME, Reader, Writer
+from v4l2probe.results import codec, store, tail
+from v4l2probe.results.journal import NAME, JournalReader, JournalWriter
 from v4l2probe.results.model import DeviceRecord, PlannedKnown, Result, Settled, Stale, Status
 
 A, B = ("cam", "a"), ("cam", "b")
@@ -37,7 +37,7 @@ def writer(path):
 
 
 def statuses(path):
-    return [r.status.value for r in Reader(path).run().results]
+    return [r.status.value for r in JournalReader(path).run().results]
 
 
 def append(path, data):
@@ -61,7 +61,7 @@ def test_every_field_of_the_model_is_decoded():
 
 
 def test_a_reader_follows_a_growing_journal(path, writer):
-    reader = Reader(path)
+    reader = JournalReader(path)
     writer.start(A, deadline=7)
     assert reader.poll() == []
     assert (reader.job, reader.planned, reader.running) == ({"workers": 2}, 2, {(A, 0): 7})
@@ -82,7 +82,7 @@ def test_a_reader_follows_a_growing_journal(path, writer):
 
 def test_a_broken_off_run_says_what_was_running(path, writer):
     writer.start(A, deadline=1)
-    run = Reader(path).run()
+    run = JournalReader(path).run()
     assert "was running" in run.results[0].message
     assert "before it started" in run.results[1].message
     assert run.problems
@@ -92,7 +92,7 @@ def test_a_broken_off_run_says_what_was_running(path, writer):
 def test_an_abandoned_check_is_neither_running_nor_done(path, writer):
     writer.start(A, deadline=1)
     writer.abandon(A)
-    assert (Reader(path).running, Reader(path).done) == ({}, set())
+    assert (JournalReader(path).running, JournalReader(path).done) == ({}, set())
 
 
 def test_later_records_replace_or_extend_earlier_ones(path, writer):
@@ -107,7 +107,7 @@ def test_later_records_replace_or_extend_earlier_ones(path, writer):
     writer.end(result(A, Status.PASS))
     writer.finish()
 
-    run = Reader(path).run()
+    run = JournalReader(path).run()
     assert [r.id for r in run.results] == ["a", "b", "c"]
     assert statuses(path) == ["pass", "notrun", "notrun"]
     assert [device.path for device in run.devices] == ["/dev/video5"]
@@ -129,9 +129,9 @@ def test_rounds_fold_to_the_worst(path, writer, ends, status, rounds):
     writer.plan([result(A)], [], rounds=3)
     for number, end in enumerate(ends.split()):
         writer.end(result(A, Status(end)), round=number)
-    folded = Reader(path).run().results[0]
+    folded = JournalReader(path).run().results[0]
     assert (folded.status, folded.rounds) == (status, rounds)
-    assert Reader(path).planned == 6
+    assert JournalReader(path).planned == 6
 
 
 @pytest.mark.parametrize("other", Status)
@@ -140,7 +140,7 @@ def test_an_entry_is_stale_only_if_nothing_it_covers_might_fail(path, writer, ot
     writer.end(result(A, Status.PASS))
     writer.end(result(B, other))
     stale = other in ("pass", "skip", "untested", "divergent")
-    assert Reader(path).run().stale == (Stale("*", "p", "why"),) * stale
+    assert JournalReader(path).run().stale == (Stale("*", "p", "why"),) * stale
 
 
 def test_a_stray_report_fails_the_run_unless_a_check_failed_for_it(path, writer):
@@ -149,7 +149,7 @@ def test_a_stray_report_fails_the_run_unless_a_check_failed_for_it(path, writer)
     writer.stray("WARNING at g", "again")
     writer.end(result(A, Status.FAIL, kernel_log="[1.0] WARNING at f"))
     writer.end(result(B, Status.PASS, kernel_log="WARNING at g"))
-    (stray,) = Reader(path).run().results[2:]
+    (stray,) = JournalReader(path).run().results[2:]
     assert stray.key == ("kernel", "kernel.unattributed.1")
     assert (stray.status, stray.clauses, stray.kernel_log) == ("fail", ("kernel.quiet",), "second")
 
@@ -158,14 +158,14 @@ def test_a_large_plan_is_split(path, writer):
     keys = tuple(("cam", f"check.number_{n}") for n in range(12_000))
     writer.plan([result(key) for key in keys], [], known=[PlannedKnown("*", "p", "r", keys)])
     assert max(map(len, path.read_bytes().splitlines())) < 200_000
-    assert Reader(path).planned == 12_002
+    assert JournalReader(path).planned == 12_002
 
 
 def test_a_start_is_synced_and_an_end_is_not(path, writer, monkeypatch):
     synced = []
     monkeypatch.setattr(os, "fsync", synced.append)
     writer.start(A, deadline=1)
-    with Writer(path, durable=True) as durable:
+    with JournalWriter(path, durable=True) as durable:
         durable.end(result(A, Status.PASS))
         assert not synced
         durable.start(B, deadline=1)
@@ -186,14 +186,14 @@ def test_the_lock_is_held_for_just_as_long_as_the_file_is_touched(path, writer, 
 
     with monkeypatch.context() as spying:
         spying.setattr(os, call, lambda *given: held.append(is_held()) or real(*given))
-        with Writer(path, durable=False, lock=lock) as locking:
+        with JournalWriter(path, durable=False, lock=lock) as locking:
             locking.end(result(A, Status.PASS))
             assert (held, is_held()) == ([True], False)
 
 
 def test_a_guests_next_boot_mends_the_line_that_a_panic_tore(path, writer):
     append(path, b'{"record":"end","res')
-    with Writer(path, durable=False, lock=path.with_name("lock")) as rebooted:
+    with JournalWriter(path, durable=False, lock=path.with_name("lock")) as rebooted:
         rebooted.end(result(A, Status.FAIL))
         rebooted.end(result(B, Status.PASS))
     assert statuses(path) == ["fail", "pass"]
@@ -202,7 +202,7 @@ def test_a_guests_next_boot_mends_the_line_that_a_panic_tore(path, writer):
 def test_a_settled_verdict_goes_to_each_device_that_has_no_other(path, writer):
     writer.plan([], [], settled=[Settled("a", Status.SKIP, ("x",), "no read()", ("cam", "out"))])
     writer.end(result(A, Status.FAIL))
-    found = {r.key: r for r in Reader(path).run().results}
+    found = {r.key: r for r in JournalReader(path).run().results}
     assert found[A].status is Status.FAIL
     assert found["out", "a"] == Result("a", "out", Status.SKIP, ("x",), "no read()")
 
@@ -249,7 +249,7 @@ def test_other_damage_names_its_line(path, writer, line, cause):
     append(path, line + b"\n")
     writer.end(result(A, Status.PASS))
     with pytest.raises(SetupError, match=f"line 3.*{cause}"):
-        Reader(path).run()
+        JournalReader(path).run()
 
 
 def failing(number):
@@ -273,7 +273,7 @@ FLAWS = {
 def spoil_reads(monkeypatch):
     """Passes what reads give through `flaws`, one for each read, until there are no more."""
     real = os.pread
-    monkeypatch.setattr(growing.time, "sleep", lambda _: None)
+    monkeypatch.setattr(tail.time, "sleep", lambda _: None)
 
     def spoil(flaws):
         waiting = iter(flaws)
@@ -289,13 +289,13 @@ def test_a_read_that_fails_in_passing_loses_nothing(tmp_path, spoil_reads, flaw)
     whole = (folder / NAME).read_bytes()
     spoil_reads(itertools.cycle([FLAWS[flaw], FLAWS[flaw], bytes]))
     assert store.load(folder) == store.load(tmp_path / "results.json") == runs.ordinary()
-    assert growing.read(folder / NAME, 5) == whole[5:]
+    assert tail.read(folder / NAME, 5) == whole[5:]
     store.claim(folder)
     assert not (folder / NAME).exists()
 
 
 def test_padding_that_lasts_is_left_for_the_next_look(path, writer, spoil_reads):
-    reader = Reader(path)
+    reader = JournalReader(path)
     reader.poll()
     writer.end(result(A, Status.PASS))
     writer.end(result(B, Status.PASS))
@@ -307,7 +307,7 @@ def test_padding_that_lasts_is_left_for_the_next_look(path, writer, spoil_reads)
 @pytest.mark.parametrize("flaw", ["ENODATA", "EIO"])
 def test_a_read_error_that_lasts_is_named(path, writer, spoil_reads, flaw):
     spoil_reads(itertools.repeat(FLAWS[flaw]))
-    for read in (Reader(path).poll, lambda: store.load(path.parent)):
+    for read in (JournalReader(path).poll, lambda: store.load(path.parent)):
         with pytest.raises(SetupError, match=f"Cannot read .*{os.strerror(getattr(errno, flaw))}"):
             read()
 
@@ -324,16 +324,16 @@ def test_a_writer_that_cannot_see_the_last_byte_goes_on(path, writer, spoil_read
 
 def test_a_line_is_read_across_pieces_but_not_without_limit(path, writer, monkeypatch):
     writer.end(result(A, Status.PASS, message="x" * 600_000))
-    assert len(Reader(path).run().results[0].message) == 600_000
+    assert len(JournalReader(path).run().results[0].message) == 600_000
     monkeypatch.setattr("v4l2probe.results.journal.reader._LONGEST_LINE", 500_000)
     with pytest.raises(SetupError, match=r"line 3.*longer than"):
-        Reader(path).run()
+        JournalReader(path).run()
 
 
 def test_a_newer_schema_is_refused(path):
     path.write_text('{"record":"begin","schema":2}\n')
     with pytest.raises(SetupError, match=r"line 1.*newer v4l2probe"):
-        Reader(path).run()
+        JournalReader(path).run()
 
 
 def test_unknown_records_and_fields_are_ignored(path, writer):
@@ -373,7 +373,7 @@ def test_any_damage_gives_a_run_that_can_be_reported_or_a_clear_error(tmp_path, 
     for _ in range(500):
         path.write_bytes(damage(whole, rng))
         try:
-            run = Reader(path).run()
+            run = JournalReader(path).run()
         except SetupError as error:
             assert str(path) in str(error)
             continue

@@ -62,9 +62,9 @@ def test_each_form_has_a_sample():
     ],
 )
 def test_the_kernels_reports_are_found(line, signature):
-    (trouble,) = find_reports(f"[    1.000000] before\n[   12.345678] {line}\n[   13.0] after\n")
-    assert trouble.headline == (signature or line)
-    assert trouble.text == f"[   12.345678] {line}\n[   13.0] after\n"
+    (report,) = find_reports(f"[    1.000000] before\n[   12.345678] {line}\n[   13.0] after\n")
+    assert report.headline == (signature or line)
+    assert report.text == f"[   12.345678] {line}\n[   13.0] after\n"
 
 
 @pytest.mark.parametrize(
@@ -101,10 +101,10 @@ def test_a_record_keeps_its_caller_and_the_rest_of_a_report_is_waited_for(monkey
         patched.setattr(os, "open", lambda *_: 1000)
         patched.setattr(os, "lseek", lambda *_: 0)
         patched.setattr(os, "read", lambda *_: next(records))
-        (trouble,) = KernelLog().reports()[1]
+        (report,) = KernelLog().reports()[1]
 
-    assert trouble.text.startswith("[    5.000000][  T417] WARNING")
-    assert (trouble.pid, trouble.modules) == (417, {"acme"})
+    assert report.text.startswith("[    5.000000][  T417] WARNING")
+    assert (report.pid, report.modules) == (417, {"acme"})
 
 
 KASAN, DMA = "BUG: KASAN: double-free in f", "DMA-API: cam 1-0010: device driver frees"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from suites.shapes import under
+from v4l2probe import under
 from v4l2probe.check import Divergent, Failed, Untested, expect, separately
 from v4l2probe.check.expectations import every_offender
 from v4l2probe.engine.verdict import with_known

@@ -60,6 +60,6 @@ def test_only_a_steady_known_failure_goes_stale_by_passing(tmp_path):
         for case in cases:
             writer.end(replace(case.planned, status=Status.PASS))
 
-    assert [entry.reason for entry in journal.Reader(tmp_path / journal.NAME).run().stale] == [
-        "mended"
-    ]
+    assert [
+        entry.reason for entry in journal.JournalReader(tmp_path / journal.NAME).run().stale
+    ] == ["mended"]

@@ -18,7 +18,9 @@ def test_a_journal_and_its_results_open_and_agree():
     assert run.counts == {"pass": 1, "untested": 1, "fail": 4, "divergent": 1, "skip": 1}
     failure = next(r for r in run.results if r.id == "streamon.needs_buffers.capture")
     assert failure.calls[failure.wanted.call].name == "VIDIOC_STREAMON"
-    assert Job.from_json(journal.Reader(FIRST / "journal.jsonl").job).profiles == ("v4l2loopback",)
+    assert Job.from_json(journal.JournalReader(FIRST / "journal.jsonl").job).profiles == (
+        "v4l2loopback",
+    )
 
 
 def test_a_profile_opens():

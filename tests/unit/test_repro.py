@@ -11,7 +11,8 @@ from tests.unit.runs import HOSTILE
 from v4l2probe import cli, report
 from v4l2probe.check.commands import run as run_command
 from v4l2probe.device.buffer import new_descriptor
-from v4l2probe.device.node import Node, argument_for
+from v4l2probe.device.handle import argument_for
+from v4l2probe.device.node import Node
 from v4l2probe.engine.evidence import gather
 from v4l2probe.errors import SetupError
 from v4l2probe.report.reproducer import reproducer

@@ -117,7 +117,7 @@ def test_the_boards_journal_arrives_with_a_command_that_repeats_the_run(ssh, ref
     ssh()
     target = ["--host", "board", "--ssh-option", "Port=2", "--profile", f"{tmp_path}/acme.yaml"]
     assert "acme matches no node" in refused(*target, "--out", "out")
-    reader = journal.Reader(tmp_path / "out" / journal.NAME)
+    reader = journal.JournalReader(tmp_path / "out" / journal.NAME)
     assert reader.finished
     assert (tmp_path / "out/kernel.log").exists()
     assert reader.run().again == ("v4l2probe", "run", *target)
@@ -129,7 +129,7 @@ def test_the_boards_journal_arrives_with_a_command_that_repeats_the_run(ssh, ref
 def broken_off(tmp_path):
     job = Job(profiles=(f"{tmp_path}/acme.yaml",))
     job.begin(tmp_path / "out", ("v4l2probe", "run", "--host", "board"))
-    writer = journal.Writer(tmp_path / "out" / journal.NAME, durable=False)
+    writer = journal.JournalWriter(tmp_path / "out" / journal.NAME, durable=False)
     writer.target(kernel="6.12", machine="arm", devices=[], boot="an earlier boot")
     writer.plan([Result(KEY[1], KEY[0], Status.NOTRUN)], [])
     writer.start(KEY, deadline=1)
@@ -194,7 +194,7 @@ def sent(job, folder):
     job.begin(folder / "out", ())
     records = (folder / "out" / journal.NAME).read_bytes()
     upload.unpack(upload.pack(job), records, folder / "board")
-    return Job.from_json(journal.Reader(folder / "board" / journal.NAME).job)
+    return Job.from_json(journal.JournalReader(folder / "board" / journal.NAME).job)
 
 
 def test_a_profile_travels_with_all_that_it_names(tmp_path, monkeypatch):

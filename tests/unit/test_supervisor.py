@@ -131,7 +131,7 @@ def test_no_verdict_is_written_while_another_check_could_run_alone(
         written.append(True)
 
     written = []
-    monkeypatch.setattr(journal.Writer, "end", end)
+    monkeypatch.setattr(journal.JournalWriter, "end", end)
 
     supervise("", parallel=True)
 

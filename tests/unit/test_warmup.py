@@ -4,7 +4,7 @@ from itertools import accumulate, chain, repeat
 
 import pytest
 
-from v4l2probe.check.rehearsal import measure
+from v4l2probe.check.warmup import measure
 
 
 @pytest.mark.parametrize(

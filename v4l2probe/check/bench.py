@@ -1,67 +1,30 @@
-"""Everything that one check opens, and its clean-up."""
+"""What a check is handed: its device, set up as the profile says, and ready to stream."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, contextmanager
-from typing import Any, TypeVar
-
 from v4l2probe.check import partners
-from v4l2probe.check.arrangement import (
+from v4l2probe.check.feeder import feeding
+from v4l2probe.check.levers import Levers
+from v4l2probe.check.resources import Resources
+from v4l2probe.check.setup import (
     arrange_layout,
     arrange_node,
     arrange_pipeline,
     choose_one_plane,
 )
-from v4l2probe.check.background import Background
-from v4l2probe.check.feeder import feeding
-from v4l2probe.check.levers import Levers
-from v4l2probe.check.rehearsal import Pace, rehearse
-from v4l2probe.check.scopes import Variant
-from v4l2probe.check.subject import Device
 from v4l2probe.check.verdicts import Untested
-from v4l2probe.device.formats import stream_parameters
-from v4l2probe.device.node import NONBLOCKING, Node
+from v4l2probe.check.warmup import warm_up
+from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
-from v4l2probe.device.settings import NodeSettings
-from v4l2probe.device.transfer import Reader
-from v4l2probe.uapi import ioctls, syscalls, trace
-from v4l2probe.uapi.constants import BufType, Memory
+from v4l2probe.device.settings import GraphSettings, NodeSettings
+from v4l2probe.uapi import trace
+from v4l2probe.uapi.constants import BufType, CtrlFlag, Memory
 
-T = TypeVar("T")
-_PATIENCE = 5.0
 _FRAMES_ALLOWED = 100
 
 
-class Bench:
-    """Opens handles, queues and readers for a check, and closes them however it ends."""
-
-    def __init__(
-        self,
-        device: Device,
-        variant: Variant,
-        *,
-        allow: Callable[[float], None] = lambda _: None,
-        proves_flow: bool = False,
-    ) -> None:
-        self.device, self.info, self.variant = device, device.info, variant
-        self.slowness = device.entry.slowness
-        self.allow = allow
-        """Adds seconds to the check's deadline."""
-        self.options: Mapping[str, Any] = {}
-        """Those of `explore`."""
-        self.notes: list[str] = []
-        self.intervals: list[float] = []
-        """Between frames, for the report to plot."""
-        self.queues: list[Queue] = []
-        self.pace = Pace()
-        """Measured once `rehearse` has been called."""
-        self.levers = Levers(device, lambda: self.node, None)
-        self._proves_flow = proves_flow
-        self._opened = ExitStack()
-        self._outlasting = ExitStack()
-        self._threads: list[Background[Any]] = []
-        self._node: Node | None = None
+class Bench(Resources):
+    """Adds the device's set-up and warm-up, which themselves need handles and queues."""
 
     def arrange(self) -> None:
         """Sets the device up as its profile says."""
@@ -79,34 +42,11 @@ class Bench:
         self._node = self.open()
         if not self.info.is_m2m:
             # S_FMT may give the stream to its handle (format.rst), as uvcvideo does. That must
-            # not be the check's own, or the rehearsal's would get EBUSY.
+            # not be the check's own, or the warm-up's would get EBUSY.
             with Node(self.device.path) as other:
                 arrange_node(other, self.info, entry, queue)
                 if queue and self.variant.transfers:
                     choose_one_plane(other, queue)
-
-    @property
-    def node(self) -> Node:
-        """The check's own non-blocking handle. Once that is closed, a new one."""
-        if self._node is None or self._node.closed:
-            self._node = self.open()
-        return self._node
-
-    def keep(self, resource: AbstractContextManager[T]) -> T:
-        """Enters a context, and leaves it after the check."""
-        return self._opened.enter_context(resource)
-
-    def defer(self, action: Callable[..., Any], *arguments: Any) -> None:
-        """Calls this after the check, before anything opened earlier is closed."""
-        self._opened.callback(action, *arguments)
-
-    def open(self, flags: int = NONBLOCKING, path: str = "") -> Node:
-        """Another handle, on this node or on the one at `path`."""
-        node = self.keep(Node(path or self.device.path, flags))
-        if self.info.is_m2m and not path:
-            # Each handle of such a node has formats and controls of its own.
-            arrange_node(node, self.info, self.device.entry, self.variant.queue)
-        return node
 
     def preserve(self) -> None:
         """Puts today's settings back after the check, before the original input is selected.
@@ -116,98 +56,34 @@ class Bench:
         with trace.aside():
             self._outlasting.callback(NodeSettings.read(self.node, self.info).restore)
 
-    def _type(self, buffer_type: BufType | None) -> BufType:
-        if buffer_type is None and self.variant.queue is None:
-            raise TypeError("the check's scope names no queue")
-        return buffer_type or self.variant.queue.type  # type: ignore[union-attr]
+    def preserve_pipeline(self) -> None:
+        """Puts the present links and pad formats of the media graph back after the check."""
+        if self.info.graph:
+            self.defer(GraphSettings.read(self.info.graph).restore)
 
-    def require_format(self, buffer_type: BufType | None, node: Node | None) -> BufType:
-        """Only the checks of formats fail for a queue that has none. Returns its type."""
-        kind = self._type(buffer_type)
-        if self.info.follows_connector and not (node or self.node).ask(ioctls.G_FMT, type=kind):
-            raise Untested("the queue has no format: choose an `input` or `output` in a profile")
-        return kind
-
-    @property
-    def patience(self) -> float:
-        """How long to wait for something that has to happen."""
-        return _PATIENCE * self.slowness + 2 * self.pace.first + 10 * self.pace.interval
-
-    def queue(
-        self,
-        buffer_type: BufType | None = None,
-        memory: Memory | None = None,
-        node: Node | None = None,
-    ) -> Queue:
-        """A queue with no buffers yet. By default the variant's, on the check's own handle."""
-        memory = memory or self.variant.memory or Memory.MMAP
-        queue = self.keep(Queue(node or self.node, self.require_format(buffer_type, node), memory))
-        queue.patience, queue.exporter = self.patience, self.pace.exporter
-        self.queues.append(queue)
-        return queue
+    def settings(self) -> dict[str, object]:
+        """The node's present controls, formats and other settings, by name."""
+        found = NodeSettings.read(self.node, self.info)
+        # An automatic mode may move the controls that it has made inactive.
+        steady = (each for each in found.controls if not each.flags & CtrlFlag.INACTIVE)
+        named: dict[str, object] = {control.name: found.values[control.id] for control in steady}
+        for setting in found.settings:
+            members = ", ".join(f"{name}={number}" for name, number in setting.members.items())
+            named[f"{setting.getter.removeprefix('VIDIOC_')}({members})"] = setting.value
+        return named
 
     def prime(self, queue: Queue, count: int = 4) -> Queue:
         """Allocates, and does whatever else it takes for frames to follow QBUF and STREAMON."""
-        queue.allocate(count)
-        if self.info.is_m2m:
-            partners.start_partner(self, queue)
-        return queue
+        return partners.prime(self, queue, count)
 
-    def reader(self, buffer_type: BufType | None = None, node: Node | None = None) -> Reader:
-        reader = self.keep(Reader(node or self.node, self.require_format(buffer_type, node)))
-        reader.patience = self.patience
-        return reader
-
-    def rehearse(self, buffer_type: BufType | None = None, memory: Memory | None = None) -> None:
+    def warm_up(self, buffer_type: BufType | None = None, memory: Memory | None = None) -> None:
         """Learns the pace of the variant's stream, or of read() if it has no memory type."""
-        self.pace = rehearse(self, self._type(buffer_type), memory or self.variant.memory)
+        self.pace = warm_up(self, self._type(buffer_type), memory or self.variant.memory)
         if self.pace.obstacle:
             raise Untested(self.pace.obstacle)
         if self.pace.broken and not self._proves_flow:
             raise Untested(f"needs frames, and a plain attempt gave none: {self.pace.broken}")
         self.allow(10 * self.pace.first + _FRAMES_ALLOWED * self.pace.interval)
 
-    @contextmanager
-    def understudy(self) -> Iterator[Bench]:
-        """A second bench on the device as it is now, which is cleared away before going on."""
-        other = Bench(self.device, self.variant, allow=self.allow)
-        other.pace, other.levers = self.pace, self.levers
-        with other._opened:
-            yield other
-
-    def nominal_interval(self, buffer_type: BufType) -> float:
-        """What G_PARM says, or 0."""
-        parm = None if self.info.is_m2m else self.node.ask(ioctls.G_PARM, type=buffer_type)
-        period = stream_parameters(parm).timeperframe if parm is not None else None
-        return period.numerator / period.denominator if period and period.denominator else 0
-
-    def background(self, name: str, call: Callable[[], T]) -> Background[T]:
-        """Makes a call that is expected to block. `name` is for messages."""
-        thread = Background(call, name, self.patience)
-        self._threads.append(thread)
-        return thread
-
-    def idle(self, *, from_start: bool = False) -> None:
-        """Gives what must not happen the time to happen. Follow it with the positive case."""
-        syscalls.sleep(self.pace.quiet_start if from_start else self.pace.quiet)
-
-    def note(self, text: str) -> None:
-        self.notes.append(text)
-
-    def close(self) -> str:
-        """Clears up. If a thread is stuck in the driver it cannot, and returns that call's name."""
-        try:
-            self.levers.close()
-        finally:
-            stuck = [thread.name for thread in self._threads if not thread.interrupt()]
-            if not stuck:
-                self._clear()
-        return stuck[0] if stuck else ""
-
-    def _clear(self) -> None:
-        try:
-            with self._outlasting:
-                self._opened.close()
-        finally:
-            if lost := self.device.restore(trace.names()):
-                self.note(f"could not be put back afterwards: {', '.join(lost)}")
+    # Released names.
+    rehearse, understudy = warm_up, Resources.scratch

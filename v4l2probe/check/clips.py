@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import count, groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from v4l2probe.check.bitstream import Clip, split
-from v4l2probe.check.context import STOP, Context, buffers_for, size_of
+from v4l2probe.check.context import STOP, Context, buffers_for
+from v4l2probe.check.resources import Resources
 from v4l2probe.check.verdicts import Failed, Untested
 from v4l2probe.device.buffer import Buffer, planes_of
-from v4l2probe.device.formats import is_output, is_video, set_format
+from v4l2probe.device.formats import is_output, is_video, set_format, size_of
 from v4l2probe.device.graph import node_path
 from v4l2probe.device.node import Node
 from v4l2probe.device.probing import claimed_types
@@ -20,9 +21,6 @@ from v4l2probe.errors import SetupError
 from v4l2probe.uapi import fourcc, ioctls, trace
 from v4l2probe.uapi.constants import Cap, Memory
 from v4l2probe.uapi.trace import Refused
-
-if TYPE_CHECKING:
-    from v4l2probe.check.bench import Bench
 
 _FRAMES = 4
 _SIZE = (640, 480)
@@ -69,7 +67,7 @@ def stripes() -> Source:
     return paint
 
 
-def _relatives(bench: Bench) -> Iterator[str]:
+def _sibling_nodes(bench: Resources) -> Iterator[str]:
     """The other video nodes of this media device or bus device. No stranger is opened."""
     graph, nodes = bench.info.graph, Path("/sys/class/video4linux")
     paths = {entity.path for entity in graph.entities if not entity.is_subdev} if graph else set()
@@ -80,7 +78,9 @@ def _relatives(bench: Bench) -> Iterator[str]:
     return (path for path in sorted(paths) if path and path != bench.device.path)
 
 
-def _encode(bench: Bench, node: Node, formats: Sequence[str], size: tuple[int, int]) -> Clip | None:
+def _encode(
+    bench: Resources, node: Node, formats: Sequence[str], size: tuple[int, int]
+) -> Clip | None:
     """None if the node is no encoder of any of these formats."""
     claims = Cap(node.call(ioctls.QUERYCAP).device_caps)
     if not claims & (Cap.VIDEO_M2M | Cap.VIDEO_M2M_MPLANE):
@@ -113,13 +113,13 @@ def _encode(bench: Bench, node: Node, formats: Sequence[str], size: tuple[int, i
     return Clip(name, chunks, *size, frozenset(range(len(chunks))))
 
 
-def _from_encoder(bench: Bench, formats: Sequence[str], size: tuple[int, int]) -> Clip | str:
+def _from_encoder(bench: Resources, formats: Sequence[str], size: tuple[int, int]) -> Clip | str:
     obstacle = f"this device has no encoder of {' or '.join(formats)}"
-    for path in _relatives(bench):
+    for path in _sibling_nodes(bench):
         bench.allow(2 * bench.patience)
         try:
-            with bench.understudy() as understudy:
-                if clip := _encode(understudy, understudy.open(path=path), formats, size):
+            with bench.scratch() as scratch:
+                if clip := _encode(scratch, scratch.open(path=path), formats, size):
                     return clip
         except (Refused, Stalled, Failed) as error:
             obstacle = f"the encoder {path} made no stream ({error})"
@@ -142,7 +142,7 @@ def _from_file(path: Path, formats: Sequence[str]) -> Clip | str:
 _clips: dict[tuple[str, tuple[int, int] | None], Clip | str] = {}
 
 
-def clip_for(bench: Bench, formats: Sequence[str], size: tuple[int, int] | None = None) -> Clip:
+def clip_for(bench: Resources, formats: Sequence[str], size: tuple[int, int] | None = None) -> Clip:
     """A stream in one of these formats. Only an encoder can give one of a chosen `size`."""
     entry, key = bench.device.entry, (bench.device.name, size)
     if key not in _clips:

@@ -7,27 +7,24 @@ import select
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from v4l2probe.check.bitstream import MOST_CHUNKS
+from v4l2probe.check.resources import Resources
 from v4l2probe.check.verdicts import Failed, Untested
 from v4l2probe.device.buffer import Buffer, Frame, planes_of
-from v4l2probe.device.formats import is_multiplanar
-from v4l2probe.device.formats import size_of as size_of
+from v4l2probe.device.formats import is_multiplanar, size_of
 from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls, syscalls
 from v4l2probe.uapi.constants import BufFlag, Cid, EventType
 from v4l2probe.uapi.trace import Answer
-
-if TYPE_CHECKING:
-    from v4l2probe.check.bench import Bench
 
 START, STOP = 0, 1
 """Encoders and decoders number these commands alike."""
 
 _MICROSECONDS = 1_000_000
 _STRIDE = 40_001
-_LONGEST_DELAY = 2 * MOST_CHUNKS
+MAX_DELAY = 2 * MOST_CHUNKS
 """In frames: once round a clip to its resume point, and as much again for reordering."""
 _SLICE = 0.1
 
@@ -58,7 +55,7 @@ def buffers_for(queue: Queue, count: int = 4) -> int:
 class Context:
     """Gives each output buffer a timestamp of its own, and collects what comes of them."""
 
-    def __init__(self, bench: Bench, output: Queue, capture: Queue, second: int = 1000) -> None:
+    def __init__(self, bench: Resources, output: Queue, capture: Queue, second: int = 1000) -> None:
         self.bench, self.node, self.output, self.capture = bench, output.node, output, capture
         self.sent: list[int] = []
         self.due: list[int] = []
@@ -162,7 +159,7 @@ class Context:
 
     def _send_until(self, done: Callable[[], Any], complaint: str) -> None:
         # A codec may want more input before it gives anything, so silence is answered with more.
-        for _ in range(_LONGEST_DELAY):
+        for _ in range(MAX_DELAY):
             self.until(lambda: done() or self.free, complaint)
             if not done():
                 self.send()
@@ -187,7 +184,7 @@ class Context:
 
     def within(self, seconds: float, done: Callable[[], Any]) -> bool:
         """Serves both queues until `done`, or until the time is up and nothing is waiting."""
-        end, overtime = time.monotonic() + seconds, _LONGEST_DELAY
+        end, overtime = time.monotonic() + seconds, MAX_DELAY
         while not done():
             # The clock is read first: however long we were preempted, the driver gets a last try.
             left = end - time.monotonic()
@@ -217,7 +214,7 @@ class Context:
         return busy
 
     def _take_events(self) -> bool:
-        for taken in range(_LONGEST_DELAY):
+        for taken in range(MAX_DELAY):
             answer = self.node.attempt(ioctls.DQEVENT)
             if not answer.ok:
                 return taken > 0

@@ -41,9 +41,18 @@ def separately(name: str = "") -> Iterator[None]:
         _offences.append((failure, trace.answers()))
 
 
-def held_back() -> list[Failed]:
-    """What `separately` has caught so far."""
-    return [failure for failure, _ in _offences or ()]
+@contextmanager
+def under(clause: str) -> Iterator[None]:
+    """In a check of several clauses, what fails in this block breaks this one alone."""
+    earlier = len(_offences or ())
+    try:
+        yield
+    except Failed as failure:
+        failure.clause = failure.clause or clause
+        raise
+    finally:
+        for held, _ in (_offences or [])[earlier:]:
+            held.clause = held.clause or clause
 
 
 def _as_failure(error: Failed | Refused | Stalled) -> Failed:
@@ -93,10 +102,6 @@ def untested_unless(condition: Any, obstacle: str) -> None:
         raise Untested(obstacle)
 
 
-def demand_errno(answer: Answer, *errnos: int) -> Demand:
-    return Demand(answer, tuple(map(errno_name, errnos)) or ("*",))
-
-
 def expect_errno(answer: Answer, *errnos: int) -> None:
     """The call ended in one of these, where 0 is success. With none given, in any error."""
     if answer.errno in errnos or (answer.errno and not errnos):
@@ -104,7 +109,7 @@ def expect_errno(answer: Answer, *errnos: int) -> None:
     wanted = " or ".join(errno_name(number) or "success" for number in errnos) or "an error"
     call = describe.text(answer).partition(" = ")[0]
     outcome = f"gave {errno_name(answer.errno)}" if answer.errno else "succeeded"
-    raise Failed(f"{call} {outcome}; expected {wanted}", demand_errno(answer, *errnos))
+    raise Failed(f"{call} {outcome}; expected {wanted}", Demand.of_errno(answer, *errnos))
 
 
 @contextmanager

@@ -45,7 +45,7 @@ class Producer:
     """
 
     def __init__(self, path: str, choice: FormatChoice) -> None:
-        self._kernel = syscalls.Kernel()
+        self._kernel = syscalls.SystemCalls()
         self._period = 1 / choice.fps
         self._writing = threading.Lock()
         self._stop = threading.Event()

@@ -11,8 +11,8 @@ from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
-from v4l2probe.check.arrangement import arrange_layout, arrange_node, arrange_pipeline
-from v4l2probe.check.subject import Device
+from v4l2probe.check.device import Device
+from v4l2probe.check.setup import arrange_layout, arrange_node, arrange_pipeline
 from v4l2probe.device.controls import find_control
 from v4l2probe.device.node import Node
 from v4l2probe.errors import SetupError

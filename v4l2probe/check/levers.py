@@ -6,9 +6,9 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
 from v4l2probe.check import commands
-from v4l2probe.check.arrangement import control_named
+from v4l2probe.check.device import Device
 from v4l2probe.check.feeder import Producer
-from v4l2probe.check.subject import Device
+from v4l2probe.check.setup import control_named
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.controls import Control, Value, get_control, set_control
 from v4l2probe.device.node import Node

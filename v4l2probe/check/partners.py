@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from v4l2probe.check.bitstream import Clip
 from v4l2probe.check.clips import Feed, clip_for
-from v4l2probe.check.context import Context, buffers_for, size_of
+from v4l2probe.check.context import Context, buffers_for
 from v4l2probe.check.requests import RequestQueue, StatelessFeed
+from v4l2probe.check.resources import Resources
 from v4l2probe.check.verdicts import Failed, NotApplicable, Untested
 from v4l2probe.device.controls import find_control
-from v4l2probe.device.formats import get_format, is_multiplanar, picture, set_format
+from v4l2probe.device.formats import get_format, is_multiplanar, picture, set_format, size_of
 from v4l2probe.device.info import NodeInfo, QueueInfo
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue, Stalled
 from v4l2probe.uapi import fourcc, ioctls, trace
 from v4l2probe.uapi.constants import Cid, EventType, FmtFlag, Memory
-
-if TYPE_CHECKING:
-    from v4l2probe.check.bench import Bench
 
 _STATELESS_FWHT = "SFWH"
 
@@ -28,7 +25,7 @@ def side(info: NodeInfo, *, output: bool) -> QueueInfo:
     return next(queue for queue in info.queues if queue.is_output == output)
 
 
-def new_queue(bench: Bench, node: Node, *, output: bool) -> Queue:
+def new_queue(bench: Resources, node: Node, *, output: bool) -> Queue:
     """One side of a handle, with no buffers."""
     info = side(bench.info, output=output)
     memory = next(iter(info.memories), Memory.MMAP)
@@ -67,7 +64,7 @@ def load(output: Queue, clip: Clip, size: tuple[int, int] | None = None) -> Feed
     return feed
 
 
-def load_stateless(bench: Bench, output: RequestQueue, *, references: bool = False) -> None:
+def load_stateless(bench: Resources, output: RequestQueue, *, references: bool = False) -> None:
     """As `load`. Without `references` every frame is the key frame, so any may be dropped."""
     control = find_control(bench.info.controls, Cid.STATELESS_FWHT_PARAMS)
     if control is None or _STATELESS_FWHT not in coded_formats(bench.info):
@@ -91,7 +88,9 @@ def parse_headers(context: Context, clip: Clip) -> None:
     context.output.stream_on()
 
 
-def _prepare_decoder(bench: Bench, output: Queue, capture: Queue, *, leave_running: bool) -> None:
+def _prepare_decoder(
+    bench: Resources, output: Queue, capture: Queue, *, leave_running: bool
+) -> None:
     clip, count = clip_for(bench, coded_formats(bench.info)), len(capture.buffers)
     if count:
         capture.free()
@@ -114,7 +113,7 @@ def _prepare_decoder(bench: Bench, output: Queue, capture: Queue, *, leave_runni
     feed.play(clip)
 
 
-def _pair(bench: Bench, queue: Queue, *, running: bool) -> Queue:
+def _pair(bench: Resources, queue: Queue, *, running: bool) -> Queue:
     role = bench.info.role
     if role == "stateless-decoder" and queue.is_output and not isinstance(queue, RequestQueue):
         raise NotApplicable("the queue takes buffers only in requests")
@@ -135,7 +134,7 @@ def _pair(bench: Bench, queue: Queue, *, running: bool) -> Queue:
     return partner
 
 
-def other_side(bench: Bench, queue: Queue) -> Queue:
+def other_side(bench: Resources, queue: Queue) -> Queue:
     """The other queue on the same handle, with buffers, stopped.
 
     A decoder is given a stream, for which `queue` may get new buffers.
@@ -143,6 +142,13 @@ def other_side(bench: Bench, queue: Queue) -> Queue:
     return _pair(bench, queue, running=False)
 
 
-def start_partner(bench: Bench, queue: Queue) -> None:
+def start_partner(bench: Resources, queue: Queue) -> None:
     """Makes an allocated queue behave like that of a plain capture or output node."""
     queue.partner = _pair(bench, queue, running=True)
+
+
+def prime(bench: Resources, queue: Queue, count: int = 4) -> Queue:
+    queue.allocate(count)
+    if bench.info.is_m2m:
+        start_partner(bench, queue)
+    return queue

@@ -5,11 +5,12 @@ from __future__ import annotations
 import select
 import struct
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from v4l2probe.check.bitstream import FWHT_HEADER, Clip
 from v4l2probe.check.clips import Feed
 from v4l2probe.check.context import stamp_of
+from v4l2probe.check.resources import Resources
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.buffer import Buffer
 from v4l2probe.device.controls import Batch, Control, Value
@@ -19,9 +20,6 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufFlag, BufType, CtrlWhich, Memory
 from v4l2probe.uapi.trace import Answer
-
-if TYPE_CHECKING:
-    from v4l2probe.check.bench import Bench
 
 _FWHT_PARAMETERS = struct.Struct("=Q8I")
 """`v4l2_ctrl_fwht_params`: the reference's timestamp, and then the members of a frame's header."""
@@ -78,7 +76,7 @@ class StatelessFeed(Feed):
 class RequestQueue(Queue):
     """`enqueue` submits each buffer in a request of its own."""
 
-    def __init__(self, bench: Bench, node: Node, buffer_type: BufType, memory: Memory) -> None:
+    def __init__(self, bench: Resources, node: Node, buffer_type: BufType, memory: Memory) -> None:
         super().__init__(node, buffer_type, memory)
         if not bench.info.identity.media:
             raise Untested("requests need the device's media node: check that it can be opened")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from v4l2probe.check.subject import Device
+from v4l2probe.check.device import Device
 from v4l2probe.check.verdicts import NotApplicable
 from v4l2probe.device.formats import is_video
 from v4l2probe.device.info import QueueInfo

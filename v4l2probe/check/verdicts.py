@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from v4l2probe.uapi.trace import Answer
+from v4l2probe.uapi.trace import Answer, errno_name
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,11 @@ class Demand:
     mask: int = -1
     relation: str = "=="
     value: int = 0
+
+    @classmethod
+    def of_errno(cls, answer: Answer, *errnos: int) -> Demand:
+        """One of these, where 0 is success. With none given, any error."""
+        return cls(answer, tuple(map(errno_name, errnos)) or ("*",))
 
 
 class Failed(AssertionError):

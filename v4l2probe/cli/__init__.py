@@ -57,9 +57,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = int(args.execute(args))
         sys.stdout.flush()
     except SetupError as error:
-        from v4l2probe.report import inert
+        from v4l2probe.report import escape
 
-        print(f"v4l2probe: {inert.block(str(error))}", file=sys.stderr)
+        print(f"v4l2probe: {escape.block(str(error))}", file=sys.stderr)
         return unable
     except KeyboardInterrupt:
         print("v4l2probe: interrupted", file=sys.stderr)

@@ -18,7 +18,7 @@ from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
-from v4l2probe.results.journal import Reader
+from v4l2probe.results.journal import JournalReader
 from v4l2probe.results.model import Result
 from v4l2probe.targets.watch import Watch, exclusive, interruptions
 
@@ -125,7 +125,7 @@ def run_and_report(
         progress = Progress()
         warm_up = cache(report.warm_up)
 
-        def observe(reader: Reader, fresh: list[Result]) -> None:
+        def observe(reader: JournalReader, fresh: list[Result]) -> None:
             progress.update(reader, fresh)
             # The checks have been started by now, and this process would only wait.
             warm_up()

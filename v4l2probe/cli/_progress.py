@@ -8,15 +8,15 @@ import sys
 import time
 from pathlib import Path
 
-from v4l2probe.report import inert, terminal
-from v4l2probe.results.journal import Reader
+from v4l2probe.report import escape, terminal
+from v4l2probe.results.journal import JournalReader
 from v4l2probe.results.model import Key, Result, Run, Status
 
 _LOG_EVERY = 30.0
 
 
 def say(text: str) -> None:
-    print(inert.block(text), file=sys.stderr, flush=True)
+    print(escape.block(text), file=sys.stderr, flush=True)
 
 
 class Progress:
@@ -45,7 +45,7 @@ class Progress:
                 self._shown.add(result.key)
                 self._print(terminal.failure(run, result, self._colour))
 
-    def update(self, reader: Reader, fresh: list[Result]) -> None:
+    def update(self, reader: JournalReader, fresh: list[Result]) -> None:
         self._ended = (self._ended + len(fresh)) if self._run else len(reader.done)
         if not reader.planned or not (reader.running or self._run):
             status = "starting"
@@ -55,7 +55,7 @@ class Progress:
             status = f"[{min(self._ended, reader.planned)}/{reader.planned}] {running}"
         if self._live:
             width = shutil.get_terminal_size().columns - 1
-            print(f"\r{inert.line(status)[:width]}\x1b[K", end="", flush=True)
+            print(f"\r{escape.line(status)[:width]}\x1b[K", end="", flush=True)
         elif time.monotonic() - self._logged > _LOG_EVERY:
             self._logged = time.monotonic()
             say(status)
@@ -67,4 +67,4 @@ class Progress:
     def conclude(self, run: Run, out: Path) -> None:
         self._show(run, run.results)
         print(terminal.summary(run, self._colour).rstrip("\n"))
-        print(f"Report: {inert.line(str(out / 'report.html'))}")
+        print(f"Report: {escape.line(str(out / 'report.html'))}")

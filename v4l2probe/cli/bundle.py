@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
-from v4l2probe.report import inert
+from v4l2probe.report import escape
 from v4l2probe.targets import bundle
 
 
@@ -43,5 +43,5 @@ def execute(args: argparse.Namespace) -> int:
             f"Cannot write {out}: {error.strerror}. Give --out a file in a writable folder."
         ) from None
     example = f"python3 {shlex.quote(out.name)} run -d /dev/video0"
-    print(inert.line(f"Wrote {out} ({len(content) / 1e6:.1f} MB). On a board: {example}"))
+    print(escape.line(f"Wrote {out} ({len(content) / 1e6:.1f} MB). On a board: {example}"))
     return 0

@@ -15,7 +15,7 @@ from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
 from v4l2probe.explore import rules
 from v4l2probe.options import DEFAULT_OUT
-from v4l2probe.report import inert
+from v4l2probe.report import escape
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
 from v4l2probe.targets import local
@@ -74,7 +74,7 @@ def _point_to_a_reproducer(out: Path) -> None:
     for result in store.load(out).results:
         if result.status is Status.FAIL and result.wanted:
             command = ("v4l2probe", "repro", str(out), result.id, "--device", result.device)
-            print(f"A failure as a C program: {inert.line(shlex.join(command))}")
+            print(f"A failure as a C program: {escape.line(shlex.join(command))}")
             return
 
 

@@ -17,7 +17,7 @@ from v4l2probe.device.probing import probe
 from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.draft import draft
-from v4l2probe.report import inert
+from v4l2probe.report import escape
 from v4l2probe.uapi.constants import CtrlType
 
 _DEADLINE = 60.0
@@ -106,7 +106,7 @@ def execute(args: argparse.Namespace) -> int:
         print(json.dumps([info.as_json() for info in found], indent=1))
     else:
         for info in found:
-            print(*map(inert.line, _describe(info)), sep="\n", end="\n\n")
+            print(*map(escape.line, _describe(info)), sep="\n", end="\n\n")
     if problems:
         raise SetupError("\n".join(problems))
     if args.write_profile:

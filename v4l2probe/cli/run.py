@@ -66,7 +66,7 @@ def _resume(args: argparse.Namespace, host: Host | None) -> int:
     out: Path = args.resume
     if not out.is_dir() or not (out / journal.NAME).is_file():
         raise SetupError(f"{out} holds no journal. Name the --out folder of a run.")
-    reader = journal.Reader(out / journal.NAME)
+    reader = journal.JournalReader(out / journal.NAME)
     # Another machine has another boot id, so its running check would be blamed for a crash.
     run = reader.run()
     words = run.again[len(_COMMAND) :]

@@ -20,7 +20,7 @@ _DISABLED, _INACTIVE = int(CtrlFlag.DISABLED), int(CtrlFlag.INACTIVE)
 _READ_ONLY, _WRITE_ONLY = int(CtrlFlag.READ_ONLY), int(CtrlFlag.WRITE_ONLY)
 _VALUELESS = (CtrlType.BUTTON, CtrlType.CTRL_CLASS)
 _MENUS = (CtrlType.MENU, CtrlType.INTEGER_MENU)
-_TURNS = (Cid.HFLIP, Cid.VFLIP, Cid.ROTATE)
+_ORIENTATION = (Cid.HFLIP, Cid.VFLIP, Cid.ROTATE)
 _FIRST_COMPOUND_TYPE = 0x100
 _NO_SETTING = int(
     CtrlFlag.DISABLED | CtrlFlag.READ_ONLY | CtrlFlag.WRITE_ONLY | CtrlFlag.EXECUTE_ON_WRITE
@@ -65,7 +65,7 @@ class Control:
     @property
     def changes_layout(self) -> bool:
         """Older drivers do not flag their flips, which still decide a sensor's bus code."""
-        return bool(self.flags & CtrlFlag.MODIFY_LAYOUT) or self.id in _TURNS
+        return bool(self.flags & CtrlFlag.MODIFY_LAYOUT) or self.id in _ORIENTATION
 
     @property
     def is_disabled(self) -> bool:

@@ -11,8 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from v4l2probe.device.graph import Graph, node_path, read_graph
+from v4l2probe.device.handle import text
 from v4l2probe.device.info import Identity
-from v4l2probe.device.node import Node, text
+from v4l2probe.device.node import Node
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufCap, BufType, Cap, FmtFlag, Memory

@@ -9,15 +9,14 @@ from typing import Any
 
 from v4l2probe.device.handle import Handle, text
 from v4l2probe.uapi import ioctls, structs
-from v4l2probe.uapi.constants import LinkFlag, PadFlag, SubdevWhich
+from v4l2probe.uapi.constants import MEDIA_LNK_FL_LINK_TYPE, LinkFlag, PadFlag, SubdevWhich
 
-PARTS = {
+TOPOLOGY_ARRAYS = {
     "entities": structs.media_v2_entity,
     "interfaces": structs.media_v2_interface,
     "pads": structs.media_v2_pad,
     "links": structs.media_v2_link,
 }
-LINK_KIND = 0xF << 28
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,9 @@ def node_path(major: int, minor: int) -> str:
 def read_topology(media: Handle) -> dict[str, Any]:
     """G_TOPOLOGY's four arrays, by name."""
     topology = media.call(ioctls.MEDIA_IOC_G_TOPOLOGY)
-    arrays = {name: (kind * getattr(topology, f"num_{name}"))() for name, kind in PARTS.items()}
+    arrays = {
+        name: (kind * getattr(topology, f"num_{name}"))() for name, kind in TOPOLOGY_ARRAYS.items()
+    }
     for name, array in arrays.items():
         setattr(topology, f"ptr_{name}", ctypes.addressof(array))
     media.call(ioctls.MEDIA_IOC_G_TOPOLOGY, topology)
@@ -107,7 +108,7 @@ def read_graph(media: Handle) -> Graph:
     pads = {pad.id: Pad(pad.entity_id, pad.index, pad.flags) for pad in parts["pads"]}
     nodes = {i.id: node_path(i.devnode.major, i.devnode.minor) for i in parts["interfaces"]}
     paths = {link.sink_id: nodes.get(link.source_id, "") for link in parts["links"]
-             if link.flags & LINK_KIND == LinkFlag.INTERFACE_LINK}  # fmt: skip
+             if link.flags & MEDIA_LNK_FL_LINK_TYPE == LinkFlag.INTERFACE_LINK}  # fmt: skip
     entities = tuple(
         Entity(
             entity.id,

@@ -16,7 +16,7 @@ from v4l2probe.uapi import constants, ioctls, structs, syscalls
 _READ_WRITE = mmap.PROT_READ | mmap.PROT_WRITE
 _HEAP = "/dev/dma_heap/system"
 _UDMABUF = "/dev/udmabuf"
-_UNRECORDED = syscalls.Kernel()
+_UNRECORDED = syscalls.SystemCalls()
 
 
 def whole_pages(size: int) -> int:

@@ -9,12 +9,10 @@ from typing import Any
 
 from v4l2probe.device import controls, formats, graph
 from v4l2probe.device.controls import Control, Value
-from v4l2probe.device.handle import BLOCKING, MOST_ITEMS, NONBLOCKING, Handle, argument_for, text
+from v4l2probe.device.handle import Handle
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi import fourcc, ioctls, structs
 from v4l2probe.uapi.constants import BufType, Cap
-
-__all__ = ["BLOCKING", "MOST_ITEMS", "NONBLOCKING", "Node", "argument_for", "text"]
 
 
 class Node(Handle):

@@ -9,8 +9,9 @@ from v4l2probe.device.discovery import identify, open_node, users_of
 from v4l2probe.device.formats import claimed_types as claimed_types
 from v4l2probe.device.formats import frame_sizes as frame_sizes
 from v4l2probe.device.graph import Graph, read_graph
+from v4l2probe.device.handle import text
 from v4l2probe.device.info import Connector, FormatInfo, Identity, NodeInfo, QueueInfo
-from v4l2probe.device.node import Node, text
+from v4l2probe.device.node import Node
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi import fourcc, ioctls, structs
 from v4l2probe.uapi.constants import BufCap, BufType, FmtFlag, Memory

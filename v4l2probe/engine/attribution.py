@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from v4l2probe.check.subject import Device
+from v4l2probe.check.device import Device
 from v4l2probe.device import discovery
 from v4l2probe.engine.job import Job
 from v4l2probe.engine.kernel_log import KernelReport
@@ -18,8 +18,8 @@ from v4l2probe.engine.report_forms import Kind
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import known
 from v4l2probe.profile.model import Known, Profile
-from v4l2probe.results.journal import Writer
-from v4l2probe.results.ledger import stray_message
+from v4l2probe.results.journal import JournalWriter
+from v4l2probe.results.run_state import stray_message
 
 _CORE_MODULES = r"videodev|mc|videobuf\w+|v4l2_\w+"
 # For a core that is built in.
@@ -127,7 +127,9 @@ class Attribution:
         text = f"{stray_message(report.signature)}\n{report.heading}"
         return known.find_report(entries, text, release or os.uname().release)
 
-    def file(self, writer: Writer, reports: Iterable[KernelReport], release: str = "") -> None:
+    def file(
+        self, writer: JournalWriter, reports: Iterable[KernelReport], release: str = ""
+    ) -> None:
         """Records reports that no check has been blamed for. `release` is that of a guest."""
         distinct = {(t.signature, self.counts(t), self.entry(t, release)): t for t in reports}
         for (signature, counts, entry), report in distinct.items():

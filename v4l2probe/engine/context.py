@@ -11,8 +11,8 @@ from dataclasses import asdict, dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
 
+from v4l2probe.check.device import Device
 from v4l2probe.check.feeder import feeder_format
-from v4l2probe.check.subject import Device
 from v4l2probe.engine import detectors
 from v4l2probe.engine.attribution import Attribution, Driver, drivers_of
 from v4l2probe.engine.discovery import discover
@@ -34,9 +34,9 @@ class RunContext:
     """Holds the locks that workers share."""
     drivers: Mapping[str, Driver] = field(default_factory=dict)
     """By piece of hardware. They are looked up first, because a device may vanish."""
-    writer_type: type[journal.Writer] = journal.Writer
+    writer_type: type[journal.JournalWriter] = journal.JournalWriter
 
-    def journal(self) -> journal.Writer:
+    def journal(self) -> journal.JournalWriter:
         # What a guest writes is in the host's hands at once.
         return self.writer_type(
             self.out / journal.NAME, durable=not self.job.kernel, lock=self.scratch / "journal"
@@ -59,7 +59,7 @@ class LogCopy:
         self._spent = dict.fromkeys(detectors.spent(self.source.earlier()), "Before")
         self._reports: list[KernelReport] = []
 
-    def update(self, writer: journal.Writer | None = None) -> None:
+    def update(self, writer: journal.JournalWriter | None = None) -> None:
         """With a journal, the reports so far go there too, in case no check accounts for them."""
         text, found = self.source.reports()
         self._reports += found
@@ -74,7 +74,7 @@ class LogCopy:
         for phrase, when in self._spent.items():
             writer.notice(f"{when} this run, {phrase}. A kernel bug may have gone unreported.")
         if self._reports:
-            job = Job.from_json(journal.Reader(self._out / journal.NAME).job)
+            job = Job.from_json(journal.JournalReader(self._out / journal.NAME).job)
             Attribution(job, self.drivers).file(writer, self._reports)
             self._reports.clear()
 
@@ -118,10 +118,10 @@ def open_run(
     out: Path,
     log: LogCopy,
     serial: bool = False,
-    writer_type: type[journal.Writer] = journal.Writer,
+    writer_type: type[journal.JournalWriter] = journal.JournalWriter,
 ) -> Iterator[RunContext]:
     """Finds the devices of the run that has begun in `out`, and reserves them."""
-    reader = journal.Reader(out / journal.NAME)
+    reader = journal.JournalReader(out / journal.NAME)
     job = Job.from_json(reader.job)
     job = replace(job, workers=1) if serial else job
     with ExitStack() as stack:

@@ -9,9 +9,9 @@ from functools import cache
 from typing import Any
 
 from v4l2probe import spec
+from v4l2probe.check.device import Device
 from v4l2probe.check.feeder import examine_fed, feeding
 from v4l2probe.check.fitting import fit
-from v4l2probe.check.subject import Device
 from v4l2probe.device import discovery
 from v4l2probe.device.controls import list_controls
 from v4l2probe.device.graph import Graph

@@ -65,7 +65,7 @@ class Job:
         """Makes `out` the folder of a new run of this job."""
         names = [profile.name for profile in self.load_profiles()]
         store.claim(out)
-        with journal.Writer(out / journal.NAME, durable=not self.kernel) as writer:
+        with journal.JournalWriter(out / journal.NAME, durable=not self.kernel) as writer:
             writer.begin(
                 version=__version__,
                 started=datetime.now().astimezone().isoformat(timespec="seconds"),

@@ -12,7 +12,7 @@ from v4l2probe.check import Device, NotApplicable, Only, Variant
 from v4l2probe.check.declaration import Check
 from v4l2probe.engine.context import RunContext
 from v4l2probe.profile import known
-from v4l2probe.results.journal import Writer
+from v4l2probe.results.journal import JournalWriter
 from v4l2probe.results.model import Key, PlannedKnown, Result, Settled, Status
 from v4l2probe.uapi.constants import BufType
 
@@ -152,7 +152,7 @@ class Plan:
                 keys = tuple((device.name, result_id) for result_id in covered)
                 yield PlannedKnown(entry.check, device.profile, entry.reason, keys)
 
-    def _write(self, writer: Writer, cases: list[Case]) -> None:
+    def _write(self, writer: JournalWriter, cases: list[Case]) -> None:
         results = list({case.key: case.planned for case in cases}.values())
         settled = [
             Settled(name, status, clauses, message, tuple(devices))

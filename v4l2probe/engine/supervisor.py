@@ -178,7 +178,7 @@ class Supervisor:
                 self._writer.start(case.key, round=case.round, deadline=(told := seconds))
 
         with self._turn(alone=alone):
-            self._file_strays()
+            self._record_unattributed()
             self._writer.start(case.key, round=case.round, deadline=allowed)
             started = time.monotonic()
             result = self._execute(case, allowed, extended)
@@ -213,12 +213,12 @@ class Supervisor:
             if device.hardware == case.device.hardware:
                 self._to_recover[device.name] = f"{case.id} on {case.device.name}"
 
-    def _file_strays(self) -> None:
+    def _record_unattributed(self) -> None:
         self._attribution.file(self._writer, self._log.reports()[1])
 
     def close(self) -> None:
         self._sandbox.close()
-        self._file_strays()
+        self._record_unattributed()
         self._writer.close()
         self._log.close()
         for lock in self._locks:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from v4l2probe import shipped, spec
 from v4l2probe.check import Divergent, Failed, NotApplicable, Untested
-from v4l2probe.check.rehearsal import shortage
 from v4l2probe.check.verdicts import Demand
+from v4l2probe.check.warmup import shortage
 from v4l2probe.device.queue import Stalled
 from v4l2probe.engine.kernel_log import KernelReport
 from v4l2probe.engine.sandbox import Lost

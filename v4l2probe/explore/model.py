@@ -55,7 +55,7 @@ class Allowed(NamedTuple):
     """DQBUF is to be repeated until it has a buffer."""
 
 
-_FOR_A_STRANGER = {
+_FOR_OTHER_HANDLE = {
     **dict.fromkeys((Op.REQBUFS, Op.STREAMON, Op.STREAMOFF), Allowed(rules.OWNED, (EBUSY,))),
     Op.CREATE_BUFS: Allowed(rules.OWNED, (EBUSY, ENOTTY)),
     **dict.fromkeys((Op.QBUF, Op.DQBUF), Allowed(rules.OWN_DATA, ())),
@@ -129,7 +129,7 @@ class Model:
         if op in (Op.WAIT, Op.CLOSE):
             return Allowed() if op is Op.CLOSE or queue.queued or queue.streaming else None
         if queue.owner not in (None, step.handle):
-            return _FOR_A_STRANGER.get(op)
+            return _FOR_OTHER_HANDLE.get(op)
         if op is Op.MAP:
             return Allowed() if step.number in set(range(queue.count)) - queue.mapped else None
         if op is Op.UNMAP:

@@ -15,8 +15,8 @@ from io import BytesIO
 
 from v4l2probe.check import Bench
 from v4l2probe.explore import sequences
+from v4l2probe.explore.executor import Executor, Mismatch
 from v4l2probe.explore.model import Model, Step
-from v4l2probe.explore.player import Mismatch, Player
 from v4l2probe.explore.rules import Rule
 from v4l2probe.explore.sequences import Steps
 from v4l2probe.uapi import describe, trace
@@ -33,7 +33,7 @@ fcntl.fcntl(_STORE, fcntl.F_SETFL, os.O_APPEND)
 
 
 @dataclass(frozen=True)
-class Finding:
+class Counterexample:
     seen: str
     sequences: tuple[Steps, ...]
     """The shortest first."""
@@ -42,15 +42,15 @@ class Finding:
 
 
 @dataclass
-class Outcome:
-    findings: dict[str, Finding] = field(default_factory=dict)
+class SearchResult:
+    findings: dict[str, Counterexample] = field(default_factory=dict)
     """By the name of the rule, as is `tried`."""
     tried: Counter[str] = field(default_factory=Counter)
     sequences: int = 0
     finished: bool = False
 
 
-def outcome_of(bench: Bench) -> Outcome | None:
+def outcome_of(bench: Bench) -> SearchResult | None:
     """That of the latest search of this queue."""
     records = BytesIO(os.pread(_STORE, os.fstat(_STORE).st_size, 0))
     latest = None
@@ -85,13 +85,13 @@ class Search:
 
     def __init__(self, bench: Bench, muted: Iterable[Rule]) -> None:
         self._bench, self._muted = bench, frozenset(muted)
-        self._outcome = Outcome()
+        self._outcome = SearchResult()
         self._log = _KernelLog(bench)
         self._allowed_until = time.monotonic()
         self._end = 0.0
         self._seen = ""
 
-    def run(self, seed: int, seconds: float) -> Outcome:
+    def run(self, seed: int, seconds: float) -> SearchResult:
         self._save()
         self._bench.allow(3 * self._bench.patience)
 
@@ -117,15 +117,15 @@ class Search:
             self._bench.allow(passed)
             self._allowed_until += passed
         with trace.aside():
-            with self._bench.understudy() as bench:
-                player = Player(bench, self._muted)
-                mismatch = player.play(steps(player.model))
+            with self._bench.scratch() as bench:
+                executor = Executor(bench, self._muted)
+                mismatch = executor.play(steps(executor.model))
                 if mismatch and sought in (None, mismatch.rule):
                     self._seen = _told(mismatch)
                 else:
                     mismatch = None
             self._log.require_quiet()
-        self._outcome.tried += player.tried
+        self._outcome.tried += executor.tried
         return mismatch
 
     def _record(self, first: Mismatch) -> None:
@@ -136,7 +136,7 @@ class Search:
             return mismatch.steps if mismatch else None
 
         found = tuple(reversed(sequences.shrink(first.steps, failing)))
-        self._outcome.findings[first.rule.name] = Finding(self._seen, found, self._muted)
+        self._outcome.findings[first.rule.name] = Counterexample(self._seen, found, self._muted)
         self._muted |= {first.rule}
         self._save()
 

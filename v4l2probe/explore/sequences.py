@@ -32,7 +32,7 @@ _CHOICES = 64
 _ROUND = 500
 
 
-class _Over(BaseException):
+class _OutOfTime(BaseException):
     """Hypothesis lets this through, where it would take an Exception for a finding."""
 
 
@@ -93,9 +93,9 @@ def generate(seed: int, attempt: Callable[[bytes], bool]) -> None:
             errors.append(error)
             more = False
         if not more:
-            raise _Over
+            raise _OutOfTime
 
-    with tempfile.TemporaryDirectory() as home, suppress(_Over):
+    with tempfile.TemporaryDirectory() as home, suppress(_OutOfTime):
         configuration.set_hypothesis_home_dir(home)
         # In rounds, because Hypothesis remembers every example of one.
         for number in count():

@@ -11,9 +11,9 @@ from v4l2probe import spec
 from v4l2probe.check import QUEUES, Bench, Failed, Scope, Untested, untested_unless
 from v4l2probe.check.declaration import Check
 from v4l2probe.explore import rules
-from v4l2probe.explore.player import Player
+from v4l2probe.explore.executor import Executor
 from v4l2probe.explore.rules import Rule
-from v4l2probe.explore.search import Finding, Outcome, Search, outcome_of
+from v4l2probe.explore.search import Counterexample, Search, SearchResult, outcome_of
 from v4l2probe.profile import known
 from v4l2probe.uapi import trace
 from v4l2probe.uapi.constants import Memory
@@ -57,8 +57,8 @@ def _excuse(bench: Bench, rule: Rule) -> str:
     return "left out by --skip-known: the profile lists a failure of its clause" * listed
 
 
-def _search(bench: Bench) -> Outcome:
-    bench.rehearse()
+def _search(bench: Bench) -> SearchResult:
+    bench.warm_up()
     muted = [rule for rule in rules.ALL if _excuse(bench, rule)]
     return Search(bench, muted).run(bench.options["seed"], bench.options["time"])
 
@@ -79,19 +79,19 @@ def test_search(bench: Bench) -> None:
     bench.note(f"seed {bench.options['seed']}: {outcome.sequences} sequences, {answers} verdicts")
 
 
-def _show_again(bench: Bench, rule: Rule, finding: Finding) -> None:
+def _show_again(bench: Bench, rule: Rule, finding: Counterexample) -> None:
     """Raises the failure anew, so that its calls are the check's."""
-    bench.rehearse()
+    bench.warm_up()
     for steps in [*finding.sequences[:1] * _REPLAYS, *finding.sequences[1:]]:
         bench.allow(2 * bench.patience)
         with trace.aside():
-            player = Player(bench, finding.muted)
-            mismatch = player.play(steps)
+            executor = Executor(bench, finding.muted)
+            mismatch = executor.play(steps)
             if mismatch and mismatch.rule == rule:
                 raise mismatch.failure
             # Some drivers forget how they were set up when their last handle is closed.
             bench.open()
-            player.close()
+            executor.close()
     raise Failed(f"{finding.seen}; it did not happen again")
 
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
 
 from v4l2probe.profile.model import Known, Profile
-from v4l2probe.results.ledger import KERNEL, UNATTRIBUTED
 from v4l2probe.results.model import covers
+from v4l2probe.results.run_state import KERNEL, UNATTRIBUTED
 
 ALSO = "; also, "
 

@@ -38,7 +38,7 @@ class ControllerPlugin:
             self._log.update(writer)
             if exitstatus != pytest.ExitCode.INTERRUPTED:
                 writer.finish()
-        run = journal.Reader(self._context.out / journal.NAME).run()
+        run = journal.JournalReader(self._context.out / journal.NAME).run()
         report.write_all(run, self._context.out)
         self._summary = report.render(run, "text")
         if not session.config.option.collectonly:

@@ -48,12 +48,12 @@ def bare_queue(bench: Bench) -> Queue:
 @pytest.fixture
 def queue(bench: Bench) -> Queue:
     """The variant's queue, with buffers, stopped, and known to give frames once it is started."""
-    bench.rehearse()
+    bench.warm_up()
     return bench.prime(bench.queue())
 
 
 @pytest.fixture
 def reader(bench: Bench) -> Reader:
     """Reads on the non-blocking handle. Nothing has been read yet, but reading is known to work."""
-    bench.rehearse()
+    bench.warm_up()
     return bench.reader()

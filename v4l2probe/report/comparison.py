@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from v4l2probe.report import evidence, inert
+from v4l2probe.report import escape, evidence
 from v4l2probe.report.verdict import plural
 from v4l2probe.results.compare import Change, Comparison
 from v4l2probe.results.model import Result, Status
@@ -30,7 +30,7 @@ def render_comparison(comparison: Comparison) -> str:
                 lines.append(f"  and {len(changes) - most} more")
     lines.append("")
     for name, run in (("old", comparison.old), ("new", comparison.new)):
-        lines += [f"problem in the {name} run: {inert.line(text)}" for text in run.problems]
+        lines += [f"problem in the {name} run: {escape.line(text)}" for text in run.problems]
     return "\n".join([*lines, _conclusion(comparison)]) + "\n"
 
 
@@ -38,8 +38,8 @@ def _describe(change: Change) -> list[str]:
     device, check = change.key
     lines = [f"  {check} on {device}: {_status(change.old)} -> {_status(change.new)}"]
     if change.new and change.new.message and change.new.status is not Status.PASS:
-        lines.append(f"      {inert.shorten(change.new.message, 300)}")
-    return [inert.line(line) for line in lines]
+        lines.append(f"      {escape.shorten(change.new.message, 300)}")
+    return [escape.line(line) for line in lines]
 
 
 def _status(result: Result | None) -> str:

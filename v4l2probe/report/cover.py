@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 
-from v4l2probe.report import evidence, inert, verdict
+from v4l2probe.report import escape, evidence, verdict
 from v4l2probe.results.model import Result, Run, Status, count
 
 _WIDTH = 72
@@ -33,9 +33,9 @@ def render(run: Run) -> str:
             more = [f"and {len(items) - _ITEMS} more"] if len(items) > _ITEMS else []
             lines += ["", f"{title}:"]
             for item in items[:_ITEMS] + more:
-                lines += _wrap(f"* {inert.shorten(item, 600)}", 2, 4)
+                lines += _wrap(f"* {escape.shorten(item, 600)}", 2, 4)
     lines.append("")
-    for statement in (verdict.conformance(run), verdict.novelty(run)):
+    for statement in (verdict.conformance(run), verdict.unexpected(run)):
         lines += _wrap(str(statement), 0, 2)
     return "\n".join(lines) + "\n"
 
@@ -69,7 +69,7 @@ def _gaps(run: Run, status: Status) -> list[str]:
 
 def _wrap(text: str, first: int, rest: int) -> list[str]:
     """Only our own words start in the first column, where `git am` looks for `---` and `diff`."""
-    plain = inert.line(" ".join(text.split())).encode("ascii", "backslashreplace").decode()
+    plain = escape.line(" ".join(text.split())).encode("ascii", "backslashreplace").decode()
     return textwrap.wrap(
         plain,
         _WIDTH,

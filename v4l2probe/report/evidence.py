@@ -5,10 +5,10 @@ from __future__ import annotations
 import shlex
 from collections.abc import Iterable, Sequence
 
-from v4l2probe.report import inert
+from v4l2probe.report import escape
 from v4l2probe.report.verdict import is_convention
-from v4l2probe.results.ledger import is_unattributed
 from v4l2probe.results.model import BROKEN, Clause, DeviceRecord, Result, Run, Status
+from v4l2probe.results.run_state import is_unattributed
 
 Row = tuple[str, list[str]]
 _FIRST_CALLS = 5
@@ -24,7 +24,7 @@ def clauses(run: Run, result: Result) -> list[Clause]:
 def again(run: Run, result: Result) -> str:
     """The command that repeats one check, or nothing if the run did not record one."""
     selection = () if is_unattributed(result) else ("-k", f"{result.id} and {result.device}")
-    return inert.line(shlex.join(run.again + selection)) if run.again else ""
+    return escape.line(shlex.join(run.again + selection)) if run.again else ""
 
 
 def headline(run: Run, result: Result) -> str:
@@ -32,18 +32,18 @@ def headline(run: Run, result: Result) -> str:
     label = result.status.value
     if result.status in BROKEN and is_convention(run, result):
         label += " (a convention)"
-    message = inert.shorten(inert.line(result.message.strip().partition("\n")[0]), 300)
+    message = escape.shorten(escape.line(result.message.strip().partition("\n")[0]), 300)
     return f"{label}: {message}" if message else label
 
 
 def rounds(result: Result) -> str:
-    return inert.line(", ".join(f"{times} {status}" for status, times in result.rounds.items()))
+    return escape.line(", ".join(f"{times} {status}" for status, times in result.rounds.items()))
 
 
 def identity(device: DeviceRecord) -> str:
     driver = f"{device.driver} {device.version}".strip()
     parts = (device.path, driver, device.card, device.role)
-    return inert.line(", ".join(part for part in parts if part))
+    return escape.line(", ".join(part for part in parts if part))
 
 
 def identities(run: Run) -> dict[str, str]:
@@ -59,15 +59,15 @@ def setting(run: Run) -> str:
         parts.append(f"profile {' + '.join(run.profiles)}")
     if run.strict:
         parts.append("strict")
-    return inert.line(", ".join(parts))
+    return escape.line(", ".join(parts))
 
 
 def some(names: Sequence[str], most: int) -> str:
     rest = f" and {len(names) - most} more" if len(names) > most else ""
-    return inert.line(", ".join(names[:most]) + rest)
+    return escape.line(", ".join(names[:most]) + rest)
 
 
-def telling_calls(result: Result, first: int, last: int) -> list[int | range]:
+def relevant_calls(result: Result, first: int, last: int) -> list[int | range]:
     """Indexes of the calls worth showing, with a range for each stretch that is left out.
 
     Those are the first few, the last few, and those that lead up to the offending call.
@@ -90,7 +90,7 @@ def rows(run: Run, result: Result) -> list[Row]:
     cited = clauses(run, result)
     calls = [
         f"({len(item)} more calls)" if isinstance(item, range) else result.calls[item].text
-        for item in telling_calls(result, _FIRST_CALLS, _LAST_CALLS)
+        for item in relevant_calls(result, _FIRST_CALLS, _LAST_CALLS)
     ]
     divergences = [c.divergence for c in cited if result.status is Status.DIVERGENT]
     found: list[tuple[str, Iterable[str]]] = [
@@ -125,7 +125,7 @@ def _requirement(clause: Clause) -> str:
 
 def _flow(calls: list[str]) -> list[str]:
     lines: list[str] = []
-    for call in map(inert.line, calls):
+    for call in map(escape.line, calls):
         if lines and len(lines[-1]) + len(call) < 86:
             lines[-1] += f" · {call}"
         else:
@@ -134,7 +134,7 @@ def _flow(calls: list[str]) -> list[str]:
 
 
 def _bounded(texts: Iterable[str]) -> list[str]:
-    lines = [inert.shorten(line, _LINE) for text in texts for line in inert.lines(text)]
+    lines = [escape.shorten(line, _LINE) for text in texts for line in escape.lines(text)]
     if len(lines) > _LOG_LINES + 1:
         # A kernel report has its point at the start, and a traceback at the end.
         lines[_LOG_LINES - 15 : -15] = [f"({len(lines) - _LOG_LINES} more lines in results.json)"]

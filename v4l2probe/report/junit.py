@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 from junit_xml import TestCase, TestSuite
 
-from v4l2probe.report import evidence, inert, verdict
-from v4l2probe.report.outcomes import Outcome, cases, outcome_of
+from v4l2probe.report import escape, evidence, verdict
+from v4l2probe.report.outcomes import CiOutcome, cases, outcome_of
 from v4l2probe.results.model import Result, Run, concern
 
 # GitLab ignores a file of 30 MB, so after this much evidence a case gets only its headline.
@@ -30,12 +30,12 @@ def render(run: Run) -> str:
     totals: Counter[str] = Counter()
     for device, members in verdict.by_device(results).items():
         # Jenkins takes what follows the last dot for the class.
-        classname = f"v4l2probe.{inert.word(device)}"
+        classname = f"v4l2probe.{escape.word(device)}"
         properties = {**facts, "device": identities.get(device, "")}
         suite = TestSuite(
-            inert.line(device),
+            escape.line(device),
             [_case(run, result, classname, texts.get(id(result))) for result in members],
-            properties={name: inert.line(value) for name, value in properties.items() if value},
+            properties={name: escape.line(value) for name, value in properties.items() if value},
         )
         # One suite at a time: the library's own writer holds the whole tree, and then parses it
         # again to indent it.
@@ -62,10 +62,10 @@ def _evidence(run: Run, results: tuple[Result, ...]) -> dict[int, str]:
 
 
 def _case(run: Run, result: Result, classname: str, text: str | None) -> TestCase:
-    notes = inert.block("\n".join(result.notes)) if result.notes and not text else None
-    case = TestCase(inert.dotted(result.id), classname, result.duration, stdout=notes)
+    notes = escape.block("\n".join(result.notes)) if result.notes and not text else None
+    case = TestCase(escape.dotted(result.id), classname, result.duration, stdout=notes)
     outcome = outcome_of(run, result)
-    if outcome is Outcome.PASSED:
+    if outcome is CiOutcome.PASSED:
         return case
     # Never empty: the library would write a failure that has no message as a pass.
     message = evidence.headline(run, result)

@@ -8,8 +8,8 @@ import re
 from datetime import datetime
 
 from v4l2probe.errors import SetupError
-from v4l2probe.report import evidence, inert, verdict
-from v4l2probe.report.outcomes import Outcome, cases, outcome_of
+from v4l2probe.report import escape, evidence, verdict
+from v4l2probe.report.outcomes import CiOutcome, cases, outcome_of
 from v4l2probe.results.model import Result, Run
 
 _ORIGIN = re.compile(r"[a-z0-9_]+")
@@ -46,11 +46,11 @@ def _start(run: Run) -> dict[str, str]:
 
 
 def _test(run: Run, result: Result, prefix: str) -> dict[str, object]:
-    path = f"{inert.word(result.device)}.{inert.dotted(result.id)}"
+    path = f"{escape.word(result.device)}.{escape.dotted(result.id)}"
     outcome = outcome_of(run, result)
     misc = {
         "status": result.status.value,
-        "clauses": [inert.line(name) for name in result.clauses],
+        "clauses": [escape.line(name) for name in result.clauses],
         "convention": verdict.is_convention(run, result),
     }
     test: dict[str, object] = {
@@ -60,8 +60,8 @@ def _test(run: Run, result: Result, prefix: str) -> dict[str, object]:
         "duration": max(result.duration, 0.0),
         "misc": misc,
     }
-    if outcome is not Outcome.PASSED:
+    if outcome is not CiOutcome.PASSED:
         test["comment"] = evidence.headline(run, result)
     if result.status in verdict.FINDINGS:
-        test["log_excerpt"] = inert.shorten("\n".join(evidence.plain(run, result)), _EXCERPT)
+        test["log_excerpt"] = escape.shorten("\n".join(evidence.plain(run, result)), _EXCERPT)
     return test

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import re
 
-from v4l2probe.results.ledger import UNATTRIBUTED, is_unattributed, stray_message
 from v4l2probe.results.model import NEXT_OFFENDER, Run, Status
+from v4l2probe.results.run_state import UNATTRIBUTED, is_unattributed, stray_message
 
 # What may differ when the same bug shows again: times, addresses, sizes, nodes and which buffers.
 _UNSTEADY = re.compile(r"\d+\.\d+|0x[0-9a-fA-F]+|\d{2,}|/dev/\S+|\[[\d, ]+\]|[^ -~]")

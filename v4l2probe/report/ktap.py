@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from v4l2probe.report import evidence, inert, verdict
-from v4l2probe.report.outcomes import Outcome, cases, outcome_of
+from v4l2probe.report import escape, evidence, verdict
+from v4l2probe.report.outcomes import CiOutcome, cases, outcome_of
 from v4l2probe.results.model import Result, Run, Status
 
 _PLAIN = (Status.SKIP, Status.ERROR)
@@ -18,17 +18,21 @@ _STOPS = re.compile(r"(List of all partitions|Kernel panic - not syncing: VFS|re
 def render(run: Run) -> str:
     devices = verdict.by_device(cases(run))
     lines = ["KTAP version 1", f"1..{len(devices)}"]
-    lines += _diagnostics([evidence.setting(run), *map(inert.line, run.notices)])
+    lines += _diagnostics([evidence.setting(run), *map(escape.line, run.notices)])
     for number, (device, results) in enumerate(devices.items(), 1):
-        name = inert.word(device)
+        name = escape.word(device)
         lines += ["  KTAP version 1", f"  # Subtest: {name}", f"  1..{len(results)}"]
         for position, result in enumerate(results, 1):
             lines += [f"  {line}" for line in _case(run, result, position, name)]
         outcomes = {outcome_of(run, result) for result in results}
         good = all(outcome.ktap == "ok" for outcome in outcomes)
-        skipped = " # SKIP" if outcomes == {Outcome.SKIPPED} else ""
+        skipped = " # SKIP" if outcomes == {CiOutcome.SKIPPED} else ""
         lines.append(f"{'ok' if good else 'not ok'} {number} {name}{skipped}")
-    totals = [verdict.tally(run.counts), str(verdict.conformance(run)), str(verdict.novelty(run))]
+    totals = [
+        verdict.tally(run.counts),
+        str(verdict.conformance(run)),
+        str(verdict.unexpected(run)),
+    ]
     return "\n".join([*lines, *_diagnostics(totals)]) + "\n"
 
 
@@ -36,10 +40,10 @@ def _case(run: Run, result: Result, number: int, parent: str) -> Iterator[str]:
     outcome = outcome_of(run, result)
     if result.status in verdict.FINDINGS:
         yield from _diagnostics(evidence.plain(run, result))
-    elif outcome is not Outcome.PASSED:
+    elif outcome is not CiOutcome.PASSED:
         yield from _diagnostics([evidence.headline(run, result)])
     directive = f" # {outcome.directive}" if outcome.directive else ""
-    name = inert.dotted(result.id)
+    name = escape.dotted(result.id)
     # A line with the block's own name would end the block.
     name += "_" if name == parent else ""
     detail = f" {result.status.value}" if directive and result.status not in _PLAIN else ""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from v4l2probe.report import inert
+from v4l2probe.report import escape
 from v4l2probe.report.outcomes import cases, outcome_of
 from v4l2probe.results.model import Run
 
 
 def render(run: Run) -> str:
     return "".join(
-        f"{inert.word(r.device)}.{inert.dotted(r.id)} {outcome_of(run, r).lava}\n"
+        f"{escape.word(r.device)}.{escape.dotted(r.id)} {outcome_of(run, r).lava}\n"
         for r in cases(run)
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from v4l2probe.report import evidence, inert, verdict
+from v4l2probe.report import escape, evidence, verdict
 from v4l2probe.results.model import Result, Run, Status, count
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&~#$!@:]|(?<=www)\.")
@@ -14,7 +14,7 @@ _ITEMS = 30
 
 
 def render(run: Run) -> str:
-    statements = (verdict.conformance(run), verdict.novelty(run))
+    statements = (verdict.conformance(run), verdict.unexpected(run))
     blocks = [
         "# V4L2 conformance",
         *(f"**{statement.claim}**: {statement.grounds}." for statement in statements),
@@ -23,10 +23,15 @@ def render(run: Run) -> str:
         "\n".join(_table(run)),
         *_section("Notices", [_text(notice) for notice in run.notices]),
     ]
-    alarms = verdict.alarms(run)
-    if alarms:
-        blocks += ["## Failures and errors", *(_failure(run, r) for r in alarms[:_FAILURES])]
-    blocks += _section("More failures and errors", [_brief(run, r) for r in alarms[_FAILURES:]])
+    needing_attention = verdict.needing_attention(run)
+    if needing_attention:
+        blocks += [
+            "## Failures and errors",
+            *(_failure(run, r) for r in needing_attention[:_FAILURES]),
+        ]
+    blocks += _section(
+        "More failures and errors", [_brief(run, r) for r in needing_attention[_FAILURES:]]
+    )
     if not run.strict:
         blocks += _section("Known failures", _excused(run, Status.KNOWN))
         blocks += _section("Divergent, as Linux's own core is", _excused(run, Status.DIVERGENT))
@@ -57,7 +62,7 @@ def _row(cells: list[str]) -> str:
 
 
 def _failure(run: Run, result: Result) -> str:
-    body = inert.shorten("\n".join(evidence.plain(run, result)), 8000)
+    body = escape.shorten("\n".join(evidence.plain(run, result)), 8000)
     fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", body))])
     return f"### {result.status.value.upper()} {_name(result)}\n\n{fence}text\n{body}\n{fence}"
 
@@ -96,6 +101,6 @@ def _section(title: str, items: list[str]) -> list[str]:
 
 
 def _text(text: str) -> str:
-    escaped = _MARKUP.sub(r"\\\g<0>", inert.shorten(inert.line(" ".join(text.split())), 1000))
+    escaped = _MARKUP.sub(r"\\\g<0>", escape.shorten(escape.line(" ".join(text.split())), 1000))
     # At the start of an item, these would open a list or draw a rule.
     return re.sub(r"^(\d+(?=[.)])|(?=[-+]))", r"\1\\", escaped)

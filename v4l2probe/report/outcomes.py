@@ -7,7 +7,7 @@ from enum import Enum
 from v4l2probe.results.model import EXCUSED, Result, Run, Status
 
 
-class Outcome(Enum):
+class CiOutcome(Enum):
     """JUnit's element, KTAP's result and directive, LAVA's result, and KCIDB's status."""
 
     PASSED = "", "ok", "", "pass", "PASS"
@@ -25,20 +25,20 @@ class Outcome(Enum):
 
 
 _OUTCOMES = {
-    Status.PASS: Outcome.PASSED,
-    Status.FAIL: Outcome.FAILED,
-    Status.KNOWN: Outcome.EXCUSED,
-    Status.DIVERGENT: Outcome.EXCUSED,
-    Status.SKIP: Outcome.SKIPPED,
-    Status.UNTESTED: Outcome.SKIPPED,
-    Status.ERROR: Outcome.ERRORED,
-    Status.NOTRUN: Outcome.MISSED,
+    Status.PASS: CiOutcome.PASSED,
+    Status.FAIL: CiOutcome.FAILED,
+    Status.KNOWN: CiOutcome.EXCUSED,
+    Status.DIVERGENT: CiOutcome.EXCUSED,
+    Status.SKIP: CiOutcome.SKIPPED,
+    Status.UNTESTED: CiOutcome.SKIPPED,
+    Status.ERROR: CiOutcome.ERRORED,
+    Status.NOTRUN: CiOutcome.MISSED,
 }
-_SILENT = (Outcome.EXCUSED, Outcome.SKIPPED)
+_SILENT = (CiOutcome.EXCUSED, CiOutcome.SKIPPED)
 
 
-def outcome_of(run: Run, result: Result) -> Outcome:
-    return Outcome.FAILED if run.strict and result.status in EXCUSED else _OUTCOMES[result.status]
+def outcome_of(run: Run, result: Result) -> CiOutcome:
+    return CiOutcome.FAILED if run.strict and result.status in EXCUSED else _OUTCOMES[result.status]
 
 
 def cases(run: Run) -> tuple[Result, ...]:

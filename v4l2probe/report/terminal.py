@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from v4l2probe.report import evidence, inert, verdict
-from v4l2probe.report.outcomes import Outcome, outcome_of
+from v4l2probe.report import escape, evidence, verdict
+from v4l2probe.report.outcomes import CiOutcome, outcome_of
 from v4l2probe.results.model import Result, Run, Status, count
 
 _BOLD, _DIM, _RED, _GREEN, _YELLOW = "1", "2", "1;31", "1;32", "1;33"
@@ -12,7 +12,7 @@ _REASONS = 8
 
 
 def render(run: Run, colour: bool = False) -> str:
-    failures = [failure(run, result, colour) for result in verdict.alarms(run)]
+    failures = [failure(run, result, colour) for result in verdict.needing_attention(run)]
     return "\n\n".join([header(run, colour), *failures, summary(run, colour)]) + "\n"
 
 
@@ -27,10 +27,10 @@ def header(run: Run, colour: bool = False) -> str:
 
 def failure(run: Run, result: Result, colour: bool = False) -> str:
     """One result, as a bug report."""
-    ink = _RED if outcome_of(run, result) is Outcome.FAILED else _YELLOW
+    ink = _RED if outcome_of(run, result) is CiOutcome.FAILED else _YELLOW
     status = _paint(result.status.value.upper(), ink, colour)
-    name = _paint(inert.line(result.id), _BOLD, colour)
-    lines = [f"{status}  {name}    on {inert.line(result.device)}"]
+    name = _paint(escape.line(result.id), _BOLD, colour)
+    lines = [f"{status}  {name}    on {escape.line(result.device)}"]
     for label, texts in evidence.rows(run, result):
         lines.append(f"  {_paint(f'{label:<10}', _DIM, colour)}{texts[0]}")
         lines += [f"{'':12}{text}".rstrip() for text in texts[1:]]
@@ -43,10 +43,10 @@ def summary(run: Run, colour: bool = False) -> str:
         "Untested": _gaps(run, Status.UNTESTED),
         "Not run": _gaps(run, Status.NOTRUN),
         "Stale known failures (they passed: take them out of the profile)": [
-            inert.line(f"  {entry.check}  in {entry.profile}") for entry in run.stale
+            escape.line(f"  {entry.check}  in {entry.profile}") for entry in run.stale
         ],
         "Verdicts that vary": [
-            inert.line(f"  {result.id} on {result.device}: {evidence.rounds(result)}")
+            escape.line(f"  {result.id} on {result.device}: {evidence.rounds(result)}")
             for result in run.results
             if result.varies
         ],
@@ -58,7 +58,7 @@ def summary(run: Run, colour: bool = False) -> str:
             lines += [_paint(title, _BOLD, colour), *body, ""]
     for problem in run.problems:
         lines += _labelled("problem", problem, _RED, colour)
-    for statement in (verdict.conformance(run), verdict.novelty(run)):
+    for statement in (verdict.conformance(run), verdict.unexpected(run)):
         claim = _paint(statement.claim, _STATEMENT[statement.holds], colour)
         lines.append(f"{claim}: {statement.grounds}.")
     return "\n".join(lines)
@@ -74,7 +74,7 @@ def _gaps(run: Run, status: Status) -> list[str]:
     gaps = verdict.gaps(run, status)
     lines = []
     for gap in gaps[:_REASONS]:
-        lines.append(f"  {len(gap.results):>4}  {inert.shorten(inert.line(gap.reason), 300)}")
+        lines.append(f"  {len(gap.results):>4}  {escape.shorten(escape.line(gap.reason), 300)}")
         lines.append(f"{'':8}({evidence.some(gap.clauses, 3)})")
     if rest := gaps[_REASONS:]:
         total = sum(len(gap.results) for gap in rest)
@@ -85,12 +85,12 @@ def _gaps(run: Run, status: Status) -> list[str]:
 
 
 def _columns(rows: list[tuple[str, str]]) -> list[str]:
-    width = min(40, max((len(inert.line(name)) for name, _ in rows), default=0))
-    return [f"  {inert.line(name):<{width}}  {text}".rstrip() for name, text in rows]
+    width = min(40, max((len(escape.line(name)) for name, _ in rows), default=0))
+    return [f"  {escape.line(name):<{width}}  {text}".rstrip() for name, text in rows]
 
 
 def _labelled(label: str, text: str, ink: str, colour: bool) -> list[str]:
-    first, *rest = inert.lines(text) or [""]
+    first, *rest = escape.lines(text) or [""]
     return [f"{_paint(label + ':', ink, colour)} {first}", *(f"  {line}" for line in rest)]
 
 

@@ -19,7 +19,7 @@ READING_ORDER = (
 )  # fmt: skip
 
 
-def alarms(run: Run) -> list[Result]:
+def needing_attention(run: Run) -> list[Result]:
     """The results that someone has to look at, worst first."""
     loud = FINDINGS if run.strict else (Status.FAIL, Status.ERROR)
     return sorted((result for result in run.results if result.status in loud), key=concern)
@@ -93,7 +93,7 @@ def conformance(run: Run) -> Statement:
     return Statement(True, claim, grounds)
 
 
-def novelty(run: Run) -> Statement:
+def unexpected(run: Run) -> Statement:
     """Whether anything is wrong that no profile knew of."""
     counts = run.counts
     if counts[Status.FAIL]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from v4l2probe.results.ledger import is_unattributed
 from v4l2probe.results.model import BROKEN, Key, Result, Run, Status
+from v4l2probe.results.run_state import is_unattributed
 
 _UNSETTLED = (Status.ERROR, Status.NOTRUN)
 _BISECT_SKIP = 125

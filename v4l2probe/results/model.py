@@ -224,9 +224,9 @@ def count(results: Iterable[Result]) -> Counter[Status]:
     return Counter(result.status for result in results)
 
 
-_CONCERN = {status: rank for rank, status in enumerate(Status)}
+_RANK = {status: rank for rank, status in enumerate(Status)}
 
 
 def concern(result: Result) -> int:
     """A sort key that puts the worst result first."""
-    return _CONCERN[result.status]
+    return _RANK[result.status]

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from v4l2probe.errors import SetupError
-from v4l2probe.results import codec, growing, journal
+from v4l2probe.results import codec, journal, tail
 from v4l2probe.results.bulk import collector_paused
-from v4l2probe.results.ledger import UNATTRIBUTED, is_unattributed
 from v4l2probe.results.model import Key, Result, Run, Stale, Status, concern, covers
+from v4l2probe.results.run_state import UNATTRIBUTED, is_unattributed
 
 RESULTS = "results.json"
 OUTPUTS = (
@@ -51,7 +51,7 @@ def claim(folder: Path) -> None:
 
 def _opening(path: Path) -> bytes:
     opening = b""
-    for piece in growing.pieces(path):
+    for piece in tail.pieces(path):
         if len(opening := opening + piece) >= len(journal.OPENING):
             break
     return opening[: len(journal.OPENING)]
@@ -67,7 +67,7 @@ def load(path: Path) -> Run:
             cause = f"holds no {journal.NAME} or {RESULTS}" if path.exists() else "does not exist"
             raise SetupError(f"{path} {cause}. Name the --out folder of a run.")
         if source.suffix == ".jsonl" or _opening(source) == journal.OPENING:
-            return journal.Reader(source).run()
+            return journal.JournalReader(source).run()
         return _load_results(source)
     except OSError as error:
         raise SetupError(
@@ -79,7 +79,7 @@ def _load_results(path: Path) -> Run:
     try:
         if path.stat().st_size > _LARGEST:
             raise codec.Malformed("it is larger than 1 GB")
-        document = json.loads(growing.read(path))
+        document = json.loads(tail.read(path))
         if not isinstance(document, dict) or "schema" not in document:
             raise codec.Malformed("it has no schema, so v4l2probe did not write it")
         codec.check_schema(document)
@@ -116,7 +116,7 @@ def merge(runs: Sequence[Run]) -> Run:
         results=results,
         notices=_distinct(notices),
         problems=_distinct(problem for run in runs for problem in run.problems),
-        stale=tuple(entry for entry in stale if not any(_revives(r, entry) for r in results)),
+        stale=tuple(entry for entry in stale if not any(_still_needs(r, entry) for r in results)),
     )
 
 
@@ -136,7 +136,7 @@ def _precedence(result: Result) -> tuple[bool, int]:
     return result.status is Status.NOTRUN and not result.rounds, concern(result)
 
 
-def _revives(result: Result, entry: Stale) -> bool:
+def _still_needs(result: Result, entry: Stale) -> bool:
     """Whether another shard's result shows that the entry may still be needed."""
     excused = result.status is Status.KNOWN and result.reason == entry.reason
     if not excused and result.status not in (Status.FAIL, Status.ERROR, Status.NOTRUN):

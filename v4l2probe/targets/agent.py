@@ -17,13 +17,16 @@ from v4l2probe.results import journal
 
 
 def execute(
-    out: Path, *, serial: bool = False, writer_type: type[journal.Writer] = journal.Writer
+    out: Path,
+    *,
+    serial: bool = False,
+    writer_type: type[journal.JournalWriter] = journal.JournalWriter,
 ) -> None:
     """Runs whatever the journal in `out` lacks. Every outcome goes to that journal."""
     # This process builds its objects once and keeps them. The sandbox collects its own garbage.
     gc.disable()
-    job = Job.from_json(journal.Reader(out / journal.NAME).job)
-    with journal.Writer(out / journal.NAME, durable=not job.kernel) as writer:
+    job = Job.from_json(journal.JournalReader(out / journal.NAME).job)
+    with journal.JournalWriter(out / journal.NAME, durable=not job.kernel) as writer:
         log = LogCopy(out)
         try:
             with ExitStack() as stack:

@@ -10,7 +10,7 @@ from pathlib import Path
 from v4l2probe import shipped, vm
 from v4l2probe.engine.modules import wanted_modules
 from v4l2probe.profile.model import Profile
-from v4l2probe.results import growing
+from v4l2probe.results import tail
 from v4l2probe.targets.watch import Watch
 from v4l2probe.vm.hardware.emulation import modules_for
 
@@ -47,7 +47,7 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
         # A driver that oopsed with the console's lock held keeps the guest from powering off.
         if watch.reader.finished:
             guest.wait(_POWER_OFF_SECONDS)
-    text = growing.read(console, before).decode(errors="replace").replace("\r\n", "\n")
+    text = tail.read(console, before).decode(errors="replace").replace("\r\n", "\n")
     if guest.started and not responsive:
         return "the kernel locked up", text
     return ("the kernel crashed" if guest.started and guest.exit_code is None else ""), text

@@ -16,7 +16,7 @@ from v4l2probe.device.probing import refuse_if_used
 from v4l2probe.engine.context import boot_id
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.results.journal import Writer
+from v4l2probe.results.journal import JournalWriter
 from v4l2probe.targets.agent import execute
 from v4l2probe.targets.watch import Watch
 from v4l2probe.uapi.process import on_parent_death
@@ -39,7 +39,7 @@ def _interrupt_group(*_: object) -> None:
     os.killpg(0, signal.SIGINT)
 
 
-def _be_agent(out: Path, parent: int, serial: bool, writer_type: type[Writer]) -> NoReturn:
+def _run_agent(out: Path, parent: int, serial: bool, writer_type: type[JournalWriter]) -> NoReturn:
     """In a session of its own, so that it is interrupted once, however its parent ends."""
     try:
         os.setsid()
@@ -61,10 +61,10 @@ def _be_agent(out: Path, parent: int, serial: bool, writer_type: type[Writer]) -
 
 
 class _Agent:
-    def __init__(self, out: Path, serial: bool, writer_type: type[Writer]) -> None:
+    def __init__(self, out: Path, serial: bool, writer_type: type[JournalWriter]) -> None:
         sys.stdout.flush()
         parent = os.getpid()
-        self._pid = os.fork() or _be_agent(out, parent, serial, writer_type)
+        self._pid = os.fork() or _run_agent(out, parent, serial, writer_type)
 
     def alive(self) -> bool:
         # It is not reaped until `stop`, so its number, which is its group's, cannot be reused.
@@ -82,7 +82,9 @@ class _Agent:
         os.waitpid(self._pid, os.WNOHANG)
 
 
-def run(watch: Watch, *, serial: bool = False, writer_type: type[Writer] = Writer) -> None:
+def run(
+    watch: Watch, *, serial: bool = False, writer_type: type[JournalWriter] = JournalWriter
+) -> None:
     agent = _Agent(watch.out, serial, writer_type)
     try:
         responsive = watch.follow(agent.alive)
@@ -93,7 +95,7 @@ def run(watch: Watch, *, serial: bool = False, writer_type: type[Writer] = Write
         watch.abandon(f"pytest {how}: see pytest.log. `run --resume {watch.out}` runs the rest.")
 
 
-def resume(watch: Watch, writer_type: type[Writer] = Writer) -> None:
+def resume(watch: Watch, writer_type: type[JournalWriter] = JournalWriter) -> None:
     """After a reboot, the check that was running is what brought the machine down."""
     if watch.job.kernel:
         raise SetupError(f"The run in {watch.out} was made in a guest. Start it again with `vm`.")

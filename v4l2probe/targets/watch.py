@@ -20,7 +20,7 @@ from v4l2probe.profile import known
 from v4l2probe.results import journal
 from v4l2probe.results.model import Result
 
-Observer = Callable[[journal.Reader, list[Result]], None]
+Observer = Callable[[journal.JournalReader, list[Result]], None]
 """Is called often, with the results that are new."""
 
 _STEP = 0.2
@@ -72,12 +72,12 @@ class Watch:
 
     def __init__(self, out: Path, observer: Observer) -> None:
         self.out = out
-        self.reader = journal.Reader(out / journal.NAME)
+        self.reader = journal.JournalReader(out / journal.NAME)
         self.job = Job.from_json(self.reader.job)
         self._observer = observer
 
-    def writer(self) -> journal.Writer:
-        return journal.Writer(self.out / journal.NAME, durable=True)
+    def writer(self) -> journal.JournalWriter:
+        return journal.JournalWriter(self.out / journal.NAME, durable=True)
 
     def look(self) -> None:
         self._observer(self.reader, self.reader.poll())

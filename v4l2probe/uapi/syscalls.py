@@ -53,7 +53,7 @@ def _attempt(function: Callable[..., int | None], *arguments: Any) -> int:
         return -(error.errno or 0)
 
 
-class Kernel:
+class SystemCalls:
     """Each method returns what the kernel does: a result, or a negated errno."""
 
     def open(self, path: str, flags: int) -> int:
@@ -103,7 +103,7 @@ class Kernel:
         return 0
 
 
-kernel = Kernel()
+kernel = SystemCalls()
 """Replaced by tests that tamper with a driver's answers."""
 
 

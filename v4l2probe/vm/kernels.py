@@ -10,7 +10,7 @@ from v4l2probe.errors import SetupError
 from v4l2probe.vm import apt, module_dir, releases
 from v4l2probe.vm.cache import Cache, cache_root, digest
 from v4l2probe.vm.compression import vmlinux_in
-from v4l2probe.vm.modinfo import Module, canonical, read_module
+from v4l2probe.vm.modinfo import ModuleFile, canonical, read_module
 
 DEFAULT_SERIES = "6.12"
 HOST_ROOT = Path("/")
@@ -156,7 +156,7 @@ def _host(cache: Cache) -> Kernel:
         for line in index.read_text().splitlines():
             file, _, needed = line.partition(":")
             depends = tuple(canonical(other) for other in needed.split())
-            modules.append(Module(canonical(file), installed / file, depends))
+            modules.append(ModuleFile(canonical(file), installed / file, depends))
         module_dir.fill(entry / "modules", modules, _builtin(installed), move=False)
         _store_kernel(bzimage, HOST_ROOT / f"boot/config-{release}", entry)
 

@@ -9,7 +9,7 @@ from v4l2probe.vm.compression import decompress
 
 
 @dataclass(frozen=True)
-class Module:
+class ModuleFile:
     name: str
     path: Path
     depends: tuple[str, ...]
@@ -21,7 +21,7 @@ def canonical(name: str) -> str:
     return name.rpartition("/")[2].partition(".")[0].replace("-", "_")
 
 
-def read_module(path: Path) -> Module:
+def read_module(path: Path) -> ModuleFile:
     try:
         section = elf.section(decompress(path.read_bytes()), ".modinfo")
     except OSError as error:
@@ -34,4 +34,6 @@ def read_module(path: Path) -> Module:
             f"{path} is not a kernel module. Give a .ko file, or the folder of its source."
         )
     depends = tuple(canonical(name) for name in fields.get("depends", "").split(",") if name)
-    return Module(canonical(fields["name"]), path, depends, fields["vermagic"].partition(" ")[0])
+    return ModuleFile(
+        canonical(fields["name"]), path, depends, fields["vermagic"].partition(" ")[0]
+    )

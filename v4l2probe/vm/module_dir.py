@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from v4l2probe.vm.compression import decompress
-from v4l2probe.vm.modinfo import Module
+from v4l2probe.vm.modinfo import ModuleFile
 
 ROOT_MODULES = ("virtio_pci", "9pnet_virtio", "9p")
 """What the initramfs needs to reach the host's files."""
@@ -24,7 +24,7 @@ _LIKELY = re.compile(
 
 
 def fill(
-    folder: Path, modules: Collection[Module], builtin: Iterable[str] = (), *, move: bool
+    folder: Path, modules: Collection[ModuleFile], builtin: Iterable[str] = (), *, move: bool
 ) -> None:
     """Puts a kernel's modules in `folder`: the files themselves if `move`, else links to them."""
     folder.mkdir(exist_ok=True)
@@ -45,13 +45,13 @@ def fill(
         (folder / f"{name}.builtin").touch()
 
 
-def add(folder: Path, module: Module) -> None:
+def add(folder: Path, module: ModuleFile) -> None:
     """Puts a plain copy of one module in `folder`."""
     (folder / f"{module.name}.ko").write_bytes(decompress(module.path.read_bytes()))
     _write_needs(folder, module)
 
 
-def add_in_order(folder: Path, modules: Sequence[Module]) -> None:
+def add_in_order(folder: Path, modules: Sequence[ModuleFile]) -> None:
     """Like `add`, for modules that are to be loaded one after the other."""
     for module in modules:
         add(folder, module)
@@ -92,12 +92,12 @@ def load_order(folders: Sequence[Path], wanted: Iterable[str]) -> list[Path]:
     return [place for name in wanted for place in visit(name)]
 
 
-def _write_needs(folder: Path, module: Module) -> None:
+def _write_needs(folder: Path, module: ModuleFile) -> None:
     if module.depends:
         (folder / f"{module.name}.needs").write_text(" ".join(module.depends) + "\n")
 
 
-def _likely(modules: Collection[Module]) -> set[str]:
+def _likely(modules: Collection[ModuleFile]) -> set[str]:
     depends = {module.name: module.depends for module in modules}
     pending = [*ROOT_MODULES, NETWORK_MODULE]
     pending += [module.name for module in modules if _LIKELY.search(str(module.path))]

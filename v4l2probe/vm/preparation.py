@@ -15,7 +15,7 @@ from v4l2probe.vm.cache import Cache, Progress, cache_root
 from v4l2probe.vm.image import Image
 from v4l2probe.vm.initramfs import find_busybox
 from v4l2probe.vm.kernels import Kernel, WithdrawnError, get_kernel, move_on
-from v4l2probe.vm.modinfo import Module, canonical, read_module
+from v4l2probe.vm.modinfo import ModuleFile, canonical, read_module
 from v4l2probe.vm.qemu import find_qemu
 from v4l2probe.vm.recipes import RECIPES, build_recipe
 from v4l2probe.vm.sources import MAKEFILES, Source, read_source
@@ -44,7 +44,7 @@ def prepare(kernel: str, modules: Sequence[str], progress: Progress) -> Image:
 
 
 def _assemble(
-    chosen: Kernel, modules: Sequence[str], given: Mapping[str, Source | Module], cache: Cache
+    chosen: Kernel, modules: Sequence[str], given: Mapping[str, Source | ModuleFile], cache: Cache
 ) -> Image:
     search_path = _SearchPath(chosen, cache)
     # Paths go first, since a user's module may be what a name means.
@@ -58,7 +58,7 @@ def _assemble(
     return Image(chosen.release, tuple(names.values()), chosen.boot, search_path.module_dirs)
 
 
-def _read_path(path: Path) -> Source | Module:
+def _read_path(path: Path) -> Source | ModuleFile:
     if not os.access(path, os.F_OK):
         raise SetupError(
             f"there is no {path}. --module takes a module's name, a .ko file, or the folder "
@@ -96,7 +96,7 @@ class _SearchPath:
         self._built.append(build_recipe(recipe, self._kernel, self._cache, against))
         return name
 
-    def add_path(self, path: Path, content: Source | Module) -> list[str]:
+    def add_path(self, path: Path, content: Source | ModuleFile) -> list[str]:
         if isinstance(content, Source):
             added = self._add_folder(path, content)
         else:
@@ -139,7 +139,7 @@ class _SearchPath:
             title, source.identity, source.write, self._kernel, self._cache, against, source.top
         )
 
-    def _add_file(self, file: Path, module: Module) -> Path:
+    def _add_file(self, file: Path, module: ModuleFile) -> Path:
         if module.release != self._kernel.release:
             raise SetupError(
                 f"{file} was built for kernel {module.release}, not {self._kernel.release}. "

@@ -17,11 +17,11 @@ def race(out):
     """Reads as fast as it can while another process appends, which a run does only by chance."""
     Job(kernel="latest").begin(out, ())
     if not (child := os.fork()):
-        with journal.Writer(out / journal.NAME, durable=False) as writer:
+        with journal.JournalWriter(out / journal.NAME, durable=False) as writer:
             for number in range(RECORDS):
                 writer.end(Result(str(number), "cam", Status.PASS))
         os._exit(0)
-    reader = journal.Reader(out / journal.NAME)
+    reader = journal.JournalReader(out / journal.NAME)
     seen = []
     while not os.waitpid(child, os.WNOHANG)[0]:
         seen += reader.poll()

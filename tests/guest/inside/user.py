@@ -108,7 +108,7 @@ def interrupt(name, number, group):
     """In the middle of a check that has changed the input, the format and a control."""
     words = ["--clause", "read.blocks", "--repeat", 50, "--out", OUT / name]
     pid = start(name, "run", "-d", CAMERA, *words)
-    reader = journal.Reader(OUT / name / journal.NAME)
+    reader = journal.JournalReader(OUT / name / journal.NAME)
     while not reader.poll():
         time.sleep(0.1)
     with Node(CAMERA) as node:

@@ -10,9 +10,9 @@ from functools import cache
 from importlib.resources import files
 
 import jinja2
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
-from v4l2probe.report import evidence, inert, verdict
+from v4l2probe.report import escape, evidence, verdict
 from v4l2probe.report.html import intervals, matrix, timeline
 from v4l2probe.results.model import Clause, Key, Result, Run, Status, concern, count
 
@@ -80,7 +80,7 @@ def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
         autoescape=True,
-        finalize=_inert,
+        finalize=_escaped,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -92,7 +92,7 @@ def _environment() -> jinja2.Environment:
         marks=_MARKS,
         evidence=evidence,
         verdict=verdict,
-        shorten=inert.shorten,
+        shorten=escape.shorten,
         timeline=timeline.timeline,
         plot=intervals.plot,
     )
@@ -112,8 +112,10 @@ def _asset(name: str) -> str:
 
 def _prose(text: str) -> Markup:
     """Sets what is in backticks as code."""
-    return Markup(re.sub(r"`([\w.-]+)`", r"<code>\1</code>", str(escape(inert.block(text)))))
+    return Markup(
+        re.sub(r"`([\w.-]+)`", r"<code>\1</code>", str(Markup.escape(escape.block(text))))
+    )
 
 
-def _inert(value: object) -> object:
-    return inert.block(value) if type(value) is str and not value.isprintable() else value
+def _escaped(value: object) -> object:
+    return escape.block(value) if type(value) is str and not value.isprintable() else value

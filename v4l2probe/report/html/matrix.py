@@ -12,7 +12,7 @@ _UNCITED = Clause("(no clause)", "Checks that cite no clause.", "", "other")
 
 
 @dataclass(frozen=True)
-class Cell:
+class MatrixCell:
     worst: Result
     statuses: str
     """All that occur in it, for the filter."""
@@ -20,7 +20,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Alike:
+class ResultGroup:
     """Results of one clause that came out the same."""
 
     status: Status
@@ -33,8 +33,8 @@ class Alike:
 @dataclass(frozen=True)
 class Row:
     clause: Clause
-    cells: list[Cell | None]
-    details: list[Alike]
+    cells: list[MatrixCell | None]
+    details: list[ResultGroup]
 
 
 def pages(run: Run, devices: Sequence[str]) -> dict[str, list[Row]]:
@@ -56,19 +56,19 @@ def pages(run: Run, devices: Sequence[str]) -> dict[str, list[Row]]:
     return found
 
 
-def _cell(results: list[Result]) -> Cell:
+def _cell(results: list[Result]) -> MatrixCell:
     counts = count(results)
     statuses = " ".join(status.value for status in counts)
-    return Cell(min(results, key=concern), statuses, verdict.tally(counts))
+    return MatrixCell(min(results, key=concern), statuses, verdict.tally(counts))
 
 
-def _details(results: list[Result]) -> list[Alike]:
+def _details(results: list[Result]) -> list[ResultGroup]:
     groups: dict[tuple[Status, tuple[str, ...]], list[Result]] = {}
     for result in sorted(results, key=concern):
         remarks = tuple(text for text in (result.message, *result.notes) if text)
         groups.setdefault((result.status, remarks), []).append(result)
     return [
-        Alike(
+        ResultGroup(
             status,
             remarks,
             tuple(dict.fromkeys(result.id for result in alike)),

@@ -16,7 +16,7 @@ _QUEUES = 4
 _TYPES = {kind.value: kind.name.lower().replace("_", " ") for kind in BufType}
 
 
-class State(Enum):
+class StateMark(Enum):
     """Each value is the state's mark in the report."""
 
     DEQUEUED = "A"
@@ -29,15 +29,15 @@ class State(Enum):
 
 
 _BY_FLAG = (
-    (BufFlag.QUEUED | BufFlag.IN_REQUEST, State.QUEUED),
-    (BufFlag.ERROR, State.ERROR),
-    (BufFlag.DONE, State.DONE),
-    (BufFlag.PREPARED, State.PREPARED),
+    (BufFlag.QUEUED | BufFlag.IN_REQUEST, StateMark.QUEUED),
+    (BufFlag.ERROR, StateMark.ERROR),
+    (BufFlag.DONE, StateMark.DONE),
+    (BufFlag.PREPARED, StateMark.PREPARED),
 )
 _IMPLIED = {
-    "VIDIOC_QBUF": State.QUEUED,
-    "VIDIOC_PREPARE_BUF": State.PREPARED,
-    "VIDIOC_DQBUF": State.DEQUEUED,
+    "VIDIOC_QBUF": StateMark.QUEUED,
+    "VIDIOC_PREPARE_BUF": StateMark.PREPARED,
+    "VIDIOC_DQBUF": StateMark.DEQUEUED,
 }
 _STREAM = -1
 """In place of a buffer's index: the lane that shows whether the queue streams."""
@@ -47,7 +47,7 @@ Lane = tuple[int, int]
 
 @dataclass(frozen=True)
 class Cell:
-    state: State
+    state: StateMark
     touched: bool = False
     """This call set the state or asked for it."""
     reported: bool = False
@@ -55,7 +55,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Step:
+class TimelineStep:
     number: int
     call: Call
     offending: bool
@@ -66,7 +66,7 @@ class Step:
 class Timeline:
     queues: list[tuple[str, list[str]]]
     """Each queue's name, and the names of its lanes."""
-    steps: list[Step | int]
+    steps: list[TimelineStep | int]
     """A number stands for that many calls that are left out."""
 
 
@@ -74,7 +74,7 @@ class Timeline:
 class _Tracker:
     queues: list[tuple[int, int]] = field(default_factory=list)
     """The descriptor and the buffer type of each."""
-    states: dict[Lane, State] = field(default_factory=dict)
+    states: dict[Lane, StateMark] = field(default_factory=dict)
     duplicated: set[int] = field(default_factory=set)
 
     def follow(self, call: Call) -> set[Lane]:
@@ -91,7 +91,7 @@ class _Tracker:
         self.states.update(shown)
         return set(shown)
 
-    def _changes(self, call: Call) -> dict[Lane, State]:
+    def _changes(self, call: Call) -> dict[Lane, StateMark]:
         fields = {**call.given, **call.got}
         kind = _number(fields, "type") or _number(fields, "format.type") or _number(fields, "value")
         # Zero fields are not recorded, so an index or a count must come from the answer alone.
@@ -107,17 +107,17 @@ class _Tracker:
             self.states.pop(lane, None)
         stream = (queue, _STREAM)
         if allocates:
-            idle = {stream: State.STOPPED} if span and stream not in self.states else {}
-            return {**idle, **dict.fromkeys(span, State.DEQUEUED)}
+            idle = {stream: StateMark.STOPPED} if span and stream not in self.states else {}
+            return {**idle, **dict.fromkeys(span, StateMark.DEQUEUED)}
         if call.name == "VIDIOC_STREAMON":
-            return {stream: State.STREAMING}
+            return {stream: StateMark.STREAMING}
         if call.name == "VIDIOC_STREAMOFF":
-            return {**dict.fromkeys(mine, State.DEQUEUED), stream: State.STOPPED}
+            return {**dict.fromkeys(mine, StateMark.DEQUEUED), stream: StateMark.STOPPED}
         flags = _number(answer, "flags") & 0xFFFFFFFF
         if call.name == "VIDIOC_QUERYBUF":
-            return {(queue, index): next((s for f, s in _BY_FLAG if flags & f), State.DEQUEUED)}
+            return {(queue, index): next((s for f, s in _BY_FLAG if flags & f), StateMark.DEQUEUED)}
         if call.name == "VIDIOC_DQBUF" and flags & BufFlag.ERROR:
-            return {(queue, index): State.ERROR}
+            return {(queue, index): StateMark.ERROR}
         return {(queue, index): _IMPLIED[call.name]} if call.name in _IMPLIED else {}
 
     def _queue(self, fd: int, kind: int, create: bool) -> int | None:
@@ -131,7 +131,7 @@ class _Tracker:
 
 
 def timeline(result: Result) -> Timeline:
-    shown = evidence.telling_calls(result, _FIRST_CALLS, _LAST_CALLS)
+    shown = evidence.relevant_calls(result, _FIRST_CALLS, _LAST_CALLS)
     wanted = {item for item in shown if isinstance(item, int)}
     tracker = _Tracker()
     snapshots: dict[int, dict[Lane, Cell]] = {}
@@ -148,7 +148,9 @@ def timeline(result: Result) -> Timeline:
     steps = [
         len(n)
         if isinstance(n, range)
-        else Step(n + 1, result.calls[n], n == offender, [snapshots[n].get(at) for at in lanes])
+        else TimelineStep(
+            n + 1, result.calls[n], n == offender, [snapshots[n].get(at) for at in lanes]
+        )
         for n in shown
     ]
     several = len({fd for fd, _ in tracker.queues}) > 1

@@ -10,7 +10,7 @@ from dataclasses import replace
 from v4l2probe.errors import SetupError
 from v4l2probe.report import evidence
 from v4l2probe.report.reproducer import syntax as c
-from v4l2probe.report.reproducer.moves import as_moves, refuse_the_unrecorded, up_to_the_bug
+from v4l2probe.report.reproducer.calls import as_moves, calls_until_failure, refuse_the_unrecorded
 from v4l2probe.report.reproducer.replay import statements
 from v4l2probe.report.reproducer.runtime import around
 from v4l2probe.report.reproducer.steps import Translator
@@ -39,7 +39,7 @@ def _heading(run: Run, result: Result, device: DeviceRecord, nodes: Sequence[str
 
 
 def _program(run: Run, result: Result, device: DeviceRecord) -> str:
-    calls = up_to_the_bug(result)
+    calls = calls_until_failure(result)
     wanted = None if calls[-1].result is None else result.wanted
     fed = bool(device.feeder) and not _OUTPUT_VARIANT.match(result.id)
     refuse_the_unrecorded(calls, wanted, device, fed=fed)

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from v4l2probe.report.reproducer import syntax as c
-from v4l2probe.report.reproducer.moves import Move
-from v4l2probe.report.reproducer.steps import Step, Translator
+from v4l2probe.report.reproducer.calls import ReplayedCall
+from v4l2probe.report.reproducer.steps import CallExpression, Translator
 from v4l2probe.report.reproducer.values import Origins, leaf
 from v4l2probe.results.model import Call, Wanted
 
@@ -32,7 +32,7 @@ def _expected_value(call: Call, wanted: Wanted, origins: Origins) -> str:
     return stamp or c.constant(c.request_named(call.name), wanted.field, wanted.value)
 
 
-def _condition(call: Call, step: Step, wanted: Wanted, value: str) -> str:
+def _condition(call: Call, step: CallExpression, wanted: Wanted, value: str) -> str:
     """True of a conforming answer."""
     success = "result != -1"
     if wanted.field:
@@ -52,7 +52,7 @@ def _condition(call: Call, step: Step, wanted: Wanted, value: str) -> str:
     return " || ".join(f"({way})" if "&&" in way and len(ways) > 1 else way for way in ways) or "0"
 
 
-def _lines(step: Step, form: str, uses: Counter[str]) -> Iterator[str]:
+def _lines(step: CallExpression, form: str, uses: Counter[str]) -> Iterator[str]:
     """`form` has `$` in the place of the call. What nothing refers to gets no name."""
     yield from step.before
     call, named = form.replace("$", step.expression), uses[step.name] > 0
@@ -73,13 +73,13 @@ def _lines(step: Step, form: str, uses: Counter[str]) -> Iterator[str]:
     )
 
 
-def _earlier(move: Move, translator: Translator) -> tuple[Step, str]:
+def _earlier(move: ReplayedCall, translator: Translator) -> tuple[CallExpression, str]:
     call = move.call
     if call.name == "sleep":
-        return Step(f"usleep({c.number(call.given.get('timeout', 0))} * 1000)"), "$;"
+        return CallExpression(f"usleep({c.number(call.given.get('timeout', 0))} * 1000)"), "$;"
     if call.name == "poll" and move.waits:
         fd, events = translator.origins.descriptor(call.fd), c.events(call.given["events"])
-        return Step(f"await_ready({fd}, {events})"), "must($);"
+        return CallExpression(f"await_ready({fd}, {events})"), "must($);"
     inner = "patiently($)" if move.waits else "$"
     if not call.errno:
         return translator.step(call), f"must({inner});"
@@ -89,8 +89,8 @@ def _earlier(move: Move, translator: Translator) -> tuple[Step, str]:
 
 
 def _judged(
-    move: Move, wanted: Wanted | None, translator: Translator
-) -> tuple[Step, str, list[str]]:
+    move: ReplayedCall, wanted: Wanted | None, translator: Translator
+) -> tuple[CallExpression, str, list[str]]:
     call = move.call
     # Worked out first, since the call must not be compared with what it returned itself.
     value = _expected_value(call, wanted, translator.origins) if wanted and wanted.field else ""
@@ -108,7 +108,9 @@ def _judged(
     ]  # fmt: skip
 
 
-def statements(moves: Sequence[Move], wanted: Wanted | None, translator: Translator) -> list[str]:
+def statements(
+    moves: Sequence[ReplayedCall], wanted: Wanted | None, translator: Translator
+) -> list[str]:
     logged = not wanted and moves[-1].call.result is not None
     steps = [_earlier(move, translator) for move in (moves if logged else moves[:-1])]
     if logged:

@@ -19,7 +19,7 @@ _MOST_BYTES = 2**30
 
 
 @dataclass
-class Step:
+class CallExpression:
     """A call as an expression, in which `@` stands for the address of its argument."""
 
     expression: str
@@ -46,7 +46,7 @@ class Translator:
         self._names[stem] += 1
         return f"{stem}{self._names[stem]}"
 
-    def step(self, call: Call, *, bad_fd: bool = False) -> Step:
+    def step(self, call: Call, *, bad_fd: bool = False) -> CallExpression:
         """`bad_fd` says that EBADF is what the call should give."""
         self._before = []
         if call.name == "open":
@@ -57,13 +57,13 @@ class Translator:
         step.before = self._before
         return step
 
-    def _opened(self, call: Call, expression: str) -> Step:
+    def _opened(self, call: Call, expression: str) -> CallExpression:
         name = self._name("fd")
         if call.result is not None and not call.errno:
             self.origins.descriptors[call.result] = name
-        return Step(expression, name, "int")
+        return CallExpression(expression, name, "int")
 
-    def _open(self, call: Call) -> Step:
+    def _open(self, call: Call) -> CallExpression:
         path = str(call.given.get("path", ""))
         if path.startswith(_NOT_A_NODE):
             where = c.string(path)
@@ -72,22 +72,22 @@ class Translator:
             where = f"node{self.nodes.index(path) or ''}"
         return self._opened(call, f"open({where}, {c.open_flags(call.given.get('flags', 0))})")
 
-    def _plain(self, call: Call, fd: str) -> Step:
+    def _plain(self, call: Call, fd: str) -> CallExpression:
         given, size = call.given, self.origins.size
         if call.name == "close":
-            return Step(f"close({fd})")
+            return CallExpression(f"close({fd})")
         if call.name == "dup":
             return self._opened(call, f"dup({fd})")
         if call.name in ("poll", "select"):
             events, timeout = c.events(given.get("events", 0)), c.number(given.get("timeout", 0))
-            return Step(f"{call.name}_one({fd}, {events}, {timeout})")
+            return CallExpression(f"{call.name}_one({fd}, {events}, {timeout})")
         if call.name in ("read", "write"):
             return self._transfer(call, fd)
         if call.name == "munmap":
             mapping = self.origins.addresses.pop(given.get("address", 0), "")
             if not mapping:
                 raise c.Unreplayable("it unmaps memory that none of the recorded calls mapped")
-            return Step(f"munmap({mapping}, {size(given.get('length', 0))})")
+            return CallExpression(f"munmap({mapping}, {size(given.get('length', 0))})")
         if call.name != "mmap":
             # What an epoll descriptor reports depends on when it was made, which is not recorded.
             raise c.Unreplayable(f"it uses {call.name}, which a reproducer cannot")
@@ -98,9 +98,9 @@ class Translator:
         place = self.origins.offset(offset) if of_node else c.number(offset)
         flags = c.mapping_flags(given.get("prot", 0), given.get("flags", 0))
         length = size(given.get("length", 0))
-        return Step(f"mmap(NULL, {length}, {flags}, {fd}, {place})", name, "char *")
+        return CallExpression(f"mmap(NULL, {length}, {flags}, {fd}, {place})", name, "char *")
 
-    def _transfer(self, call: Call, fd: str) -> Step:
+    def _transfer(self, call: Call, fd: str) -> CallExpression:
         count = self.origins.size(call.given.get("count", 0))
         data = self._name("data")
         if int(call.given.get("count", 0)) > _MOST_BYTES:
@@ -111,17 +111,19 @@ class Translator:
             self._before.append(f"char *volatile {data} = (char *){address};")
         else:
             self._before.append(f"char *{data} = memory({count});")
-        return Step(f"{call.name}({fd}, {data}, {count})")
+        return CallExpression(f"{call.name}({fd}, {data}, {count})")
 
-    def _ioctl(self, call: Call, fd: str) -> Step:
+    def _ioctl(self, call: Call, fd: str) -> CallExpression:
         request = c.request_named(call.name)
         head = f"ioctl({fd}, {request.name}"
         if "address" in call.given:
-            return Step(f"{head}, (void *){c.number(call.given['address'], hexadecimal=True)})")
+            return CallExpression(
+                f"{head}, (void *){c.number(call.given['address'], hexadecimal=True)})"
+            )
         if request.argument is None:
-            return Step(f"{head}, NULL)")
+            return CallExpression(f"{head}, NULL)")
         stem = request.name.removeprefix("VIDIOC_").rpartition("IOC_")[2].lower()
-        step = Step(f"{head}, @)", self._name(stem), c.type_of(request.argument))
+        step = CallExpression(f"{head}, @)", self._name(stem), c.type_of(request.argument))
         members = {path: self._member(request, call, path) for path in call.given if path != "fill"}
         self._initialize(step, request, call, self._with_arrays(request, call, members))
         if call.result is not None and not call.errno:
@@ -132,7 +134,9 @@ class Translator:
                 self.origins.descriptors[call.result] = made
         return step
 
-    def _initialize(self, step: Step, request: Ioctl, call: Call, members: dict[str, str]) -> None:
+    def _initialize(
+        self, step: CallExpression, request: Ioctl, call: Call, members: dict[str, str]
+    ) -> None:
         if not step.kind.startswith("struct"):
             step.value = f"{{ {members.get('value', 0)} }}"
         elif "fill" not in call.given:

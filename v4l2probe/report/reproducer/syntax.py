@@ -10,7 +10,7 @@ import select
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from v4l2probe.report import inert
+from v4l2probe.report import escape
 from v4l2probe.uapi import ioctls, structs
 from v4l2probe.uapi.constants import BufType, Memory
 
@@ -38,7 +38,7 @@ def string(text: str, encoding: str = "utf-8") -> str:
 
 def comment(text: str) -> str:
     """One line of ASCII that neither ends a comment, starts one nor joins the next line."""
-    plain = inert.line(text).encode("ascii", "backslashreplace").decode()
+    plain = escape.line(text).encode("ascii", "backslashreplace").decode()
     return re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", plain).rstrip("\\ ")
 
 

@@ -1,8 +1,8 @@
 """The journal: append-only JSON Lines, from which every report is made."""
 
-from v4l2probe.results.journal.reader import Reader
-from v4l2probe.results.journal.writer import OPENING, Writer
+from v4l2probe.results.journal.reader import JournalReader
+from v4l2probe.results.journal.writer import OPENING, JournalWriter
 
-__all__ = ["NAME", "OPENING", "Reader", "Writer"]
+__all__ = ["NAME", "OPENING", "JournalReader", "JournalWriter"]
 
 NAME = "journal.jsonl"

@@ -9,20 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from v4l2probe.errors import SetupError
-from v4l2probe.results import codec, growing
+from v4l2probe.results import codec, tail
 from v4l2probe.results.journal.writer import MENDED
-from v4l2probe.results.ledger import Ledger
 from v4l2probe.results.model import (
     Key,
     Result,
     Run,
     Status,
 )
+from v4l2probe.results.run_state import RunState
 
 _LONGEST_LINE = 64 << 20
 
 
-class Reader:
+class JournalReader:
     """Follows a journal that may still be growing.
 
     The properties show the journal as of the last `poll` or `run`, or as it is when first asked.
@@ -30,7 +30,7 @@ class Reader:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._ledger = Ledger()
+        self._ledger = RunState()
         self._fresh: list[Result] = []
         self._offset = 0
         self._lines = 0
@@ -92,7 +92,7 @@ class Reader:
         return self._offset
 
     @property
-    def _state(self) -> Ledger:
+    def _state(self) -> RunState:
         if not self._looked:
             self._read()
         return self._ledger
@@ -113,7 +113,7 @@ class Reader:
 
     def _new_lines(self) -> Iterator[bytes]:
         begun = bytearray()
-        for piece in growing.pieces(self._path, self._offset):
+        for piece in tail.pieces(self._path, self._offset):
             for part in BytesIO(piece):
                 begun += part
                 if len(begun) > _LONGEST_LINE:

@@ -31,7 +31,7 @@ _KEYS_PER_ENTRY = 200
 _dumps = json.JSONEncoder(separators=(",", ":"), default=codec.encode, check_circular=False).encode
 
 
-class Writer:
+class JournalWriter:
     """Appends records. Each is one write, so several processes can share a journal.
 
     On 9p and NFS, appends at the same moment overwrite each other. Processes that may do that
@@ -51,7 +51,7 @@ class Writer:
         except OSError as error:
             raise self._unwritable(error) from None
 
-    def __enter__(self) -> Writer:
+    def __enter__(self) -> JournalWriter:
         return self
 
     def __exit__(self, *_: object) -> None:

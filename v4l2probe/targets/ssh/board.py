@@ -13,7 +13,7 @@ from functools import cache
 
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.results import growing, journal
+from v4l2probe.results import journal, tail
 from v4l2probe.targets import bundle
 from v4l2probe.targets.ssh import upload
 from v4l2probe.targets.ssh.connection import Connection, Host, Unreachable
@@ -31,7 +31,7 @@ _BOOTS_WITHOUT_PROGRESS = 2
 def _records(watch: Watch) -> bytes:
     path = watch.out / journal.NAME
     try:
-        return growing.read(path)
+        return tail.read(path)
     except OSError as error:
         raise SetupError(f"Cannot read {path}: {error.strerror}. Check its file system.") from None
 
@@ -93,7 +93,7 @@ class Board:
         while True:
             done = len(watch.reader.done)
             try:
-                self._attend(watch)
+                self._follow(watch)
                 return
             except Disconnected as lost:
                 watch.look()
@@ -125,7 +125,7 @@ class Board:
                         f"Reset it. {str(error).splitlines()[0]}"
                     ) from None
 
-    def _attend(self, watch: Watch) -> None:
+    def _follow(self, watch: Watch) -> None:
         """Until the board's run ends. Raises Disconnected."""
         wire = self._connection.wire
         wire.send("home", os.fsencode(watch.out))
@@ -138,11 +138,11 @@ class Board:
                 wire.beat()
                 watch.look()
         except KeyboardInterrupt:
-            self._wind_down(watch)
+            self._interrupt(watch)
             raise
         watch.look()
 
-    def _wind_down(self, watch: Watch) -> None:
+    def _interrupt(self, watch: Watch) -> None:
         """The board puts the device back. A second Ctrl-C leaves it to do that unwatched."""
         self._connection.hang_up()
         end = time.monotonic() + _CLEAN_UP

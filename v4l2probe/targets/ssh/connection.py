@@ -100,14 +100,14 @@ class Connection:
         self._input, self._output = self._ssh.stdin, self._ssh.stdout
         self.wire = Wire(self._output.fileno(), self._input.fileno())
         try:
-            self.nodes: list[str] = self._greet(script, packed)
+            self.nodes: list[str] = self._handshake(script, packed)
         except Disconnected as lost:
             raise self._diagnose(self.close() or str(lost)) from None
         except BaseException:
             self.close()
             raise
 
-    def _greet(self, script: bytes, packed: Callable[[], bytes]) -> list[str]:
+    def _handshake(self, script: bytes, packed: Callable[[], bytes]) -> list[str]:
         self.wire.write(script)
         while True:
             kind, body = self.wire.receive(1.0, silence=_START_UP)

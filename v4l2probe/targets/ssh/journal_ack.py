@@ -21,7 +21,7 @@ def address(out: Path) -> str:
     return f"\0v4l2probe-relay-{sha256(os.fsencode(out)).hexdigest()}"
 
 
-class AwaitingWriter(journal.Writer):
+class AwaitingWriter(journal.JournalWriter):
     def _sync(self) -> None:
         """The copy that has to survive is the host's."""
 

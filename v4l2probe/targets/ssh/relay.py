@@ -29,7 +29,7 @@ from typing import NoReturn
 from v4l2probe.device import discovery
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.results import growing, journal
+from v4l2probe.results import journal, tail
 from v4l2probe.targets import local
 from v4l2probe.targets.ssh import journal_ack, upload
 from v4l2probe.targets.ssh.wire import SILENCE, Disconnected, Wire
@@ -79,7 +79,7 @@ def _await_nodes(wire: Wire, watch: Watch) -> None:
             _pause(wire)
 
 
-def _be_runner(watch: Watch, listener: socket.socket, parent: int) -> NoReturn:
+def _run_job(watch: Watch, listener: socket.socket, parent: int) -> NoReturn:
     status = 1
     try:
         listener.close()
@@ -96,7 +96,7 @@ def _be_runner(watch: Watch, listener: socket.socket, parent: int) -> NoReturn:
         os._exit(status)
 
 
-class _Mirror:
+class _FileSender:
     def __init__(self, wire: Wire, out: Path, home: str) -> None:
         self._wire, self._out = wire, out
         self._sent = {journal.NAME: (out / journal.NAME).stat().st_size}
@@ -106,7 +106,7 @@ class _Mirror:
     def update(self) -> None:
         for name in MIRRORED:
             with suppress(FileNotFoundError):
-                data = growing.read(self._out / name, self._sent.setdefault(name, 0))
+                data = tail.read(self._out / name, self._sent.setdefault(name, 0))
                 if data := data[: data.rfind(b"\n") + 1]:
                     self._sent[name] += len(data)
                     if name == journal.NAME:
@@ -115,8 +115,8 @@ class _Mirror:
 
 
 def _relay(wire: Wire, watch: Watch, listener: socket.socket, home: str) -> None:
-    mirror, parent = _Mirror(wire, watch.out, home), os.getpid()
-    runner = os.fork() or _be_runner(watch, listener, parent)
+    mirror, parent = _FileSender(wire, watch.out, home), os.getpid()
+    runner = os.fork() or _run_job(watch, listener, parent)
     waiting: deque[socket.socket] = deque()
     try:
         while not (ended := os.waitpid(runner, os.WNOHANG))[0]:

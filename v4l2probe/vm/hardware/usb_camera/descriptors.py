@@ -22,7 +22,7 @@ _YUY2 = b"YUY2" + bytes.fromhex("000010008000 00aa00389b71")
 
 
 @dataclass(frozen=True)
-class Control:
+class UvcControl:
     unit: int
     selector: int
     bit: int
@@ -36,14 +36,14 @@ class Control:
 
 CONTROLS = {
     # Its values are bits, and its resolution is the set of them: manual, and aperture priority.
-    "exposure mode": Control(SENSOR, 0x02, 1, "<B", 1, 8, 9, 8),
-    "exposure time": Control(SENSOR, 0x04, 3, "<I", 1, 5000, 1, 156),
-    "zoom": Control(SENSOR, 0x0B, 9, "<H", 100, 400, 10, 100),
-    "brightness": Control(PROCESSOR, 0x02, 0, "<h", -64, 64, 1, 0),
-    "contrast": Control(PROCESSOR, 0x03, 1, "<H", 0, 100, 1, 50),
-    "power line frequency": Control(PROCESSOR, 0x05, 10, "<B", 0, 2, 1, 1),
-    "white balance": Control(PROCESSOR, 0x0A, 6, "<H", 2800, 6500, 100, 4600),
-    "automatic white balance": Control(PROCESSOR, 0x0B, 12, "<B", 0, 1, 1, 1),
+    "exposure mode": UvcControl(SENSOR, 0x02, 1, "<B", 1, 8, 9, 8),
+    "exposure time": UvcControl(SENSOR, 0x04, 3, "<I", 1, 5000, 1, 156),
+    "zoom": UvcControl(SENSOR, 0x0B, 9, "<H", 100, 400, 10, 100),
+    "brightness": UvcControl(PROCESSOR, 0x02, 0, "<h", -64, 64, 1, 0),
+    "contrast": UvcControl(PROCESSOR, 0x03, 1, "<H", 0, 100, 1, 50),
+    "power line frequency": UvcControl(PROCESSOR, 0x05, 10, "<B", 0, 2, 1, 1),
+    "white balance": UvcControl(PROCESSOR, 0x0A, 6, "<H", 2800, 6500, 100, 4600),
+    "automatic white balance": UvcControl(PROCESSOR, 0x0B, 12, "<B", 0, 1, 1, 1),
 }
 
 

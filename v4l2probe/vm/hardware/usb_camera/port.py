@@ -16,7 +16,7 @@ from typing import NoReturn
 
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi.process import on_parent_death
-from v4l2probe.vm.hardware.usb_camera.usbip import Connection
+from v4l2probe.vm.hardware.usb_camera.usbip import UsbipConnection
 from v4l2probe.vm.hardware.usb_camera.webcam import Webcam
 
 NAME = "(emulated) v4l2probe camera"
@@ -63,12 +63,12 @@ def _attach() -> socket.socket:
             time.sleep(_STEP)
 
 
-def _be_camera(name: str, delay: float) -> NoReturn:
+def _run_camera(name: str, delay: float) -> NoReturn:
     try:
         on_parent_death(signal.SIGKILL)
         while True:
             with _attach() as wire:
-                Connection(wire, Webcam(name, delay, LEVERS)).serve()
+                UsbipConnection(wire, Webcam(name, delay, LEVERS)).serve()
             while not _may_return():
                 time.sleep(_STEP)
     except Exception:
@@ -100,7 +100,7 @@ def plugged_in(name: str = NAME, delay: float = 0.0) -> Iterator[None]:
     (LEVERS / "unplug").chmod(0o755)
     # Waking from suspend would add its time to whichever check came after a pause.
     Path("/sys/module/usbcore/parameters/autosuspend").write_text("-1")
-    camera = os.fork() or _be_camera(name, delay)
+    camera = os.fork() or _run_camera(name, delay)
     try:
         _await_nodes(camera)
         yield

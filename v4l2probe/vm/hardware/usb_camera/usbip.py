@@ -16,7 +16,7 @@ _REPLY = struct.Struct(">II12xiI20x")
 _IN = 1
 
 
-class Connection:
+class UsbipConnection:
     def __init__(self, wire: socket.socket, camera: Webcam) -> None:
         self._wire, self._camera = wire, camera
         self._latest = 0
@@ -33,9 +33,9 @@ class Connection:
                     self._reply(_SUBMITTED, self._waiting.pop(0), 0, len(payload), payload)
                 wait = self._camera.wait() if self._waiting else None
                 if select.select([self._wire], [], [], wait)[0]:
-                    self.obey()
+                    self.handle_command()
 
-    def obey(self) -> None:
+    def handle_command(self) -> None:
         """Carries out one command."""
         header = _COMMAND.unpack(self._receive(_COMMAND.size))
         command, number, direction, endpoint, target, length, setup = header

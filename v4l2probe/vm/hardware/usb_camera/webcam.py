@@ -14,7 +14,7 @@ from v4l2probe.vm.hardware.usb_camera.descriptors import (
     MJPEG,
     SIZES,
     YUYV,
-    Control,
+    UvcControl,
 )
 
 PAYLOAD = 16384
@@ -75,7 +75,7 @@ class Webcam:
             return b""
         return bytes(2) if request == _GET_STATUS else None
 
-    def _control(self, request: int, control: Control, data: bytes) -> bytes | None:
+    def _control(self, request: int, control: UvcControl, data: bytes) -> bytes | None:
         readings = {
             _GET_CUR: self._values[control],
             _GET_MIN: control.minimum,

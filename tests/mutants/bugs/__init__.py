@@ -1,0 +1,1 @@
+"""The mutants: a module for each module of checks."""

@@ -1,0 +1,45 @@
+"""A suite with two checks for each mutant: the one that it aims at, as it is and mutated.
+
+Their ids are `pair.<subject>-<check>.<mutant>.honest` and `.mutated`.
+"""
+
+import inspect
+from dataclasses import replace
+
+from tests.mutants.mutant import mutants, tampering
+from tests.mutants.trial import pair_id
+from v4l2probe.check import Only, Scope
+from v4l2probe.check.index import bundled_checks
+
+
+def _target(bug, scope):
+    def first(device, _):
+        found = scope.variants(device)
+        return [replace(v, name="") for v in found if bug.variant in v.name][:1]
+
+    return Scope(first, "no such variant")
+
+
+def _twin(bug, role):
+    check, body = bundled_checks()[bug.check]
+    wanted = list(inspect.signature(body).parameters)
+
+    def test(**fixtures):
+        arguments = {name: fixtures[name] for name in wanted}
+        if role == "honest":
+            return body(**arguments)
+        with tampering(bug, fixtures["bench"]):
+            return body(**arguments)
+
+    names = dict.fromkeys([*wanted, "bench"])
+    test.__signature__ = inspect.Signature(
+        [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names]
+    )
+    only = Only.ALWAYS if check.only is Only.THOROUGH else check.only
+    twin = replace(check, id=pair_id(bug, role), scope=_target(bug, check.scope), only=only)
+    return replace(twin, device=bug.device).attach(test)
+
+
+for _number, _bug in enumerate(mutants()):
+    for _role in ("honest", "mutated"):
+        globals()[f"test_{_number}_{_role}"] = _twin(_bug, _role)

@@ -1,1 +1,0 @@
-"""The saboteurs: a module for each module of checks."""
