@@ -36,7 +36,7 @@ def measure(module: str, kernel: str, modules: Sequence[str], arguments: Sequenc
         print(f"Linux {image.release}, two processors, {image.accelerator}")
         now_stolen, now_used = _processor_time()
         share = (now_stolen - stolen) / (now_stolen - stolen + now_used - used)
-        print(f"this machine's own host withheld {share:.0%} of the processor time that it wanted")
+        print(f"CPU steal time: {share:.0%}")
         return json.loads((out / _FINDINGS).read_text())
 
 

@@ -9,3 +9,8 @@ pytest_plugins = ["v4l2probe.pytest_plugin"]
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
     add_flags(parser, pluginmanager)
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if config.option.showfixtures:
+        config.pluginmanager.import_plugin("v4l2probe.pytest_plugin.fixtures")

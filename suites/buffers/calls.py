@@ -101,8 +101,8 @@ def expect_foreign_buffers_refused(bench: Bench, queue: Queue, call: Ioctl) -> N
     expect_errno(implemented(queue.node.attempt(call, queue.descriptor())), EINVAL)
     buffers = allocate(queue)
     for index in wrong_indices(len(buffers)):
-        stranger = Buffer(index, buffers[0].planes)
-        expect_errno(queue.node.attempt(call, queue.describe(stranger)), EINVAL)
+        foreign = Buffer(index, buffers[0].planes)
+        expect_errno(queue.node.attempt(call, queue.describe(foreign)), EINVAL)
     for kind in wrong_types(bench):
         descriptor = new_descriptor(kind, queue.memory, 0, len(queue.sizes))
         expect_errno(queue.node.attempt(call, descriptor), EINVAL)

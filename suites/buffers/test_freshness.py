@@ -11,7 +11,7 @@ from .scopes import CAMERAS
 from .tracking import BufferTracker
 
 LONGEST_GAP = 48
-"""In frames: well under half a lap of the moving picture."""
+"""In frames: well under half the period of the moving picture."""
 
 
 def pause_and_resume(

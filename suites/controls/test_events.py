@@ -146,7 +146,7 @@ def test_an_event_wakes_those_who_wait(bench: Bench) -> None:
 def test_change_reaches_only_subscribers(bench: Bench, node: Node) -> None:
     """Catches subscriptions that are kept for the device, and not for the handle."""
     (control,) = writable(bench, is_adjustable, 1)
-    first, second, stranger = bench.open(), bench.open(), bench.open()
+    first, second, unsubscribed = bench.open(), bench.open(), bench.open()
     subscribe(first, control)
     subscribe(second, control)
     expect_no_event(first)
@@ -155,7 +155,7 @@ def test_change_reaches_only_subscribers(bench: Bench, node: Node) -> None:
 
     expect_change(next_event(bench, first), control, value)
     expect_change(next_event(bench, second), control, value)
-    expect_no_event(stranger)
+    expect_no_event(unsubscribed)
 
 
 @checks("event.feedback", each=ONE_ADJUSTABLE)

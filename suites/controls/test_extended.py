@@ -145,15 +145,15 @@ def test_unknown_id_spoils_the_whole_call(bench: Bench) -> None:
 def test_bad_value_spoils_the_whole_call(bench: Bench) -> None:
     """Catches a driver that looks at ids beforehand, but at values only as it sets them."""
     node = extended(bench)
-    (dial,), (menu,) = writable(bench, is_adjustable, 1), writable(bench, is_menu, 1)
-    before = node.get_control(dial)
-    batch = Batch([dial, menu], [another(node, dial), menu.maximum + 1])
+    (number,), (menu,) = writable(bench, is_adjustable, 1), writable(bench, is_menu, 1)
+    before = node.get_control(number)
+    batch = Batch([number, menu], [another(node, number), menu.maximum + 1])
 
     answer = send(node, SET, batch)
 
     expect_errno(answer, 0, ERANGE, EINVAL)
     untested_unless(not answer.ok, "the driver corrects a menu index instead of refusing it")
-    expect_value(node, dial, before, "a refused S_EXT_CTRLS")
+    expect_value(node, number, before, "a refused S_EXT_CTRLS")
 
 
 @checks("ext-ctrls.empty", each=CONTROLS)
@@ -190,8 +190,8 @@ def test_controls_must_be_of_the_named_class(bench: Bench) -> None:
 def test_defaults_can_only_be_read(bench: Bench) -> None:
     """Catches a driver that takes WHICH_DEF_VAL for the current value."""
     node = extended(bench)
-    (dial,) = writable(bench, is_adjustable, 1)
-    value = change_value(node, dial)
+    (number,) = writable(bench, is_adjustable, 1)
+    value = change_value(node, number)
     controls = readable_numbers(node)
     batch = Batch(controls, which=CtrlWhich.DEF_VAL)
 
@@ -203,4 +203,4 @@ def test_defaults_can_only_be_read(bench: Bench) -> None:
                 found == wanted, f"the default of {named(control)} is both {wanted} and {found!r}"
             )
     for request in (TRY, SET):
-        expect_errno(send(node, request, Batch([dial], [value], CtrlWhich.DEF_VAL)), EINVAL)
+        expect_errno(send(node, request, Batch([number], [value], CtrlWhich.DEF_VAL)), EINVAL)

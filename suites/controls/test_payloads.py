@@ -127,15 +127,15 @@ def test_dynamic_array_takes_the_size_given(bench: Bench) -> None:
 def test_bad_payload_spoils_the_whole_call(bench: Bench) -> None:
     """Catches a call that sets one control, refuses the next, and claims to have touched none."""
     node = extended(bench)
-    (dial,), (string,) = writable(bench, is_adjustable, 1), writable(bench, is_string, 1)
-    before = node.get_control(dial)
-    batch = Batch([dial, string], [another(node, dial), letters(string.maximum + 1)])
+    (number,), (string,) = writable(bench, is_adjustable, 1), writable(bench, is_string, 1)
+    before = node.get_control(number)
+    batch = Batch([number, string], [another(node, number), letters(string.maximum + 1)])
 
     answer = send(node, ioctls.S_EXT_CTRLS, batch)
 
     expect_errno(answer, 0, ERANGE, EINVAL)
     untested_unless(not answer.ok, "the driver shortens a long string instead of refusing it")
-    if node.get_control(dial) != before:
-        seen = f"S_EXT_CTRLS refuses {named(string)}, but has set {named(dial)}"
+    if node.get_control(number) != before:
+        seen = f"S_EXT_CTRLS refuses {named(string)}, but has set {named(number)}"
         expect(batch.argument.error_idx == 1, f"{seen}, with error_idx {batch.argument.error_idx}")
         raise Divergent(seen)

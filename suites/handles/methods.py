@@ -17,7 +17,7 @@ def reader_or_writer(bench: Bench, node: Node) -> Reader | Writer:
 
 
 def _working_reader(bench: Bench) -> Reader:
-    # A variant with no memory type is rehearsed with read().
+    # A variant with no memory type is warmed up with read().
     streaming, bench.variant = bench.variant, replace(bench.variant, memory=None)
     try:
         bench.warm_up()

@@ -72,8 +72,8 @@ def expect_whole(reader: Reader, data: bytes) -> None:
 def distance(before: bytes, after: bytes) -> int:
     """How far a row has moved, or a plain one brightened, the short way round."""
     if len(set(before)) == 1:
-        moved, lap = after[0] - before[0], 256
+        moved, period = after[0] - before[0], 256
     else:
-        moved, lap = (before + before).find(after), len(before)
+        moved, period = (before + before).find(after), len(before)
         untested_unless(moved >= 0, "the lever `moving-rows` gives no picture that moves sideways")
-    return (moved + lap // 2) % lap - lap // 2
+    return (moved + period // 2) % period - period // 2

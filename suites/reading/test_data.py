@@ -191,7 +191,7 @@ def test_slow_reader_gets_frames_in_order(bench: Bench, reader: Reader, levers: 
     steps = [distance(*pair) for pair in pairwise(rows)]
 
     untested_unless(any(steps), "the lever `moving-rows` gives a picture that stands")
-    # If we were held up for half a lap, a step forward may look like one back.
+    # If we were held up for half a period, a step forward may look like one back.
     limit = times[0] + UNDER_HALF_THE_PATTERN * interval
     sure = [step for step, when in zip(steps, times[1:], strict=True) if when < limit]
     expect(

@@ -59,7 +59,7 @@ def test_a_metadata_output_leaves_the_cameras_controls_as_they_were(tmp_path):
 
 
 def test_unusual_but_conforming_drivers_never_fail(tmp_path):
-    # The mutants' honest twins and the drivers above cover what does not depend on frames.
+    # The mutants' baselines and the drivers above cover what does not depend on frames.
     frames = "stream or read. or qbuf. or buffer. or poll. or close."
     chosen = f"({frames}) and not (slow and not (read. or mmap and stream))"
     chosen += " or six-buffers and (bufs. or io. or open. or prepare-buf.)"

@@ -6,7 +6,7 @@ from v4l2probe.profile import known, loader
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
 
-# A driver's own race may strike the honest twin, whose id no profile knows.
+# A driver's own race may strike the baseline, whose id no profile knows.
 RACES = [entry for entry in loader.load("vivid").known if entry.intermittent]
 
 
@@ -27,7 +27,7 @@ def trial(out, keyword, *options):
 def complaint(run, bug):
     """What is wrong, unless the check passes as it is, and fails by its own doing if mutated."""
     results = {result.key: result for result in run.results}
-    baseline = results.get((bug.device, pair_id(bug, "honest")))
+    baseline = results.get((bug.device, pair_id(bug, "baseline")))
     mutated = results.get((bug.device, pair_id(bug, "mutated")))
     if baseline is None or mutated is None:
         return f"it was not run: {bug.device} is not there, or has no such variant"

@@ -47,7 +47,7 @@ def test_it_is_pure_python_with_a_licence_for_each_package(file):
     listed = re.search(r"(?ms)^dependencies = \[(.*?)^\]", (ROOT / "pyproject.toml").read_text())
     declared = map(Requirement, re.findall(r'^ +"(.*)",$', listed[1], re.MULTILINE))
     needed = {need.name.lower().replace("-", "_") for need in declared}
-    assert needed - included == {"pyelftools"}, "only a host uses it"
+    assert needed - included == {"pyelftools", "pytest_xdist"}, "`run` uses neither"
     assert os.access(file, os.X_OK)
 
 
@@ -57,7 +57,7 @@ def test_it_loads_every_check_without_site_packages(file, version):
     ran = run(file, "list", "--json", python=python)
     assert (ran.returncode, ran.stdout) == (0, v4l2probe("list", "--json").stdout), ran.stderr
     [root] = file.parent.glob("cache/*/*/CONTENTS")
-    imports = "import pytest, xdist.plugin, jinja2, junit_xml, v4l2probe.targets.ssh.relay"
+    imports = "import pytest, jinja2, junit_xml, v4l2probe.targets.ssh.relay"
     script = f"import sys; sys.path.insert(0, {str(root.parent)!r}); {imports}"
     subprocess.run([python, "-I", "-S", "-c", script], check=True)
 
@@ -98,10 +98,11 @@ USES = {
     "probe": "import v4l2probe.cli.probe",
     "explore": "import v4l2probe.cli.explore, v4l2probe.explore.test_rules",
     "run": """
-import pathlib, types, pytest, xdist.plugin, xdist.dsession, v4l2probe.pytest_plugin.worker
+import pathlib, types, pytest, v4l2probe.targets.pytest_run
 from v4l2probe import cli, report
 from v4l2probe.results import store
-from v4l2probe.targets import agent, relay
+from v4l2probe.targets import agent
+from v4l2probe.targets.ssh import relay
 for name in set(cli._COMMANDS) - {"explore", "vm"}:
     cli._parser(name)
 assert cli.main(["list"]) == 0

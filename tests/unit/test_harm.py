@@ -165,7 +165,7 @@ def test_a_sensors_controls_are_saved_with_a_video_node(monkeypatch, camera):
     monkeypatch.setattr(discovery, "list_controls", lambda _: camera.info.controls)
     video = NodeInfo(replace(camera.info.identity, path="/dev/video"), graph=GRAPH)
 
-    (saved,) = discovery._steered(video)
+    (saved,) = discovery._affected_controls(video)
 
     assert (saved.path, saved.values[IDS["exposure"]]) == (PATH, 400)
 

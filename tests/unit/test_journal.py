@@ -210,9 +210,9 @@ def test_a_settled_verdict_goes_to_each_device_that_has_no_other(path, writer):
 def test_processes_can_append_at_once(path, writer):
     program = """
 import sys
-from v4l2probe.results.journal import Writer
+from v4l2probe.results.journal import JournalWriter
 from v4l2probe.results.model import Result, Status
-writer = Writer(sys.argv[1], durable=False)
+writer = JournalWriter(sys.argv[1], durable=False)
 for n in range(300):
     writer.end(Result(str(n), sys.argv[2], Status.PASS, message="x" * 9000))
 """

@@ -68,7 +68,7 @@ def stripes() -> Source:
 
 
 def _sibling_nodes(bench: Resources) -> Iterator[str]:
-    """The other video nodes of this media device or bus device. No stranger is opened."""
+    """The other video nodes of this media device or bus device. No other is opened."""
     graph, nodes = bench.info.graph, Path("/sys/class/video4linux")
     paths = {entity.path for entity in graph.entities if not entity.is_subdev} if graph else set()
     parent = nodes / Path(bench.device.path).name / "device"

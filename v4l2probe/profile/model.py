@@ -21,7 +21,7 @@ LEVERS = {
     "corrupt-next-frame": "marks the next buffer as an error",
     "starve": "stops frames from arriving, until it is released",
     "hardware-fault": "causes a fatal error in the running stream",
-    "moving-rows": "gives a picture of equal rows that moves sideways, 128 or more frames a lap",
+    "moving-rows": "gives a picture of equal rows that moves, and repeats after 128 frames or more",
     "disconnect": "unplugs the device (needs --destructive)",
 }
 

@@ -1,4 +1,4 @@
-"""A result as the labelled lines of a bug report. All of its text is inert."""
+"""A result as the labelled lines of a bug report. All of its text is escaped."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
 """A suite with two checks for each mutant: the one that it aims at, as it is and mutated.
 
-Their ids are `pair.<subject>-<check>.<mutant>.honest` and `.mutated`.
+Their ids are `pair.<subject>-<check>.<mutant>.baseline` and `.mutated`.
 """
 
 import inspect
@@ -26,7 +26,7 @@ def _twin(bug, role):
 
     def test(**fixtures):
         arguments = {name: fixtures[name] for name in wanted}
-        if role == "honest":
+        if role == "baseline":
             return body(**arguments)
         with tampering(bug, fixtures["bench"]):
             return body(**arguments)
@@ -36,10 +36,10 @@ def _twin(bug, role):
         [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names]
     )
     only = Only.ALWAYS if check.only is Only.THOROUGH else check.only
-    twin = replace(check, id=pair_id(bug, role), scope=_target(bug, check.scope), only=only)
-    return replace(twin, device=bug.device).attach(test)
+    paired = replace(check, id=pair_id(bug, role), scope=_target(bug, check.scope), only=only)
+    return replace(paired, device=bug.device).attach(test)
 
 
 for _number, _bug in enumerate(mutants()):
-    for _role in ("honest", "mutated"):
+    for _role in ("baseline", "mutated"):
         globals()[f"test_{_number}_{_role}"] = _twin(_bug, _role)
