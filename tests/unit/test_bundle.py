@@ -98,15 +98,16 @@ USES = {
     "probe": "import v4l2probe.cli.probe",
     "explore": "import v4l2probe.cli.explore, v4l2probe.explore.test_rules",
     "run": """
-import pathlib, types, pytest, v4l2probe.targets.pytest_run
+import pathlib, pytest
 from v4l2probe import cli, report
 from v4l2probe.results import store
-from v4l2probe.targets import agent
+from v4l2probe.targets import agent, pytest_run
 from v4l2probe.targets.ssh import relay
 for name in set(cli._COMMANDS) - {"explore", "vm"}:
     cli._parser(name)
 assert cli.main(["list"]) == 0
-arguments = agent._pytest_arguments(types.SimpleNamespace(job=agent.Job()))
+# With a vendor's suite, which needs more of pytest.
+arguments = pytest_run.pytest_arguments(agent.Job(suites=(sys.argv[3],)))
 assert pytest.main([*arguments, "--collect-only"]) == 0
 for name in report.FORMATS:
     report.render(store.load(pathlib.Path(sys.argv[3])), name, **OPTIONS.get(name, {}))

@@ -93,7 +93,7 @@ def with_calls(result: Result, demand: Demand | None = None) -> Result:
 
 
 def recover(device: Device) -> str:
-    """Puts a device back after a hang or crash. Returns why it cannot be checked any more, if so."""
+    """Puts a device back after a hang or crash. Returns why it can no longer be checked, if so."""
     # The process that pulled a lever may have been killed before it could let go.
     for action in (action for actions in device.entry.levers.values() for action in actions):
         if action.release:

@@ -11,6 +11,7 @@ from v4l2probe import shipped
 from v4l2probe.check import index
 from v4l2probe.engine import workers
 from v4l2probe.engine.context import LogCopy, RunContext
+from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
 from v4l2probe.pytest_plugin.worker import WorkerPlugin
 
@@ -50,19 +51,23 @@ class _Session:
         self.interrupted = True
 
 
+def pytest_arguments(job: Job) -> list[str]:
+    root = shipped.PACKAGE / "explore" if job.explore else shipped.SUITES
+    vendors = [suite for suite in job.suites if not Path(suite).is_relative_to(root)]
+    unused = _UNUSED if vendors else _UNUSED + _FOR_VENDORS
+    arguments = ["-c", os.devnull, f"--rootdir={root}", f"--confcutdir={root}", "-qq"]
+    arguments += [*(["--capture=no"] if vendors else []), *(f"-pno:{name}" for name in unused)]
+    return [*arguments, str(root), *vendors]
+
+
 def run_checks(context: RunContext, log: LogCopy) -> None:
     """Raises KeyboardInterrupt if it was interrupted."""
     # What is set up for the user's own tests has no say in a verdict.
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     for name in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):
         os.environ.pop(name, None)
-    root = shipped.PACKAGE / "explore" if context.job.explore else shipped.SUITES
-    vendors = [suite for suite in context.job.suites if not Path(suite).is_relative_to(root)]
-    unused = _UNUSED if vendors else _UNUSED + _FOR_VENDORS
-    arguments = ["-c", os.devnull, f"--rootdir={root}", f"--confcutdir={root}", "-qq"]
-    arguments += [*(["--capture=no"] if vendors else []), *(f"-pno:{name}" for name in unused)]
     session = _Session(context, log)
-    status = pytest.main([*arguments, str(root), *vendors], plugins=[session, session.worker])
+    status = pytest.main(pytest_arguments(context.job), plugins=[session, session.worker])
     if session.interrupted:
         raise KeyboardInterrupt
     if status in (pytest.ExitCode.INTERNAL_ERROR, pytest.ExitCode.USAGE_ERROR):
