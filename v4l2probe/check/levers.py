@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 
 from v4l2probe.check import commands
 from v4l2probe.check.arrangement import control_named
@@ -34,13 +35,17 @@ class Levers:
         if not self.has(name):
             raise Untested(f"needs the profile's lever `{name}`, which {LEVERS[name]}")
 
-    def pull(self, name: str) -> None:
+    def pull(self, name: str, n: int | None = None) -> None:
+        """`n` is for a lever that takes a number: it is a control's value, and a command's {n}."""
         self.require(name)
         undo = self._pulled.setdefault(name, ExitStack())
         if self._producer and name == "starve" and name not in self._device.entry.levers:
             self._producer.pause(True)
             undo.callback(self._producer.pause, False)
         for action in self._device.entry.levers.get(name, ()):
+            if n is not None:
+                command = tuple(word.replace("{n}", str(n)) for word in action.command)
+                action = replace(action, value=n, command=command)
             try:
                 self._act(action, undo)
             except Refused as error:

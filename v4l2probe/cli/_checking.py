@@ -35,7 +35,8 @@ def add_targets(parser: argparse.ArgumentParser) -> None:
     many: dict[str, Any] = {"action": "append", "default": []}
     add("-d", "--device", **many, metavar="NODE", help="this node; a media node means all of its")
     add("--all", action="store_true", help="every node")
-    add("--profile", **many, metavar="NAME|FILE", help=f"bundled: {', '.join(loader.bundled())}")
+    bundled = f"bundled: {', '.join(loader.bundled())}; with vm also sensors, such as imx219"
+    add("--profile", **many, metavar="NAME|FILE", help=bundled)
     add("--out", type=Path, metavar="DIR", help=f"where the reports go (default: {DEFAULT_OUT})")
 
 
@@ -78,7 +79,7 @@ def profile_names(given: list[str]) -> tuple[str, ...]:
     """Files get absolute paths, so that a guest or a resumed run finds them."""
     sources = ((name, load_profile(name).source) for name in given)
     return tuple(
-        name if name in loader.bundled() else str(path.absolute()) for name, path in sources
+        path.stem if loader.bundled_path(name) else str(path.absolute()) for name, path in sources
     )
 
 

@@ -104,6 +104,7 @@ class Plan:
         if not self._selection.covers(check.clauses):
             return []
         devices = [d for d in self._campaign.devices if check.device in ("", d.name)]
+        devices = [d for d in devices if d.entry.covers(check.clauses)]
         cases = [case for device in devices for case in self._on(check, device)]
         if len({case.key for case in cases}) < len(cases):
             raise SetupError(f"Two variants of {check.id} have one name. Name them apart.")

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import difflib
 import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from voluptuous import Invalid
+
 from v4l2probe import shipped
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import schema
+from v4l2probe.profile import schema, sensor
 from v4l2probe.profile.document import Budget, Document, fold, read, shown
 from v4l2probe.profile.model import DeviceEntry, Module, Profile
 from v4l2probe.profile.values import suggestion
 
 _MAX_FILES = 16
+SENSOR_BASE = "sensor-board"
 
 
 @dataclass(frozen=True)
@@ -27,9 +31,23 @@ class _Layer:
 
 
 def bundled() -> tuple[str, ...]:
-    """The names of the profiles that come with v4l2probe."""
+    """The names of the profiles that come with v4l2probe, apart from the sensors'."""
     names = (path.stem for path in shipped.PROFILES.glob("*.yaml"))
     return tuple(sorted(name for name in names if name != "template"))
+
+
+def sensors() -> tuple[str, ...]:
+    """The names of the bundled profiles that put a sensor on the board."""
+    names = (path.stem for path in shipped.PROFILES.glob("sensors/*.yaml"))
+    return tuple(sorted(name for name in names if name != SENSOR_BASE))
+
+
+def bundled_path(name: str) -> Path | None:
+    """The file of the bundled profile with this name, whether or not it is a sensor's."""
+    if not re.fullmatch("[a-z0-9-]{1,64}", name := fold(name)) or name == "template":
+        return None
+    paths = (shipped.PROFILES / folder / f"{name}.yaml" for folder in ("", "sensors"))
+    return next((path for path in paths if path.exists()), None)
 
 
 def load(name_or_path: str) -> Profile:
@@ -54,15 +72,15 @@ def load(name_or_path: str) -> Profile:
         description=top.keys.get("description", ""),
         modules=_modules(chain),
         emulate=tuple(dict.fromkeys(_joined(chain, "emulate"))),
+        sensor=_sensor(chain),
         devices=_devices(chain),
         known=tuple(_joined(chain, "known")),
     )
 
 
 def _locate(name_or_path: str, folder: Path) -> Path | None:
-    for name in bundled():
-        if fold(name) == fold(name_or_path):
-            return shipped.PROFILES / f"{name}.yaml"
+    if path := bundled_path(name_or_path):
+        return path
     path = beside(folder, name_or_path)
     try:
         path.stat()
@@ -81,7 +99,8 @@ def beside(folder: Path, path: str) -> Path:
 
 def _not_found(name_or_path: str) -> str:
     if re.fullmatch(schema.NAME, name_or_path) and (names := bundled()):
-        remedy = suggestion(name_or_path, names)
+        near = difflib.get_close_matches(fold(name_or_path[:80]), (*sensors(), SENSOR_BASE), 1, 0.7)
+        remedy = suggestion(name_or_path, (*names, *near))
         return f"no bundled profile or file is named {shown(name_or_path)}; {remedy}"
     return f"there is no profile file {name_or_path[:4096]!r}; check the path"
 
@@ -135,6 +154,21 @@ def _modules(chain: list[_Layer]) -> tuple[Module, ...]:
             latest = {fold(option): (option, value) for option, value in options}
             modules[name] = Module(old.name, dict(latest.values()))
     return tuple(modules.values())
+
+
+def _sensor(chain: list[_Layer]) -> sensor.Sensor | None:
+    if not (layers := [layer for layer in chain if "sensor" in layer.keys]):
+        return None
+    if not _joined(chain, "devices"):
+        raise layers[-1].document.error(
+            ["sensor"], f"there is no device to check; add `extends: {SENSOR_BASE}`"
+        )
+    try:
+        return sensor.build({k: v for layer in layers for k, v in layer.keys["sensor"].items()})
+    except Invalid as error:
+        key = str(error.path[0]).replace("-", "_")
+        giving = [layer for layer in layers if key in layer.keys["sensor"]] or layers
+        raise giving[-1].document.error(["sensor", *error.path], error.msg) from None
 
 
 def _devices(chain: list[_Layer]) -> tuple[DeviceEntry, ...]:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from pathlib import Path
+
+from v4l2probe.profile.sensor import Sensor
 
 ROLES = (
     "video-capture", "video-output", "video-loopback", "m2m", "encoder", "decoder",
@@ -16,6 +19,7 @@ FEATURES = (
 )  # fmt: skip
 LEVERS = {
     "fail-next-start": "makes the next STREAMON fail",
+    "fail-nth-transfer": "makes the Nth bus transfer of the next STREAMON fail",
     "fail-next-allocation": "makes the next REQBUFS fail",
     "fail-next-enqueue": "makes the next QBUF fail",
     "corrupt-next-frame": "marks the next buffer as an error",
@@ -23,6 +27,12 @@ LEVERS = {
     "hardware-fault": "causes a fatal error in the running stream",
     "moving-rows": "gives a picture of equal rows that moves sideways, 128 or more frames a lap",
     "disconnect": "unplugs the device (needs --destructive)",
+}
+COUNTERS = {
+    "clock": "is 0 while the sensor's clock is off",
+    "transfers": "counts the sensor's bus transfers",
+    "unpowered-transfers": "counts the transfers made while the sensor was off",
+    "unpowered-in-probe": "counts those that the driver's probe() made",
 }
 
 
@@ -62,7 +72,7 @@ class Action:
     """One step of a lever: set a control (by name or id), or run a command.
 
     A control is put back when the lever is released; for a command, `release` is run. In both
-    commands the argument `{node}` stands for the node's path.
+    commands the argument `{node}` stands for the node's path, and `{n}` for the lever's N.
     """
 
     control: str | int | None = None
@@ -139,6 +149,10 @@ class DeviceEntry:
     """Set before each check, by name or id."""
     levers: Mapping[str, tuple[Action, ...]] = field(default_factory=dict)
     """By a name in LEVERS. In YAML, one action or a list of them."""
+    counters: Mapping[str, str] = field(default_factory=dict)
+    """By a name in COUNTERS, the path of a file that holds a number."""
+    clauses: tuple[str, ...] = ()
+    """Globs. If there are any, only the checks of these clauses are run."""
     feeder: Feeder | None = None
     pipeline: Pipeline = Pipeline()
     loop: Loop | None = None
@@ -148,6 +162,10 @@ class DeviceEntry:
     """No hardware is behind it, so EDIDs and transmitters may be set without --destructive."""
     slowness: float = 1.0
     """Multiplies every deadline."""
+
+    def covers(self, clauses: Iterable[str]) -> bool:
+        """Whether a check of these clauses is to be run."""
+        return not self.clauses or any(fnmatchcase(c, g) for c in clauses for g in self.clauses)
 
 
 @dataclass(frozen=True)
@@ -178,5 +196,7 @@ class Profile:
     modules: tuple[Module, ...] = ()
     emulate: tuple[str, ...] = ()
     """Hardware that `vm` emulates for this profile: `usb-camera`."""
+    sensor: Sensor | None = None
+    """The chip that `vm` puts on its sensor board."""
     devices: tuple[DeviceEntry, ...] = ()
     known: tuple[Known, ...] = ()

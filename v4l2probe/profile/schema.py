@@ -8,7 +8,7 @@ from typing import Any
 
 from voluptuous import Invalid
 
-from v4l2probe.profile import model
+from v4l2probe.profile import model, sensor
 from v4l2probe.profile.document import Document, Quoted, fold, shown
 from v4l2probe.profile.known import parse_bounds
 from v4l2probe.profile.values import (
@@ -37,6 +37,7 @@ _LOWER_CASE_FORMATS = ("dvsd", "ip3b", "ip3g", "ip3r", "ip3y")
 _name = pattern(NAME, "use only letters, digits, _ and -")
 _kernel_name = pattern("[A-Za-z0-9_][A-Za-z0-9_-]*", "give a name such as vivid or n_devs")
 _id_glob = pattern(r"[A-Za-z0-9_.*?!\[\]-]+", "give one name or glob, such as read.poll*")
+_absolute_path = pattern("/.{1,4000}", "give an absolute path, such as one in /sys")
 _u32 = integer(0, 2**32 - 1)
 _size = integer(1, 2**32 - 1)
 _pad = integer(0, 2**16 - 1)
@@ -200,6 +201,8 @@ _device = section(
         "format": _format,
         "controls": _controls,
         "levers": table(choice("lever", model.LEVERS), _lever),
+        "counters": table(choice("counter", model.COUNTERS), _absolute_path),
+        "clauses": items(_id_glob),
         "feeder": section(model.Feeder, {"format": _format, "command": _command}),
         "pipeline": _pipeline,
         "loop": _loop,
@@ -218,6 +221,7 @@ _profile = section(
         "extends": items(text),
         "modules": items(_module),
         "emulate": items(choice("hardware", _EMULATED)),
+        "sensor": sensor.KEYS,
         "devices": items(_device),
         "known": items(_known),
     },

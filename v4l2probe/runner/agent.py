@@ -74,7 +74,7 @@ def conduct(out: Path, *, serial: bool = False, muster: Muster = mobilize) -> No
                 if job.load_modules or job.kernel:
                     load_modules(job.modules, job.load_profiles())
                 if job.kernel:
-                    stack.enter_context(emulating(job.load_profiles()))
+                    stack.enter_context(emulating(job.load_profiles(), writer.notice))
                 campaign = stack.enter_context(muster(out, log, serial=serial))
                 if campaign.devices and not _run_checks(campaign, log):
                     return

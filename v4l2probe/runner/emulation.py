@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from v4l2probe.profile.model import Profile
 from v4l2probe.runner.modules import load_modules
+from v4l2probe.vm.hardware import sensor
+
+_CAMERA_MODULES = ("vhci-hcd", "uvcvideo")
 
 
 def _wants_camera(profiles: Sequence[Profile]) -> bool:
@@ -15,17 +18,21 @@ def _wants_camera(profiles: Sequence[Profile]) -> bool:
 
 def modules_for(profiles: Sequence[Profile]) -> list[str]:
     """What the guest's image needs for it."""
-    return ["vhci-hcd", "uvcvideo"] if _wants_camera(profiles) else []
+    board = [str(sensor.SOURCE)] if sensor.sensor_of(profiles) else []
+    return [*(_CAMERA_MODULES if _wants_camera(profiles) else ()), *board]
 
 
 @contextmanager
-def emulating(profiles: Sequence[Profile]) -> Iterator[None]:
+def emulating(profiles: Sequence[Profile], notice: Callable[[str], None]) -> Iterator[None]:
     """Inside, the hardware's nodes exist."""
+    if chip := sensor.sensor_of(profiles):
+        sensor.attach(chip)
+        notice(sensor.NOTICE)
     if not _wants_camera(profiles):
         yield
         return
     from v4l2probe.runner.camera.port import plugged_in
 
-    load_modules(modules_for(profiles), ())
+    load_modules(_CAMERA_MODULES, ())
     with plugged_in():
         yield

@@ -97,7 +97,7 @@ class _Packer:
         return place
 
     def _parent(self, child: Path, written: str) -> str:
-        if document.fold(written) in map(document.fold, loader.bundled()):
+        if loader.bundled_path(written):
             return written
         return document.Quoted(f"../{self.profile(_beside(child, written))}")
 
@@ -111,7 +111,7 @@ def pack(job: Job) -> bytes:
     job.load_profiles()
     packer, buffer = _Packer(), io.BytesIO()
     try:
-        files = (name for name in job.profiles if name not in loader.bundled())
+        files = (name for name in job.profiles if not loader.bundled_path(name))
         names = {name: packer.profile(Path(name).resolve()) for name in files}
         names |= {name: packer.suite(Path(name)) for name in job.suites}
     except OSError as error:

@@ -1,0 +1,13 @@
+schema: 1
+description: GalaxyCore GC05A2
+extends: sensor-board
+modules: [{name: gc05a2}]
+
+sensor:
+  driver: gc05a2
+  clock: 24000000
+  lanes: 2
+  link-frequencies: [448000000, 224000000]
+  gpios: [reset]
+  constants: {0x03f0: [0x05, 0xa2]}
+  streaming: {register: 0x0100}

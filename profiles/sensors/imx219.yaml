@@ -1,0 +1,12 @@
+schema: 1
+description: Sony IMX219
+extends: sensor-board
+modules: [{name: imx219}]
+
+sensor:
+  driver: imx219
+  clock: 24000000
+  lanes: 2
+  link-frequencies: [456000000]
+  constants: {0x0000: [0x02, 0x19]}
+  streaming: {register: 0x0100}

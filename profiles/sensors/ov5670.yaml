@@ -1,0 +1,12 @@
+schema: 1
+description: OmniVision OV5670
+extends: sensor-board
+modules: [{name: ov5670}]
+
+sensor:
+  driver: ov5670
+  clock: 19200000
+  lanes: 2
+  link-frequencies: [422400000]
+  constants: {0x300a: [0x00, 0x56, 0x70]}
+  streaming: {register: 0x0100}

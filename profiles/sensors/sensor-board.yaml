@@ -1,0 +1,34 @@
+# What every sensor's profile extends. docs/sensors.md describes the board.
+schema: 1
+description: The nodes of the emulated sensor board
+
+devices:
+  - name: sensor
+    match: {driver: sensor-board, role: subdev}
+    virtual: true
+
+  # The capture node is the board's own, so it gets only the checks that reach the sensor.
+  - name: receiver
+    match: {driver: sensor-board, role: video-capture}
+    virtual: true
+    clauses:
+      - streamon.starts
+      - streamon.failure-keeps-buffers
+      - streamon.repeat
+      - streamoff.empties-queues
+      - streamoff.restartable
+      - streamoff.repeat
+      - power.*
+      - sensor.*
+    levers:
+      fail-next-start: {control: Failing Transfer, value: -1} # all of them
+      fail-nth-transfer: {control: Failing Transfer}
+    counters:
+      clock: /sys/devices/platform/sensor-board/clock_on
+      transfers: /sys/devices/platform/sensor-board/transfers
+      unpowered-transfers: /sys/devices/platform/sensor-board/unpowered_transfers
+      unpowered-in-probe: /sys/devices/platform/sensor-board/unpowered_in_probe
+
+  - name: graph
+    match: {driver: sensor-board, role: media}
+    virtual: true
