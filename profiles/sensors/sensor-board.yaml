@@ -24,7 +24,7 @@ devices:
       fail-next-start: {control: Failing Transfer, value: -1} # all of them
       fail-nth-transfer: {control: Failing Transfer}
     counters:
-      clock: /sys/devices/platform/sensor-board/clock_on
+      clock: /sys/kernel/debug/clk/sensor-clock/clk_enable_count
       transfers: /sys/devices/platform/sensor-board/transfers
       unpowered-transfers: /sys/devices/platform/sensor-board/unpowered_transfers
       unpowered-in-probe: /sys/devices/platform/sensor-board/unpowered_in_probe

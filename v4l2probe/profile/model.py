@@ -29,7 +29,7 @@ LEVERS = {
     "disconnect": "unplugs the device (needs --destructive)",
 }
 COUNTERS = {
-    "clock": "is 0 while the sensor's clock is off",
+    "clock": "is the enable count of the sensor's clock",
     "transfers": "counts the sensor's bus transfers",
     "unpowered-transfers": "counts the transfers made while the sensor was off",
     "unpowered-in-probe": "counts those that the driver's probe() made",

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 
 from v4l2probe.profile.model import Profile
 from v4l2probe.runner.modules import load_modules
-from v4l2probe.vm.hardware import sensor
 
 _CAMERA_MODULES = ("vhci-hcd", "uvcvideo")
 
@@ -18,6 +17,8 @@ def _wants_camera(profiles: Sequence[Profile]) -> bool:
 
 def modules_for(profiles: Sequence[Profile]) -> list[str]:
     """What the guest's image needs for it."""
+    from v4l2probe.vm.hardware import sensor
+
     board = [str(sensor.SOURCE)] if sensor.sensor_of(profiles) else []
     return [*(_CAMERA_MODULES if _wants_camera(profiles) else ()), *board]
 
@@ -25,7 +26,9 @@ def modules_for(profiles: Sequence[Profile]) -> list[str]:
 @contextmanager
 def emulating(profiles: Sequence[Profile], notice: Callable[[str], None]) -> Iterator[None]:
     """Inside, the hardware's nodes exist."""
-    if chip := sensor.sensor_of(profiles):
+    for chip in (profile.sensor for profile in profiles if profile.sensor):
+        from v4l2probe.vm.hardware import sensor
+
         sensor.attach(chip)
         notice(sensor.NOTICE)
     if not _wants_camera(profiles):

@@ -22,9 +22,11 @@ def prepare(
     kernel: str, modules: Sequence[str], profiles: Sequence[Profile], say: Callable[[str], None]
 ) -> tuple[vm.Image, tuple[str, ...]]:
     """The image, and the names under which `modules` are loaded in it."""
-    names = vm.prepare(kernel, modules, say).module_names if modules else ()
+    sensors = any(profile.sensor for profile in profiles)
+    names = vm.prepare(kernel, modules, say, sensors=sensors).module_names if modules else ()
     others = [module.name for module in wanted_modules(names, profiles)[len(names) :]]
-    return vm.prepare(kernel, [*modules, *others, *modules_for(profiles)], say), names
+    everything = [*modules, *others, *modules_for(profiles)]
+    return vm.prepare(kernel, everything, say, sensors=sensors), names
 
 
 def environment() -> dict[str, str]:

@@ -17,17 +17,20 @@ from v4l2probe.vm.initramfs import find_busybox
 from v4l2probe.vm.kernels import Kernel, WithdrawnError, get_kernel, move_on
 from v4l2probe.vm.modinfo import Module, canonical, read_module
 from v4l2probe.vm.qemu import find_qemu
-from v4l2probe.vm.recipes import RECIPES, build_recipe
+from v4l2probe.vm.recipes import RECIPES, build_recipe, sensor_recipe
 from v4l2probe.vm.sources import MAKEFILES, Source, read_source
 
 _NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
 
 
-def prepare(kernel: str, modules: Sequence[str], progress: Progress) -> Image:
+def prepare(
+    kernel: str, modules: Sequence[str], progress: Progress, *, sensors: bool = False
+) -> Image:
     """Fetches and builds whatever the cache lacks.
 
     `kernel` is "6.1", "6.12", "latest", "host" or a build tree. Each of `modules` is a name, a .ko
-    file or a folder of source. A bare word is a folder only if it has a Kbuild or Makefile.
+    file or a folder of source. A bare word is a folder only if it has a Kbuild or Makefile. With
+    `sensors`, a name that the kernel lacks is looked for in its source, in drivers/media/i2c.
     """
     # A missing program or a wrong path should be known before a long download, not after it.
     find_qemu()
@@ -36,16 +39,16 @@ def prepare(kernel: str, modules: Sequence[str], progress: Progress) -> Image:
     given = {module: _read_path(Path(module)) for module in modules if _is_path(module)}
     chosen = get_kernel(kernel, cache)
     try:
-        image = _assemble(chosen, modules, given, cache)
+        image = _assemble(_SearchPath(chosen, cache, sensors), modules, given)
     except WithdrawnError as error:
-        image = _assemble(move_on(kernel, chosen, error, cache), modules, given, cache)
+        chosen = move_on(kernel, chosen, error, cache)
+        image = _assemble(_SearchPath(chosen, cache, sensors), modules, given)
     return replace(image, accelerator=choose_accelerator(image, cache))
 
 
 def _assemble(
-    chosen: Kernel, modules: Sequence[str], given: Mapping[str, Source | Module], cache: Cache
+    search_path: "_SearchPath", modules: Sequence[str], given: Mapping[str, Source | Module]
 ) -> Image:
-    search_path = _SearchPath(chosen, cache)
     # Paths go first, since a user's module may be what a name means.
     built = {
         module: search_path.add_path(Path(module), content) for module, content in given.items()
@@ -54,7 +57,7 @@ def _assemble(
     for module in modules:
         for name in built.get(module) or [search_path.add_name(module)]:
             names.setdefault(canonical(name), name)
-    return Image(chosen.release, tuple(names.values()), chosen.boot, search_path.module_dirs)
+    return search_path.image(tuple(names.values()))
 
 
 def _read_path(path: Path) -> Source | Module:
@@ -74,8 +77,9 @@ def _is_path(module: str) -> bool:
 class _SearchPath:
     """The folders of an image: the user's, then those built from recipes, then the kernel's."""
 
-    def __init__(self, kernel: Kernel, cache: Cache) -> None:
+    def __init__(self, kernel: Kernel, cache: Cache, sensors: bool) -> None:
         self._kernel = kernel
+        self._sensors = sensors
         self._cache = cache
         self._users: list[Path] = []
         self._built: list[Path] = []
@@ -84,13 +88,18 @@ class _SearchPath:
     def module_dirs(self) -> tuple[Path, ...]:
         return (*self._users, *self._built, self._kernel.modules)
 
+    def image(self, names: tuple[str, ...]) -> Image:
+        return Image(self._kernel.release, names, self._kernel.boot, self.module_dirs)
+
     def add_name(self, name: str) -> str:
         wanted = canonical(name)
         if module_dir.find(self.module_dirs, wanted):
             return name
-        if wanted not in RECIPES:
+        recipe = RECIPES.get(wanted)
+        if recipe is None and self._sensors:
+            recipe = sensor_recipe(name, self._kernel, self._cache)
+        if recipe is None:
             raise self._unknown(name)
-        recipe = RECIPES[wanted]
         against = [self._provider(needed) for needed in recipe.needs]
         self._built.append(build_recipe(recipe, self._kernel, self._cache, against))
         return name

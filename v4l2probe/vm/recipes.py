@@ -48,6 +48,12 @@ RECIPES = {
 }
 
 
+def sensor_recipe(name: str, kernel: Kernel, cache: Cache) -> Recipe | None:
+    """For a driver that is one file of drivers/media/i2c."""
+    recipe = Recipe(name, f"i2c/{name}.c")
+    return recipe if (_media_source(recipe, kernel, cache) / recipe.sources).exists() else None
+
+
 def build_recipe(recipe: Recipe, kernel: Kernel, cache: Cache, against: list[Path]) -> Path:
     def write_source(folder: Path) -> None:
         if recipe.package:

@@ -192,15 +192,7 @@ static int probe(struct platform_device *pdev)
 	       receiver_add(board) ?: add_sensor(board, adapter);
 }
 
-static ssize_t clock_on_show(struct device *dev, struct device_attribute *attr, char *text)
-{
-	return sysfs_emit(text, "%d\n", clock_on);
-}
-static DEVICE_ATTR_RO(clock_on);
-
-static struct attribute *attributes[] = { &dev_attr_clock_on.attr, NULL };
-static const struct attribute_group board_attributes = { .attrs = attributes };
-static const struct attribute_group *groups[] = { &board_attributes, &chip_attributes, NULL };
+static const struct attribute_group *groups[] = { &chip_attributes, NULL };
 
 /* Its state can be static: it is bound once, and an open node holds the module. */
 static struct platform_driver board_driver = {
