@@ -1,8 +1,9 @@
 # Debian builds its own Python with optimizations, which emulation makes worth having.
 PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
 TOX = .venv/bin/tox run
+CORPUS = .venv/bin/python -m scripts.corpus --kernel $(or $(KERNEL),6.12)
 
-.PHONY: demo test quick docs reports demo-packages test-packages
+.PHONY: demo test quick docs corpus reports demo-packages test-packages
 .NOTPARALLEL:
 
 # Checks the core clauses on the kernel's virtual driver, and leaves the report in reports/vivid.
@@ -19,8 +20,12 @@ quick: test-packages .venv/bin/tox
 docs: .venv/bin/v4l2probe
 	.venv/bin/python -m scripts.generated_docs
 
+# Every bundled profile and sensor, or ONLY='imx* vivid', beside v4l2-compliance.
+corpus: test-packages .venv/bin/v4l2probe
+	set -f; $(CORPUS) $(ONLY)
+
 reports: test-packages .venv/bin/v4l2probe
-	V4L2PROBE=.venv/bin/v4l2probe scripts/summarize-profiles
+	$(CORPUS) --tool v4l2probe drivers
 
 demo-packages test-packages:
 	@scripts/install-packages $(@:-packages=)

@@ -67,7 +67,7 @@ def findings_page() -> str:
         "which `make docs` writes this page. None has been reported upstream. To see one, add its",
         "options to the command under its heading; `v4l2probe repro` can turn most into C.",
     ]
-    for profile in map(loader.load, loader.bundled()):
+    for profile in map(loader.load, (*loader.bundled(), *loader.sensors())):
         bugs: dict[str, list[Known]] = {}
         for entry in profile.known:
             bugs.setdefault(entry.reason, []).append(entry)

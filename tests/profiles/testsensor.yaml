@@ -1,0 +1,11 @@
+schema: 1
+description: Our own sensor driver, in tests/sensor
+extends: sensor-board
+
+sensor:
+  driver: acme-sensor
+  compatible: acme,sensor-b
+  gpios: [reset]
+  properties: {"acme,variant": 1}
+  constants: {0x300a: 0xb2}
+  streaming: {register: 0x0100}
