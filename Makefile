@@ -3,7 +3,7 @@ PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
 TOX = .venv/bin/tox run
 CORPUS = .venv/bin/python -m scripts.corpus --kernel $(or $(KERNEL),6.12)
 
-.PHONY: demo test quick docs corpus reports demo-packages test-packages
+.PHONY: demo test quick docs corpus reports demo-packages quick-packages test-packages
 .NOTPARALLEL:
 
 # Checks the core clauses on the kernel's virtual driver, and leaves the report in reports/vivid.
@@ -14,7 +14,7 @@ test: test-packages .venv/bin/tox
 	$(TOX)
 
 # Everything that boots no guest.
-quick: test-packages .venv/bin/tox
+quick: quick-packages .venv/bin/tox
 	$(TOX) -e static,unit
 
 docs: .venv/bin/v4l2probe
@@ -27,7 +27,7 @@ corpus: test-packages .venv/bin/v4l2probe
 reports: test-packages .venv/bin/v4l2probe
 	$(CORPUS) --tool v4l2probe drivers
 
-demo-packages test-packages:
+demo-packages quick-packages test-packages:
 	@scripts/install-packages $(@:-packages=)
 
 .venv/bin/pip:

@@ -34,15 +34,16 @@ def prepare(
     """
     # A missing program or a wrong path should be known before a long download, not after it.
     find_qemu()
-    find_busybox()
     cache = Cache(cache_root(), progress)
     given = {module: _read_path(Path(module)) for module in modules if _is_path(module)}
+    busybox = find_busybox(cache)
     chosen = get_kernel(kernel, cache)
     try:
         image = _assemble(_SearchPath(chosen, cache, sensors), modules, given)
     except WithdrawnError as error:
         chosen = move_on(kernel, chosen, error, cache)
         image = _assemble(_SearchPath(chosen, cache, sensors), modules, given)
+    image = replace(image, busybox=busybox)
     return replace(image, accelerator=choose_accelerator(image, cache))
 
 
@@ -144,7 +145,7 @@ class _SearchPath:
         against = list(dict.fromkeys(against))
         title = str(folder)
         return kbuild.build(
-            title, source.identity, source.write, self._kernel, self._cache, against
+            title, source.identity, source.write, self._kernel, self._cache, against, source.top
         )
 
     def _add_file(self, file: Path, module: Module) -> Path:
