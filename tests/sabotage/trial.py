@@ -17,7 +17,7 @@ def pair_id(bug, role):
 def trial(out, keyword, *options):
     if "--profile" not in options:
         options += ("--profile", PROFILES / "sabotage.yaml", "--module", ROOT / "tests/driver")
-        options += ("--module", "vimc-must-connect")
+        options += ("--module", "vimc-must-connect", "--module", ROOT / "tests/sensor")
     suite = ROOT / "tests/sabotage/suite"
     done = v4l2probe("vm", *options, "--suite", suite, "--destructive", "-k", keyword, "--out", out)
     assert (out / "results.json").exists(), done.stderr

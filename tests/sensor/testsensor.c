@@ -196,7 +196,7 @@ static const struct of_device_id matches[] = {
 };
 static const struct dev_pm_ops pm_ops = { RUNTIME_PM_OPS(suspend, resume, NULL) };
 
-static struct i2c_driver driver = {
+static struct i2c_driver sensor_driver = {
 	.driver = { .name = "acme-sensor", .of_match_table = matches, .pm = &pm_ops },
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
 	.probe_new = probe,
@@ -205,6 +205,6 @@ static struct i2c_driver driver = {
 #endif
 	.remove = remove,
 };
-module_i2c_driver(driver);
+module_i2c_driver(sensor_driver);
 MODULE_DESCRIPTION("A sensor driver for v4l2probe's own tests");
 MODULE_LICENSE("Dual MIT/GPL");
