@@ -55,3 +55,20 @@ known:
     seen: fmt.pix.field is 10
     reason: vimc_capture_try_fmt_vid_cap() replaces only V4L2_FIELD_ANY, and accepts any other number
       as a field order.
+  - check: subdev.colorimetry
+    device: &sensors vimc-subdev-[sr][eg]*
+    seen: format.colorspace is 0
+    reason: vimc_sensor_adjust_fmt() calls vimc_colorimetry_clamp(), which replaces an undefined
+      colorspace with V4L2_COLORSPACE_DEFAULT.
+  - check: sensor.mounting_is_reported
+    device: *sensors
+    seen: lacks CAMERA_ORIENTATION
+    reason: vimc_sensor_add() makes no control for the orientation.
+  - check: libcamera.mandatory_controls
+    device: *sensors
+    seen: lacks ANALOGUE_GAIN, EXPOSURE, HBLANK, VBLANK, PIXEL_RATE
+    reason: vimc_sensor_add() makes only the controls of the test pattern generator.
+  - check: libcamera.crop_targets
+    device: *sensors
+    seen: refuses CROP, CROP_BOUNDS, CROP_DEFAULT
+    reason: vimc_sensor_pad_ops has no get_selection.

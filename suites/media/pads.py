@@ -6,7 +6,7 @@ from errno import EINVAL, ENOTTY
 
 from v4l2probe.check import EVERY_NODE, Bench, Device, expect_errno, skip_unless
 from v4l2probe.device.graph import Pad
-from v4l2probe.uapi.constants import SubdevWhich
+from v4l2probe.uapi.constants import SelTarget, SubdevWhich
 from v4l2probe.uapi.ioctls import Ioctl
 
 TRY, ACTIVE = SubdevWhich.TRY.value, SubdevWhich.ACTIVE.value
@@ -29,12 +29,28 @@ PADDED = SUBDEVS.where(lambda device, _: pads_of(device), "no pads")
 CHANGEABLE = SUBDEVS.where(lambda device, _: not device.info.read_only, "a read-only node")
 
 
+def shown(place: Place) -> str:
+    """Such as "pad 0, TRY, CROP"."""
+    target = f", {SelTarget(place['target']).name}" if "target" in place else ""
+    return f"pad {place['pad']}, {SubdevWhich(place['which']).name}{target}"
+
+
+def sinks_first(device: Device) -> list[int]:
+    """The order in which to set pads: a sink's format is propagated to the sources."""
+    return [pad.index for pad in sorted(pads_of(device), key=lambda pad: not pad.is_sink)]
+
+
+def is_source_only(device: Device) -> bool:
+    """Whether it makes pictures itself, and so has no format that it only passes on."""
+    return not any(pad.is_sink for pad in pads_of(device))
+
+
 def places(bench: Bench, request: Ioctl, **members: int) -> list[Place]:
     """Where a harmless request is answered, sinks first. A pad need not support it."""
     found = []
-    for pad in sorted(pads_of(bench.device), key=lambda pad: not pad.is_sink):
+    for pad in sinks_first(bench.device):
         for which in (TRY, ACTIVE):
-            place = {"pad": pad.index, "which": which, **members}
+            place = {"pad": pad, "which": which, **members}
             answer = bench.node.attempt(request, **place)
             expect_errno(answer, 0, EINVAL, ENOTTY)
             found += [place] if answer.ok else []

@@ -10,6 +10,7 @@ from v4l2probe.check import (
     expect,
     expect_errno,
     expect_member,
+    separately,
     skip_unless,
     untested_unless,
 )
@@ -19,14 +20,14 @@ from v4l2probe.uapi.graph import SubdevClientCap
 from v4l2probe.uapi.trace import Answer
 
 from ..formats.sizes import seconds
-from ..shapes import differences, expect_enumeration, expect_zeroed
-from .pads import ACTIVE, PADDED, TRY, Place, needed, pad_count
+from ..shapes import differences, expect_zeroed
+from .pad_formats import NONSENSE, sample_modes, set_mode
+from .pads import ACTIVE, PADDED, TRY, Place, pad_count
 
 _LIST = ioctls.SUBDEV_ENUM_FRAME_INTERVAL
 _GET, _SET = ioctls.SUBDEV_G_FRAME_INTERVAL, ioctls.SUBDEV_S_FRAME_INTERVAL
-_NONSENSE = 0xFFFFFFFF
-_UNSUPPORTED = ((0, 0), (0, 1), (1, 0), (1, _NONSENSE), (_NONSENSE, 1))
-_MOST_TRIED = 8
+_UNSUPPORTED = ((0, 0), (0, 1), (1, 0), (1, NONSENSE), (NONSENSE, 1))
+_MOST_TRIED = 32
 TIMED = PADDED.implementing(_GET)
 ADJUSTABLE = TIMED.where(lambda device, _: not device.info.read_only, "a read-only node")
 
@@ -74,20 +75,18 @@ def _set(node: Node, pad: int, interval: Any, which: int = ACTIVE) -> float:
     return stored
 
 
-@checks("subdev.intervals", each=PADDED.implementing(_LIST))
-def test_intervals(bench: Bench, node: Node) -> None:
-    """Catches intervals that are listed whatever the code or size, and a list with no end."""
-    seen = 0
-    for place in needed(bench, ioctls.SUBDEV_G_FMT):
-        mode = _mode(node, place)
-        for entry in expect_enumeration(node, _LIST, **mode):
-            request = argument_for(_LIST, 0xFF, index=entry.index, stream=0, **mode)
-            expect_zeroed(answer := node.attempt(_LIST, request))
-            _expect_a_time(answer)
-            seen += 1
-        for member in ("code", "width", "height"):
-            expect_errno(node.attempt(_LIST, **{**mode, member: _NONSENSE}), EINVAL)
-    skip_unless(seen, "no pad lists intervals for its format")
+def _expect_listed_stick(node: Node, place: Place) -> bool:
+    """Sets each interval that is listed for the present format. Returns whether there was one."""
+    before = node.ask(ioctls.SUBDEV_G_FMT, **place)
+    listed = node.enumerate(_LIST, **_mode(node, place))[:_MOST_TRIED]
+    entries = [entry for entry in listed or [node.call(_GET, **place)] if seconds(entry.interval)]
+    for entry in entries:
+        got, wanted = _set(node, place["pad"], entry.interval), entry.interval
+        near = isclose(got * wanted.denominator, wanted.numerator, rel_tol=0.01)
+        expect(near, f"asked for {wanted.numerator}/{wanted.denominator} s, it chose {got:g} s")
+        changes = before and differences(before, node.call(ioctls.SUBDEV_G_FMT, **place))
+        expect(not changes, f"after S_FRAME_INTERVAL, the pad has {changes}")
+    return bool(entries)
 
 
 @checks("subdev.interval", each=TIMED)
@@ -97,7 +96,12 @@ def test_interval(bench: Bench, node: Node) -> None:
         answer = node.attempt(_GET, argument_for(_GET, 0xFF, pad=pad, which=ACTIVE, stream=0))
         expect_zeroed(answer)
         expect_member(answer, "pad", "==", pad)
-    for pad in (pad_count(bench.device), _NONSENSE):
+        expect_member(answer, "interval.denominator", "!=", NONSENSE)
+        if not node.has(_LIST, pad=pad, which=ACTIVE):
+            bench.note(f"pad {pad} has an interval, but lists none")
+    if not node.has(_SET, pad=NONSENSE, which=ACTIVE):
+        bench.note("its interval cannot be set")
+    for pad in (pad_count(bench.device), NONSENSE):
         expect_errno(node.attempt(_GET, pad=pad, which=ACTIVE), EINVAL)
 
 
@@ -113,17 +117,17 @@ def test_interval_sticks(bench: Bench, node: Node) -> None:
     """Catches a listed interval that is not applied, or is reached by changing the size."""
     pad = _only_timed_pad(bench)
     place = {"pad": pad, "which": ACTIVE}
-    before = node.ask(ioctls.SUBDEV_G_FMT, **place)
-    listed = node.enumerate(_LIST, **_mode(node, place))[:_MOST_TRIED]
-    entries = [entry for entry in listed or [node.call(_GET, **place)] if seconds(entry.interval)]
-    skip_unless(entries, "no interval is listed or set")
+    skip_unless(node.has(_SET, pad=NONSENSE, which=ACTIVE), "no SUBDEV_S_FRAME_INTERVAL")
+    modes = sample_modes(node, place) if node.ask(ioctls.SUBDEV_G_FMT, **place) else []
+    tried = False
 
-    for entry in entries:
-        got, wanted = _set(node, pad, entry.interval), entry.interval
-        near = isclose(got * wanted.denominator, wanted.numerator, rel_tol=0.01)
-        expect(near, f"asked for {wanted.numerator}/{wanted.denominator} s, it chose {got:g} s")
-        changes = before and differences(before, node.call(ioctls.SUBDEV_G_FMT, **place))
-        expect(not changes, f"after S_FRAME_INTERVAL, pad {pad} has {changes}")
+    with separately("the format as found"):
+        tried |= _expect_listed_stick(node, place)
+    for mode in modes:
+        if set_mode(node, place, mode).ok:
+            with separately(str(mode)):
+                tried |= _expect_listed_stick(node, place)
+    skip_unless(tried, "no interval is listed or set")
 
 
 @checks("subdev.interval-adjusted", each=ADJUSTABLE)
@@ -132,7 +136,7 @@ def test_unsupported_interval(bench: Bench, node: Node) -> None:
     pad = _only_timed_pad(bench)
     for fraction in _UNSUPPORTED:
         got = _set(node, pad, structs.v4l2_fract(*fraction))
-        sensible = 1 / _NONSENSE < got < _NONSENSE or (not got and 0 in fraction)
+        sensible = 1 / NONSENSE < got < NONSENSE or (not got and 0 in fraction)
         expect(sensible, f"an interval of {got:g} s is kept as it came")
 
 

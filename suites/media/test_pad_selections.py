@@ -1,34 +1,39 @@
 """Cropping and composing on the pads of a sub-device."""
 
 from errno import EINVAL, ENOTTY
-from typing import Any
 
-from v4l2probe.check import Bench, checks, expect, expect_errno, expect_member, skip_unless
+from v4l2probe.check import (
+    Bench,
+    checks,
+    expect,
+    expect_errno,
+    expect_member,
+    separately,
+    skip_unless,
+)
 from v4l2probe.device.node import Node, argument_for
 from v4l2probe.uapi import ioctls, structs
 from v4l2probe.uapi.constants import SelTarget
 
 from ..shapes import expect_reserved_zeroed, expect_zeroed
-from .pads import PADDED, TRY, Place, needed, places, writable
+from .pad_rectangles import ACTUAL, WITHIN, Rectangle, expect_nested, fill_trial_rectangles
+from .pads import PADDED, TRY, Place, needed, pads_of, places, shown, writable
 
 _GET, _SET = ioctls.SUBDEV_G_SELECTION, ioctls.SUBDEV_S_SELECTION
-_BOUNDS = {
-    SelTarget.CROP.value: SelTarget.CROP_BOUNDS.value,
-    SelTarget.COMPOSE.value: SelTarget.COMPOSE_BOUNDS.value,
-}
-Rectangle = tuple[int, int, int, int]
-
-
-def _plain(r: Any) -> Rectangle:
-    return r.left, r.top, r.width, r.height
+_FIXED = (SelTarget.CROP_DEFAULT, SelTarget.CROP_BOUNDS, SelTarget.COMPOSE_BOUNDS)
+_ONLY_FOR_VIDEO_NODES = (SelTarget.COMPOSE_DEFAULT, SelTarget.COMPOSE_PADDED)
 
 
 def _get(node: Node, place: Place) -> Rectangle:
-    return _plain(node.call(_GET, **place).r)
+    return Rectangle.of(node.call(_GET, **place).r)
+
+
+def _having(bench: Bench, *targets: SelTarget) -> list[Place]:
+    return [place for target in targets for place in places(bench, _GET, target=target.value)]
 
 
 def _actual(bench: Bench) -> list[Place]:
-    found = [place for target in _BOUNDS for place in places(bench, _GET, target=target)]
+    found = _having(bench, *ACTUAL)
     skip_unless(found, "no pad crops or composes")
     return found
 
@@ -36,6 +41,7 @@ def _actual(bench: Bench) -> list[Place]:
 def _settable(bench: Bench) -> list[Place]:
     """A sensor often reports a rectangle that only its format can change."""
     node, found = bench.node, []
+    fill_trial_rectangles(bench)
     for place in writable(bench, _actual(bench)):
         answer = node.attempt(_SET, node.call(_GET, **place))
         expect_errno(answer, 0, EINVAL, ENOTTY)
@@ -44,43 +50,84 @@ def _settable(bench: Bench) -> list[Place]:
     return found
 
 
-def _expect_within_bounds(node: Node, place: Place) -> None:
-    left, top, width, height = found = _get(node, place)
-    expect(width and height, f"pad {place['pad']} has the empty rectangle {found}")
-    if bounds := node.ask(_GET, **{**place, "target": _BOUNDS[place["target"]]}):
-        x, y, most_width, most_height = limit = _plain(bounds.r)
-        inside = x <= left <= x + most_width - width and y <= top <= y + most_height - height
-        expect(inside, f"pad {place['pad']} has {found}, outside its bounds {limit}")
+def _expect_filled_in(node: Node, place: Place) -> None:
+    answer = node.attempt(_GET, argument_for(_GET, 0xFF, stream=0, flags=0, **place))
+    expect_zeroed(answer)
+    for member, value in place.items():
+        expect_member(answer, member, "==", value)
+    for member, value in _get(node, place)._asdict().items():
+        expect_member(answer, f"r.{member}", "==", value)
+
+
+def _expect_set(node: Node, place: Place, wanted: tuple[int, int, int, int]) -> Rectangle:
+    members = {"r": structs.v4l2_rect(*wanted), "flags": 0, "stream": 0, **place}
+    answer = node.attempt(_SET, argument_for(_SET, 0xFF, **members))
+    expect_zeroed(answer)
+    returned, stored = Rectangle.of(answer.argument.r), _get(node, place)
+    expect(returned == stored, f"S_SELECTION returned {returned}, but stored {stored}")
+    expect_nested(node, place, place["target"])
+    return stored
 
 
 @checks("subdev.selection", each=PADDED)
 def test_selection(bench: Bench, node: Node) -> None:
     """Catches a rectangle that is empty or out of bounds, and one given for any target at all."""
     for place in _actual(bench):
-        answer = node.attempt(_GET, argument_for(_GET, 0xFF, stream=0, flags=0, **place))
-        expect_zeroed(answer)
-        for member, value in place.items():
-            expect_member(answer, member, "==", value)
-        _expect_within_bounds(node, place)
-        expect_errno(node.attempt(_GET, **{**place, "target": 0xFF}), EINVAL)
+        with separately(shown(place)):
+            _expect_filled_in(node, place)
+            expect_nested(node, place, place["target"])
+            expect_errno(node.attempt(_GET, **{**place, "target": 0xFF}), EINVAL)
+        # dev-subdev.rst has bounds for every actual target, but any target may give EINVAL.
+        if not node.ask(_GET, **{**place, "target": WITHIN[SelTarget(place["target"])]}):
+            bench.note(f"{shown(place)} has no bounds")
+
+
+@checks("subdev.selection-targets", each=PADDED)
+def test_other_targets(bench: Bench, node: Node) -> None:
+    """Catches a default outside the bounds, and bounds outside the pixel array."""
+    found = _having(bench, *_FIXED, SelTarget.NATIVE_SIZE, *_ONLY_FOR_VIDEO_NODES)
+    skip_unless(found, "no pad has bounds, a default or a native size")
+
+    for place in found:
+        with separately(shown(place)):
+            if place["target"] in _ONLY_FOR_VIDEO_NODES:
+                expect_errno(node.attempt(_GET, **place), EINVAL)
+            _expect_filled_in(node, place)
+            expect_nested(node, place, place["target"])
+            if place["target"] == SelTarget.NATIVE_SIZE:
+                for member in ("r.left", "r.top"):
+                    expect_member(node.attempt(_GET, **place), member, "==", 0)
+
+
+@checks("subdev.bounds-fixed", each=PADDED)
+def test_bounds_cannot_be_set(bench: Bench, node: Node) -> None:
+    """Catches an S_SELECTION that does not look at the target."""
+    sinks = [pad.index for pad in pads_of(bench.device) if pad.is_sink]
+    native = [place for place in _having(bench, SelTarget.NATIVE_SIZE) if place["pad"] in sinks]
+    found = _having(bench, *_FIXED) + native
+    skip_unless(found, "no pad has bounds or a default")
+
+    for place in found:
+        with separately(shown(place)):
+            expect_errno(node.attempt(_SET, node.call(_GET, **place)))
 
 
 @checks("subdev.selection-adjusted", each=PADDED)
 def test_selection_is_adjusted(bench: Bench, node: Node) -> None:
     """Catches a rectangle that is stored unclamped, or is not the one that was returned."""
     for place in _settable(bench):
-        left, top, width, height = _get(node, place)
-        for wanted in (
-            (left + width // 4, top + height // 4, width // 2, height // 2),
-            (left + width, top + height, 4 * width, 4 * height),
-            (left, top, width, height),
-        ):
-            members = {"r": structs.v4l2_rect(*wanted), "flags": 0, "stream": 0, **place}
-            answer = node.attempt(_SET, argument_for(_SET, 0xFF, **members))
-            expect_zeroed(answer)
-            returned, stored = _plain(answer.argument.r), _get(node, place)
-            expect(returned == stored, f"S_SELECTION returned {returned}, but stored {stored}")
-            _expect_within_bounds(node, place)
+        left, top, width, height = first = _get(node, place)
+        requests = {
+            "its middle": (left + width // 4, top + height // 4, width // 2, height // 2),
+            "too large": (left + width, top + height, 4 * width, 4 * height),
+        }
+        if place["which"] == TRY:
+            requests |= {"negative": (-width, -height, width, height), "empty": (0, 0, 0, 0)}
+        for name, wanted in {**requests, "as it was": first}.items():
+            with separately(f"{shown(place)}, {name}"):
+                got = _expect_set(node, place, wanted)
+                again = _expect_set(node, place, got)
+                expect(again == got, f"it returned {got}, and given that, returns {again}")
 
 
 @checks("subdev.try-is-private", each=PADDED)
@@ -96,20 +143,21 @@ def test_trial_selection_is_private(bench: Bench, node: Node) -> None:
 
     for place, old in before:
         now = _get(other, place)
-        expect(now == old, f"a trial on another handle changed {old} to {now} at {place}")
+        expect(now == old, f"a trial on another handle changed {old} to {now} at {shown(place)}")
 
 
 @checks("subdev.crop", each=PADDED)
 def test_crop_is_the_selection(bench: Bench, node: Node) -> None:
     """Catches older crop calls that keep a rectangle of their own."""
+    fill_trial_rectangles(bench)
     for place in writable(bench, needed(bench, _GET, target=SelTarget.CROP.value)):
         where = {"pad": place["pad"], "which": place["which"], "stream": 0}
         crop = expect_reserved_zeroed(node, ioctls.SUBDEV_G_CROP, **where)
-        given, selected = _plain(crop.rect), _get(node, place)
+        given, selected = Rectangle.of(crop.rect), _get(node, place)
         expect(given == selected, f"G_CROP gives {given}, and G_SELECTION {selected}")
 
         crop.rect.width //= 2
         answer = node.attempt(ioctls.SUBDEV_S_CROP, crop)
         expect_errno(answer, 0, EINVAL, ENOTTY)
-        right, selected = _plain(crop.rect) if answer.ok else given, _get(node, place)
+        right, selected = Rectangle.of(crop.rect) if answer.ok else given, _get(node, place)
         expect(right == selected, f"after S_CROP, G_SELECTION gives {selected}; expected {right}")

@@ -10,6 +10,12 @@ static bool media;
 module_param(media, bool, 0444);
 MODULE_PARM_DESC(media, "add a media device with sub-device nodes");
 
+static bool sensor_capture;
+module_param(sensor_capture, bool, 0444);
+MODULE_PARM_DESC(sensor_capture, "add a capture node behind the raw sensor");
+
+#define RAW_SENSOR 5
+
 static const struct {
 	const char *name;
 	int (*init)(struct testcam_subdev *sub);
@@ -20,6 +26,7 @@ static const struct {
 	{ "transmitter", testcam_init_transmitter },
 	{ "fixed sensor", testcam_init_sensor, true },
 	{ "fixed receiver", testcam_init_receiver, true },
+	[RAW_SENSOR] = { "raw sensor", testcam_init_raw_sensor },
 };
 
 /* These can be static: the device cannot be unbound, and an open node holds the module. */
@@ -47,8 +54,13 @@ static int add_part(unsigned int i)
 
 static void unbind(void *data)
 {
+	unsigned int i;
+
+	testcam_remove_sensor_capture();
 	media_device_unregister(&mdev);
 	v4l2_device_unregister(&v4l2_dev);
+	for (i = 0; i < ARRAY_SIZE(parts); i++)
+		v4l2_ctrl_handler_free(subdevs[i].sd.ctrl_handler);
 	media_device_cleanup(&mdev);
 }
 
@@ -68,6 +80,8 @@ static int probe(struct platform_device *pdev)
 	      devm_add_action_or_reset(&pdev->dev, unbind, NULL);
 	for (i = 0; !err && i < ARRAY_SIZE(parts); i++)
 		err = add_part(i);
+	if (!err && sensor_capture)
+		err = testcam_add_sensor_capture(&subdevs[RAW_SENSOR]);
 	return err ?: media_device_register(&mdev);
 }
 

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* A sensor sub-device with two sizes, of which the smaller has one more frame rate. */
+/* A YUV sensor with two sizes, of which the smaller has one more frame rate. */
+
+#include <media/v4l2-event.h>
+#include <media/v4l2-fwnode.h>
 
 #include "testcam.h"
 
-#define HAS_TRIAL_INTERVALS (LINUX_VERSION_CODE >= KERNEL_VERSION(6, 8, 0))
-#define CODE MEDIA_BUS_FMT_Y8_1X8
+#define CODE MEDIA_BUS_FMT_YUYV8_1X16
 
 static const struct mode {
 	u32 width, height;
@@ -26,7 +28,7 @@ static void fit_format(struct v4l2_mbus_framefmt *format)
 		.height = mode->height,
 		.code = CODE,
 		.field = V4L2_FIELD_NONE,
-		.colorspace = V4L2_COLORSPACE_RAW,
+		.colorspace = V4L2_COLORSPACE_SRGB,
 	};
 }
 
@@ -40,8 +42,8 @@ static void fit_interval(struct v4l2_fract *interval, const struct v4l2_mbus_fra
 	*interval = (struct v4l2_fract) { 1, rates[i] };
 }
 
-static struct v4l2_mbus_framefmt *format_of(struct v4l2_subdev *sd,
-					    struct v4l2_subdev_state *state, u32 which)
+struct v4l2_mbus_framefmt *testcam_sensor_format(struct v4l2_subdev *sd,
+						 struct v4l2_subdev_state *state, u32 which)
 {
 	if (which == V4L2_SUBDEV_FORMAT_ACTIVE)
 		return &testcam_subdev(sd)->format;
@@ -72,7 +74,7 @@ static void store_format(struct v4l2_subdev *sd, struct v4l2_subdev_state *state
 
 	fit_format(format);
 	mutex_lock(&testcam_subdev(sd)->lock);
-	*format_of(sd, state, which) = *format;
+	*testcam_sensor_format(sd, state, which) = *format;
 	if (interval)
 		fit_interval(interval, format);
 	mutex_unlock(&testcam_subdev(sd)->lock);
@@ -114,7 +116,7 @@ static int get_fmt(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
 		   struct v4l2_subdev_format *f)
 {
 	mutex_lock(&testcam_subdev(sd)->lock);
-	f->format = *format_of(sd, state, f->which);
+	f->format = *testcam_sensor_format(sd, state, f->which);
 	mutex_unlock(&testcam_subdev(sd)->lock);
 	return 0;
 }
@@ -130,7 +132,8 @@ static int set_fmt(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
 static int get_selection(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
 			 struct v4l2_subdev_selection *s)
 {
-	if (s->target != V4L2_SEL_TGT_CROP && s->target != V4L2_SEL_TGT_CROP_BOUNDS)
+	if (s->target != V4L2_SEL_TGT_CROP && s->target != V4L2_SEL_TGT_CROP_BOUNDS &&
+	    s->target != V4L2_SEL_TGT_CROP_DEFAULT)
 		return -EINVAL;
 	s->r = (struct v4l2_rect) { 0, 0, modes[1].width, modes[1].height };
 	return 0;
@@ -147,7 +150,7 @@ static int exchange_interval(struct v4l2_subdev *sd, struct v4l2_subdev_state *s
 	mutex_lock(&testcam_subdev(sd)->lock);
 	if (set) {
 		*interval = fi->interval;
-		fit_interval(interval, format_of(sd, state, which));
+		fit_interval(interval, testcam_sensor_format(sd, state, which));
 	}
 	fi->interval = *interval;
 	mutex_unlock(&testcam_subdev(sd)->lock);
@@ -208,8 +211,32 @@ static int open_sensor(struct v4l2_subdev *sd, struct v4l2_subdev_fh *fh)
 	return 0;
 }
 
-static const struct v4l2_subdev_ops ops = { .video = &video_ops, .pad = &pad_ops };
+const struct v4l2_subdev_core_ops testcam_sensor_core_ops = {
+	.subscribe_event = v4l2_ctrl_subdev_subscribe_event,
+	.unsubscribe_event = v4l2_event_subdev_unsubscribe,
+};
+
+static const struct v4l2_subdev_ops ops = {
+	.core = &testcam_sensor_core_ops, .video = &video_ops, .pad = &pad_ops
+};
 static const struct v4l2_subdev_internal_ops internal_ops = { .open = open_sensor };
+
+/* What every sensor has: one source pad, and controls that say how it is mounted. */
+int testcam_init_camera(struct testcam_subdev *sub)
+{
+	static const struct v4l2_fwnode_device_properties mounting = {
+		.orientation = V4L2_FWNODE_ORIENTATION_BACK, .rotation = 180
+	};
+
+	v4l2_ctrl_handler_init(&sub->controls, 0);
+	sub->controls.lock = &sub->lock;
+	sub->sd.ctrl_handler = &sub->controls;
+	sub->sd.flags |= V4L2_SUBDEV_FL_HAS_EVENTS;
+	sub->sd.entity.function = MEDIA_ENT_F_CAM_SENSOR;
+	sub->pads[0].flags = MEDIA_PAD_FL_SOURCE;
+	return v4l2_ctrl_new_fwnode_properties(&sub->controls, NULL, &mounting) ?:
+	       media_entity_pads_init(&sub->sd.entity, 1, sub->pads);
+}
 
 int testcam_init_sensor(struct testcam_subdev *sub)
 {
@@ -217,8 +244,6 @@ int testcam_init_sensor(struct testcam_subdev *sub)
 
 	v4l2_subdev_init(&sub->sd, &ops);
 	sub->sd.internal_ops = &internal_ops;
-	sub->sd.entity.function = MEDIA_ENT_F_CAM_SENSOR;
-	sub->pads[0].flags = MEDIA_PAD_FL_SOURCE;
 	store_format(&sub->sd, NULL, V4L2_SUBDEV_FORMAT_ACTIVE, &format);
-	return media_entity_pads_init(&sub->sd.entity, 1, sub->pads);
+	return testcam_init_camera(sub);
 }

@@ -16,6 +16,7 @@
 #define TESTCAM_MAX_READ_BUFFERS 8
 #define TESTCAM_INDEX_ENTRIES 512
 #define TESTCAM_EDID_BLOCKS 2
+#define HAS_TRIAL_INTERVALS (LINUX_VERSION_CODE >= KERNEL_VERSION(6, 8, 0))
 
 /* The ways in which an instance differs from the others. All of them conform. */
 struct testcam_personality {
@@ -106,6 +107,8 @@ struct testcam_subdev {
 	struct mutex lock;
 	struct v4l2_mbus_framefmt format;
 	struct v4l2_fract interval;
+	struct v4l2_ctrl_handler controls;
+	struct v4l2_ctrl *pixel_rate, *hblank, *vblank, *exposure, *hflip, *vflip;
 	v4l2_std_id std;
 	struct v4l2_dv_timings timings;
 	u8 edid[TESTCAM_EDID_BLOCKS][128];
@@ -163,10 +166,19 @@ int testcam_s_window(struct file *file, void *priv, struct v4l2_format *f);
 int testcam_add_media(void);
 void testcam_remove_media(void);
 
-/* sensor.c and bridge.c */
+/* sensor.c, raw_sensor.c and bridge.c */
+extern const struct v4l2_subdev_core_ops testcam_sensor_core_ops;
+struct v4l2_mbus_framefmt *testcam_sensor_format(struct v4l2_subdev *sd,
+						 struct v4l2_subdev_state *state, u32 which);
+int testcam_init_camera(struct testcam_subdev *sub);
+int testcam_init_raw_sensor(struct testcam_subdev *sub);
 int testcam_init_sensor(struct testcam_subdev *sub);
 int testcam_init_receiver(struct testcam_subdev *sub);
 int testcam_init_transmitter(struct testcam_subdev *sub);
+
+/* sensor_capture.c */
+int testcam_add_sensor_capture(struct testcam_subdev *raw_sensor);
+void testcam_remove_sensor_capture(void);
 
 /* fault.c */
 int testcam_misbehave(struct testcam *cam, struct testcam_handle *handle);

@@ -71,7 +71,7 @@ def test_unusual_but_conforming_drivers_never_fail(tmp_path):
     assert_nothing_unexplained(outcome)
     assert clauses_with(outcome.run, Status.DIVERGENT) & CORE_CLAUSES == set()
     assert clauses_with(outcome.run, Status.PASS) >= DIVERGENT
-    only_here = ("jpeg.", "enc-index.", "overlay.", "subdev.interval", "subdev.read-only")
+    only_here = ("jpeg.", "enc-index.", "overlay.", "subdev.", "libcamera.")
     wanted = {clause for clause in spec.catalogue() if clause.startswith(only_here)}
     assert clauses_with(outcome.run, Status.PASS) >= wanted
     assert outcome.result("testcam-subdev-receiver", "edid.write").status is Status.PASS

@@ -1,3 +1,10 @@
 schema: 1
 description: Every device that a saboteur may be aimed at
 extends: [vivid, vim2m, vicodec, vimc, testcam.yaml]
+
+modules:
+  - {name: testcam, options: {media: 1, sensor_capture: 1}}
+
+devices:
+  # Not `virtual`, so that its frame rate is taken for a sensor's.
+  - {name: sensor-capture, match: {driver: testcam, card: testcam sensor capture}}

@@ -35,7 +35,7 @@ def render(run: Run) -> str:
             for item in items[:_ITEMS] + more:
                 lines += _wrap(f"* {inert.shorten(item, 600)}", 2, 4)
     lines.append("")
-    for statement in (verdict.conformance(run), verdict.novelty(run)):
+    for statement in verdict.statements(run):
         lines += _wrap(str(statement), 0, 2)
     return "\n".join(lines) + "\n"
 

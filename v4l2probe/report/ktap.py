@@ -28,7 +28,7 @@ def render(run: Run) -> str:
         good = all(outcome.ktap == "ok" for outcome in outcomes)
         skipped = " # SKIP" if outcomes == {Outcome.SKIPPED} else ""
         lines.append(f"{'ok' if good else 'not ok'} {number} {name}{skipped}")
-    totals = [verdict.tally(run.counts), str(verdict.conformance(run)), str(verdict.novelty(run))]
+    totals = [verdict.tally(run.counts), *map(str, verdict.statements(run))]
     return "\n".join([*lines, *_diagnostics(totals)]) + "\n"
 
 

@@ -14,10 +14,9 @@ _ITEMS = 30
 
 
 def render(run: Run) -> str:
-    statements = (verdict.conformance(run), verdict.novelty(run))
     blocks = [
         "# V4L2 conformance",
-        *(f"**{statement.claim}**: {statement.grounds}." for statement in statements),
+        *(f"**{statement.claim}**: {statement.grounds}." for statement in verdict.statements(run)),
         _text(evidence.setting(run)),
         *_section("Problems", [_text(problem) for problem in run.problems]),
         "\n".join(_table(run)),

@@ -58,7 +58,7 @@ def summary(run: Run, colour: bool = False) -> str:
             lines += [_paint(title, _BOLD, colour), *body, ""]
     for problem in run.problems:
         lines += _labelled("problem", problem, _RED, colour)
-    for statement in (verdict.conformance(run), verdict.novelty(run)):
+    for statement in verdict.statements(run):
         claim = _paint(statement.claim, _STATEMENT[statement.holds], colour)
         lines.append(f"{claim}: {statement.grounds}.")
     return "\n".join(lines)

@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from v4l2probe.results.model import EXCUSED, Result, Run, Status, concern
+from v4l2probe.results.model import BROKEN, EXCUSED, Result, Run, Status, concern
 
 _Key = TypeVar("_Key")
+_LIBCAMERA = frozenset({"libcamera.mandatory-controls", "libcamera.mandatory-exposure-unit"})
 
 FINDINGS = (Status.FAIL, Status.ERROR, *EXCUSED)
 """These come with evidence."""
@@ -106,6 +107,38 @@ def novelty(run: Run) -> Statement:
         return Statement(False, "Nothing new is wrong, but --strict fails the run", grounds)
     grounds = "every failure is known" if counts[Status.KNOWN] else "no check failed"
     return Statement(True, "Nothing new is wrong", grounds)
+
+
+def libcamera(run: Run) -> Statement | None:
+    """Whether the raw sensors have what libcamera calls mandatory. None if none was checked."""
+    results = [
+        result
+        for result in run.results
+        if result.status is not Status.SKIP and _LIBCAMERA.intersection(result.clauses)
+    ]
+    if not results:
+        return None
+    claim = "libcamera's mandatory sensor requirements"
+    failed = [r for r in results if r.status in BROKEN]
+    if failed:
+        return Statement(False, f"{claim} are not met", _cited(failed))
+    if undecided := [r for r in results if r.status is not Status.PASS]:
+        return Statement(None, f"{claim} are not established", _cited(undecided))
+    devices = by_device(results).values()
+    if any(not _LIBCAMERA.issubset(c for r in own for c in r.clauses) for own in devices):
+        return Statement(None, f"{claim} are not established", "not all of them were checked")
+    return Statement(True, f"{claim} are met", f"{plural(len(devices), 'raw sensor')} checked")
+
+
+def statements(run: Run) -> list[Statement]:
+    """All that a report says about the run as a whole."""
+    return [found for found in (conformance(run), libcamera(run), novelty(run)) if found]
+
+
+def _cited(results: list[Result]) -> str:
+    """Only our own words: a statement is not escaped, and a device's name comes from its driver."""
+    clauses = sorted(_LIBCAMERA.intersection(name for r in results for name in r.clauses))
+    return f"see {' and '.join(clauses)}, on {plural(len(by_device(results)), 'sensor')}"
 
 
 def _doubts(run: Run) -> str:

@@ -1,0 +1,154 @@
+"""How a sensor is mounted, what its flips do to its format, and its rectangles."""
+
+from collections.abc import Iterator
+from functools import partial
+from math import isclose
+
+from v4l2probe.check import Bench, checks, expect, separately, skip_unless
+from v4l2probe.uapi import ioctls
+from v4l2probe.uapi.colorimetry import Colorspace
+from v4l2probe.uapi.constants import Cid, CtrlFlag, SelTarget
+
+from ..media.pad_formats import Mode, code_name
+from ..media.pad_rectangles import expect_nested, rectangle
+from .modes import FLIPPING, FLIPS, SENSORS, Sensor, is_raw, named
+
+_NESTED = (SelTarget.CROP, SelTarget.CROP_DEFAULT, SelTarget.CROP_BOUNDS)
+_MIRROR = {Cid.HFLIP: (1, 0, 3, 2), Cid.VFLIP: (2, 3, 0, 1)}
+"""Where each cell of a 2x2 Bayer pattern comes from."""
+_LAST_ORIENTATION = 2
+
+
+def _mirrored(code: int, flip: Cid) -> str:
+    name = code_name(code)
+    if not (is_raw(code) and name.startswith("S")):
+        return name
+    return f"S{''.join(name[1 + cell] for cell in _MIRROR[flip])}{name[5:]}"
+
+
+def _toggles(sensor: Sensor, flips: list[Cid]) -> Iterator[tuple[Cid, Mode, Mode, Mode]]:
+    """Changes one flip at a time, through every combination and back to the first.
+
+    Gives the flip, the mode before, what G_FMT gives after, and what S_FMT makes of that.
+    """
+    values, before = {flip: sensor.value(flip) for flip in flips}, sensor.mode
+    for flip in flips * 2:
+        values[flip] ^= 1
+        sensor.set(flip, values[flip])
+        given = sensor.mode
+        taken = sensor.select(given)
+        yield flip, before, given, taken
+        before = taken
+
+
+def _expect_flips_show(flips: list[Cid], sensor: Sensor) -> None:
+    # A list, so that a failure leaves the flips as they were for the next mode.
+    for flip, before, given, taken in list(_toggles(sensor, flips)):
+        after = f"after {flip.name} changes, G_FMT gives {given}"
+        expect(taken == given, f"{after}, which S_FMT makes {taken}")
+        flagged = given == before or sensor.control(flip).flags & CtrlFlag.MODIFY_LAYOUT
+        expect(flagged, f"{after}, but the control lacks MODIFY_LAYOUT")
+
+
+def _expect_mirrored(flips: list[Cid], sensor: Sensor) -> None:
+    for flip, before, _, taken in list(_toggles(sensor, flips)):
+        right = code_name(taken.code) in (code_name(before.code), _mirrored(before.code, flip))
+        same_size = (taken.width, taken.height) == (before.width, before.height)
+        expect(right and same_size, f"{flip.name} changes {before} to {taken}")
+
+
+def _expect_nested(target: SelTarget, sensor: Sensor) -> None:
+    expect_nested(sensor.node, sensor.place, target)
+
+
+def _expect_covered(sensor: Sensor) -> None:
+    crop, mode = rectangle(sensor.node, sensor.place, SelTarget.CROP), sensor.mode
+    covered = crop and crop.width >= mode.width and crop.height >= mode.height
+    expect(covered, f"CROP is {crop}, which is smaller than the picture")
+    if crop and not isclose(crop.width * mode.height, crop.height * mode.width, rel_tol=0.05):
+        note = f"{mode.width}x{mode.height} is made from {crop}, so its pixels are not square"
+        if note not in sensor.bench.notes:
+            sensor.bench.note(note)
+
+
+def _expect_raw_colorspace(sensor: Sensor) -> None:
+    found = sensor.node.call(ioctls.SUBDEV_G_FMT, **sensor.place).format.colorspace
+    # One that is missing or undefined breaks subdev.colorimetry.
+    others = {c.value: c.name for c in Colorspace if c not in (Colorspace.DEFAULT, Colorspace.RAW)}
+    expect(found not in others, f"the colorspace is {others.get(found)}")
+
+
+@checks("sensor.mounting", each=SENSORS)
+def test_mounting_is_reported(bench: Bench) -> None:
+    """Catches a driver that does not pass on the firmware's orientation and rotation."""
+    sensor = Sensor(bench)
+    expect(
+        sensor.has(Cid.CAMERA_ORIENTATION),
+        "it lacks CAMERA_ORIENTATION: the driver does not call v4l2_ctrl_new_fwnode_properties(), "
+        "or the firmware has no `orientation`",
+    )
+    if not sensor.has(Cid.CAMERA_SENSOR_ROTATION):
+        bench.note("no CAMERA_SENSOR_ROTATION, which is right only if it is mounted upright")
+
+    most = {Cid.CAMERA_ORIENTATION: _LAST_ORIENTATION, Cid.CAMERA_SENSOR_ROTATION: 359}
+    for number in filter(sensor.has, most):
+        with separately(number.name):
+            expect(sensor.control(number).is_read_only, "it is not read-only")
+            expect(0 <= sensor.value(number) <= most[number], f"it is {sensor.value(number)}")
+
+
+@checks("sensor.flips-default", each=FLIPPING)
+def test_flips_default_to_off(bench: Bench) -> None:
+    """Catches a driver that turns its flips on to make up for the sensor's rotation."""
+    sensor = Sensor(bench)
+
+    on = [flip for flip in FLIPS if sensor.has(flip) and sensor.control(flip).default]
+
+    expect(not on, f"the default of {named(on)} is 1")
+
+
+@checks("sensor.flip-format", each=FLIPPING)
+def test_flip_shows_in_the_format(bench: Bench) -> None:
+    """Catches a G_FMT that keeps the old Bayer order after a flip, until the next S_FMT."""
+    sensor = Sensor(bench)
+    skip_unless(sensor.flips, "no flip can be changed")
+    sensor.in_every_mode(partial(_expect_flips_show, sensor.flips), flipped=False)
+
+    for flips in sensor.each_flip():
+        with separately(f"with {named(flips) or 'no flip'}"):
+            mode = sensor.select(sensor.mode)
+            expect(mode.code in sensor.codes, f"S_FMT gives {mode}, whose code is not listed")
+
+
+@checks("sensor.bayer-order", each=FLIPPING)
+def test_flip_mirrors_the_bayer_order(bench: Bench) -> None:
+    """Catches a table of codes in which the two flips have changed places."""
+    sensor = Sensor(bench)
+    skip_unless(sensor.flips, "no flip can be changed")
+    sensor.in_every_mode(partial(_expect_mirrored, sensor.flips), flipped=False)
+
+
+@checks("sensor.rectangles", each=SENSORS)
+def test_rectangles_nest_in_every_mode(bench: Bench) -> None:
+    """Catches a mode whose crop is counted from the active area, and not from the pixel array."""
+    sensor = Sensor(bench)
+    targets = [target for target in _NESTED if rectangle(sensor.node, sensor.place, target)]
+    skip_unless(targets, "no crop rectangles")
+    sensor.in_every_mode(*(partial(_expect_nested, target) for target in targets))
+
+
+@checks("sensor.crop-covers-format", each=SENSORS)
+def test_crop_covers_the_picture(bench: Bench) -> None:
+    """Catches a crop rectangle that stays as it was when a larger mode is set."""
+    sensor = Sensor(bench)
+    sensor.require_raw()
+    skip_unless(rectangle(sensor.node, sensor.place, SelTarget.CROP), "no crop rectangle")
+    sensor.in_every_mode(_expect_covered)
+
+
+@checks("sensor.raw-colorspace", each=SENSORS)
+def test_raw_colorspace(bench: Bench) -> None:
+    """Catches Bayer data that is called sRGB."""
+    sensor = Sensor(bench)
+    sensor.require_raw()
+    sensor.in_every_mode(_expect_raw_colorspace)

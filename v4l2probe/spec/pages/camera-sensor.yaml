@@ -1,0 +1,54 @@
+title: Camera sensors
+page: drivers/camera-sensor
+clauses:
+  sensor.timing-controls: A raw sensor has HBLANK, VBLANK and a read-only, 64-bit PIXEL_RATE.
+  sensor.timing: >-
+    In every mode the pixel rate is above 0 and no blanking is negative, so that they give a frame
+    interval. A link frequency is one of its menu's, and above 0.
+  sensor.interval-agrees: >-
+    Where a sensor has blanking controls and G_FRAME_INTERVAL, both give the same interval in every
+    mode.
+  sensor.frame-rate: >-
+    Frames come at the interval that the size, the blankings and the pixel rate give, and follow a
+    change of VBLANK.
+  sensor.limits: >-
+    In every mode, the blankings, exposure and gains have a value and a default within their
+    limits, and take both ends of their range.
+  sensor.mode-decides-limits:
+    text: >-
+      The pixel rate, link frequency and limits of blanking and exposure follow from the mode, and
+      not from the modes that were set before it.
+    convention: true
+  sensor.mounting: >-
+    A sensor reports its orientation in a read-only control. Its rotation, if reported, is read-only
+    and below 360 degrees.
+  sensor.flips-default: HFLIP and VFLIP have the default 0, however the sensor is mounted.
+  sensor.flip-format: >-
+    In every mode, a flip leaves a format that the sensor lists and that S_FMT returns unchanged. A
+    flip that changes the bus code has the flag MODIFY_LAYOUT.
+  sensor.bayer-order:
+    text: >-
+      A flip keeps the Bayer order or mirrors it in its own direction, and keeps the size and depth.
+    convention: true
+  sensor.rectangles: >-
+    In every mode and with every flip, the crop rectangle and its default lie within the bounds, and
+    those within the pixel array.
+  sensor.crop-covers-format:
+    text: A raw sensor's picture is no larger than its crop rectangle.
+    convention: true
+  sensor.raw-colorspace:
+    text: A raw sensor that names a colorspace names RAW, in every mode.
+    convention: true
+  sensor.start-keeps-controls:
+    text: Starting and stopping a stream changes no control that an application has set on the sensor.
+    convention: true
+  sensor.controls-while-streaming:
+    text: >-
+      While it streams, a sensor takes each writable control that is not grabbed, and frames go on
+      coming.
+    convention: true
+untestable:
+  - text: The flips start with the values that the register sequences program.
+    why: It takes a known scene to tell whether a picture is mirrored.
+  - text: The orientation and rotation are those of the sensor's mounting.
+    why: Only firmware knows how the sensor is mounted.
