@@ -142,6 +142,22 @@ def limits_fit_type(control: Control) -> bool:
     return control.type not in RANGES or (low <= default <= high and step >= 1)
 
 
+def oddities(control: Control) -> list[str]:
+    """What no page forbids, but v4l2-compliance fails or warns of."""
+    ranged = control.type in RANGES and control.step > 0
+    found = {
+        "has a range that is not a whole number of steps": (
+            ranged and (control.maximum - control.minimum) % control.step
+        ),
+        "is a slider, but not an integer": (
+            control.flags & CtrlFlag.SLIDER and control.type not in RANGES
+        ),
+        "is disabled": control.is_disabled,
+        "is grabbed, though nothing was started": control.flags & CtrlFlag.GRABBED,
+    }
+    return [text for text, applies in found.items() if applies]
+
+
 def described(node: Node) -> list[Control]:
     controls = list_controls(node)
     expect(controls, "the node's controls are no longer listed")
@@ -149,8 +165,11 @@ def described(node: Node) -> list[Control]:
 
 
 @checks("queryctrl.limits", "queryctrl.flags", "queryctrl.classes", each=CONTROLS)
-def test_descriptions_make_sense(node: Node) -> None:
+def test_descriptions_make_sense(bench: Bench, node: Node) -> None:
     """Catches a default out of range, a step of 0, a readable button, a class with no heading."""
+    for control in list_controls(node):
+        for oddity in oddities(control):
+            bench.note(f"{named(control)} {oddity}")
     controls = described(node)
     headings = {c.id for c in controls if c.type == CtrlType.CTRL_CLASS}
     for c in controls:

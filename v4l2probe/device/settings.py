@@ -19,7 +19,10 @@ from v4l2probe.uapi.constants import Cap, CtrlFlag, CtrlType, SelTarget, SubdevW
 from v4l2probe.uapi.trace import Refused
 
 _CONTROL_SETTERS = frozenset({"VIDIOC_S_CTRL", "VIDIOC_S_EXT_CTRLS"})
-_MOVE_CONTROLS = _CONTROL_SETTERS | {"VIDIOC_S_INPUT", "VIDIOC_SUBDEV_S_FMT"}
+_MOVE_CONTROLS = _CONTROL_SETTERS | {
+    "VIDIOC_S_INPUT", "VIDIOC_SUBDEV_S_FMT", "VIDIOC_SUBDEV_S_SELECTION", "VIDIOC_SUBDEV_S_CROP",
+    "VIDIOC_SUBDEV_S_FRAME_INTERVAL",
+}  # fmt: skip
 """What may change a control on a virtual device. On hardware, each call is watched."""
 _TARGETS = (SelTarget.CROP, SelTarget.COMPOSE)
 
