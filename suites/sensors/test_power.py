@@ -3,13 +3,10 @@
 from collections.abc import Callable
 
 from v4l2probe.check import (
-    QUEUES,
     Bench,
-    Device,
     Divergent,
     Failed,
     Levers,
-    Variant,
     checks,
     expect,
     expect_no_frame,
@@ -24,31 +21,16 @@ from v4l2probe.device.queue import Queue, Stalled
 from v4l2probe.device.settings import NodeSettings
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import SubdevWhich
-from v4l2probe.uapi.graph import EntityFunction
 from v4l2probe.uapi.trace import Refused
 
 from ..controls.choice import is_harmless, is_number, is_steady
 from ..controls.values import highest
 from .power import Power
+from .test_streaming import FED
 
 _FIRST, _BETWEEN, _LAST = 3, 4, 14
 """Which transfers of a start fail. Tables come first, and most error paths after them."""
 _SECONDS_PER_START = 2
-
-
-def _sensors(device: Device, _: Variant) -> dict[str, str]:
-    """The path of the sensor that feeds a node. The result's id does not name it."""
-    graph = device.info.graph
-    if graph is None or (own := graph.entity(device.path)) is None:
-        return {}
-    sources = [graph.entity(link.source.entity) for link in graph.upstream(own)]
-    paths = [
-        e.path for e in sources if e and e.is_subdev and e.function == EntityFunction.CAM_SENSOR
-    ]
-    return {"sensor": paths[0]} if len(set(paths)) == 1 else {}
-
-
-FED = QUEUES.capture.video.each(_sensors, "not fed by one camera sensor")
 
 
 def _rewrite_controls(bench: Bench, sensor: Node) -> None:
