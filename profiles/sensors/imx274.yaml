@@ -4,7 +4,7 @@ extends: sensor-board
 modules: [{name: imx274}]
 
 sensor:
-  driver: imx274
+  driver: IMX274
   clock: 24000000
   lanes: 4
   streaming: {register: 0x3000, mask: 0x03, value: 0}

@@ -64,13 +64,19 @@ static const struct clk_ops clock_ops = {
 	.recalc_rate = clock_recalc_rate,
 };
 
+static void remove_clock(void *hw)
+{
+	clk_hw_unregister(hw);
+}
+
+/* The clock and the GPIOs have no parent, or the sensor would keep this module from unloading. */
 static int add_clock(struct device *board)
 {
 	static struct clk_hw hw;
 
 	hw.init = CLK_HW_INIT_NO_PARENT("sensor-clock", &clock_ops, 0);
 	/* With no connection id, it answers to whatever name the driver asks for. */
-	return devm_clk_hw_register(board, &hw) ?:
+	return clk_hw_register(NULL, &hw) ?: devm_add_action_or_reset(board, remove_clock, &hw) ?:
 	       devm_clk_hw_register_clkdev(board, &hw, NULL, BOARD_CLIENT);
 }
 
@@ -117,7 +123,6 @@ static int add_gpios(struct device *board)
 	for (i = 0; i < gpio_count; i++)
 		lookups->table[i] = GPIO_LOOKUP(BOARD_NAME, i, gpios[i], GPIO_ACTIVE_HIGH);
 	gpiod_add_lookup_table(lookups);
-	chip.parent = board;
 	return devm_add_action_or_reset(board, remove_lookups, lookups) ?:
 	       devm_gpiochip_add_data(board, &chip, NULL);
 }
