@@ -53,7 +53,7 @@ _UNSUPPORTED = {
     "field": {"field": 0xFF},
 }
 _COLORIMETRY: dict[str, set[int]] = {
-    "colorspace": set(Colorspace) - {Colorspace.DEFAULT},
+    "colorspace": {each for each in Colorspace if each != Colorspace.DEFAULT},
     "ycbcr_enc": {*YcbcrEnc, *HsvEnc},
     "quantization": set(Quantization),
     "xfer_func": set(XferFunc),
