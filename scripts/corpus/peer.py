@@ -11,14 +11,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from v4l2probe import vm
+from v4l2probe.engine.modules import load_modules
 from v4l2probe.profile import loader
 from v4l2probe.results import store
-from v4l2probe.runner import guest
-from v4l2probe.runner.emulation import emulating
-from v4l2probe.runner.modules import load_modules
+from v4l2probe.targets import guest
 from v4l2probe.vm import apt
 from v4l2probe.vm.cache import Cache, cache_root
 from v4l2probe.vm.hardware import sensor
+from v4l2probe.vm.hardware.emulation import emulating
 
 LOG = "v4l2-compliance.txt"
 _OPTIONS = {"subdev": "-u", "media": "-M"}

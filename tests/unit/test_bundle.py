@@ -15,7 +15,7 @@ from tests.pythons import find_python, python_without
 from tests.unit import runs
 from v4l2probe import cli
 from v4l2probe.errors import SetupError
-from v4l2probe.runner import bundle, launcher
+from v4l2probe.targets import bundle, launcher
 from v4l2probe.version import __version__
 
 
@@ -46,7 +46,8 @@ def test_it_is_pure_python_with_a_licence_for_each_package(file):
     included = {package.split("-")[0].lower() for package in packages}
     listed = re.search(r"(?ms)^dependencies = \[(.*?)^\]", (ROOT / "pyproject.toml").read_text())
     declared = map(Requirement, re.findall(r'^ +"(.*)",$', listed[1], re.MULTILINE))
-    assert included > {need.name.lower().replace("-", "_") for need in declared}
+    needed = {need.name.lower().replace("-", "_") for need in declared}
+    assert needed - included == {"pyelftools"}, "only a host uses it"
     assert os.access(file, os.X_OK)
 
 
@@ -56,7 +57,7 @@ def test_it_loads_every_check_without_site_packages(file, version):
     ran = run(file, "list", "--json", python=python)
     assert (ran.returncode, ran.stdout) == (0, v4l2probe("list", "--json").stdout), ran.stderr
     [root] = file.parent.glob("cache/*/*/CONTENTS")
-    imports = "import pytest, xdist.plugin, jinja2, junit_xml, v4l2probe.runner.relay"
+    imports = "import pytest, xdist.plugin, jinja2, junit_xml, v4l2probe.targets.ssh.relay"
     script = f"import sys; sys.path.insert(0, {str(root.parent)!r}); {imports}"
     subprocess.run([python, "-I", "-S", "-c", script], check=True)
 
@@ -97,10 +98,10 @@ USES = {
     "probe": "import v4l2probe.cli.probe",
     "explore": "import v4l2probe.cli.explore, v4l2probe.explore.test_rules",
     "run": """
-import pathlib, types, pytest, xdist.plugin, xdist.dsession, v4l2probe.plugin.hooks
+import pathlib, types, pytest, xdist.plugin, xdist.dsession, v4l2probe.pytest_plugin.worker
 from v4l2probe import cli, report
 from v4l2probe.results import store
-from v4l2probe.runner import agent, relay
+from v4l2probe.targets import agent, relay
 for name in set(cli._COMMANDS) - {"explore", "vm"}:
     cli._parser(name)
 assert cli.main(["list"]) == 0

@@ -16,8 +16,8 @@ from v4l2probe.device.graph import Entity, Graph, Pad, set_pad_format
 from v4l2probe.device.info import Connector, Identity, NodeInfo, QueueInfo
 from v4l2probe.device.node import Node
 from v4l2probe.device.settings import GraphSettings, NodeSettings
-from v4l2probe.plugin import survey
-from v4l2probe.plugin.sandbox import Lost, Sandbox
+from v4l2probe.engine import survey
+from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.profile.model import DeviceEntry, Match, PadFormat, Pipeline
 from v4l2probe.uapi import ioctls, syscalls, trace
 from v4l2probe.uapi.constants import BufCap, BufType, Cap, CtrlFlag, CtrlType, Memory

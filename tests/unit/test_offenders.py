@@ -2,9 +2,10 @@
 
 import pytest
 
+from suites.shapes import under
 from v4l2probe.check import Divergent, Failed, Untested, expect, separately
 from v4l2probe.check.expectations import every_offender
-from v4l2probe.profile.known import excuse
+from v4l2probe.engine.verdict import with_known
 from v4l2probe.profile.model import Known
 from v4l2probe.results.model import Result, Status
 
@@ -33,6 +34,12 @@ def test_a_divergence_does_not_hide_a_failure():
     assert type(failure_of(Divergent("a"), Divergent("b"))) is Divergent
 
 
+def test_an_offender_breaks_the_clause_around_its_loop():
+    with pytest.raises(Failed) as caught, every_offender(), under("a.b"), separately():
+        expect(False, "a")
+    assert caught.value.clause == "a.b"
+
+
 def test_outside_a_check_nothing_is_held_back():
     with pytest.raises(Failed), separately():
         expect(False, "a")
@@ -47,4 +54,4 @@ def test_one_known_offender_does_not_excuse_another(quoted, status):
     result = Result("queryctrl.limits", "cam", Status.FAIL, (), message)
     entries = [Known(check="queryctrl.*", reason="r", seen=seen) for seen in quoted]
 
-    assert excuse(result, entries, "6.12").status is status
+    assert with_known(result, entries, "6.12").status is status

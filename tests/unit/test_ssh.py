@@ -13,14 +13,15 @@ import pytest
 
 from tests.pythons import find_python, python_without
 from v4l2probe import cli
+from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import Job
 from v4l2probe.profile import loader
 from v4l2probe.results import journal, store
 from v4l2probe.results.model import Result, Status
-from v4l2probe.runner import board, bundle, luggage, receipts
-from v4l2probe.runner.ssh import Host
-from v4l2probe.runner.wire import MARK, Lost, Wire
+from v4l2probe.targets import bundle
+from v4l2probe.targets.ssh import board, journal_ack, upload
+from v4l2probe.targets.ssh.connection import Host
+from v4l2probe.targets.ssh.wire import MARK, Disconnected, Wire
 
 LOG_IN = 'for command; do :; done; printf "a login script"; exec /bin/sh -c "$command"'
 REFUSE = "echo Connection refused >&2; exit 255"
@@ -150,7 +151,7 @@ def test_a_reboot_is_blamed_on_a_check_only_if_the_board_was_lost(
 def test_a_board_that_stays_away_is_given_up(ssh, refused, tmp_path, monkeypatch):
     greeting = (MARK + b"ready 2\n[]" + MARK + b"fit 0\n").decode().replace("\0", r"\000")
     ssh(f"if [ -e gone ]; then {REFUSE}; fi; : >gone; printf {shlex.quote(greeting)}")
-    monkeypatch.setattr(board, "_COMEBACK", 0)
+    monkeypatch.setattr(board, "_REBOOT_TIMEOUT", 0)
     monkeypatch.setattr(board, "_RETRY", 0)
     said = refused("--host", "board", "--all", "--out", "out")
     assert "board did not come back" in said
@@ -159,12 +160,12 @@ def test_a_board_that_stays_away_is_given_up(ssh, refused, tmp_path, monkeypatch
 
 def test_a_check_does_not_begin_until_the_relay_lets_it(tmp_path):
     with (
-        receipts.AwaitingWriter(tmp_path / journal.NAME, durable=False) as writer,
+        journal_ack.AwaitingWriter(tmp_path / journal.NAME, durable=False) as writer,
         ThreadPoolExecutor() as pool,
         socket.socket(socket.AF_UNIX) as relay,
     ):
         relay.settimeout(60)
-        relay.bind(receipts.address(tmp_path))
+        relay.bind(journal_ack.address(tmp_path))
         relay.listen()
         start = pool.submit(writer.start, KEY, deadline=1)
         with relay.accept()[0]:
@@ -181,10 +182,10 @@ def test_messages_arrive_whole_and_silence_is_noticed():
         wire.write(bytes([byte]))
         received.append(wire.receive(1))
     assert [message for message in received if message[0]] == [("kernel.log", body)]
-    with pytest.raises(Lost, match="no answer"):
+    with pytest.raises(Disconnected, match="no answer"):
         wire.receive(0.01, silence=0)
     os.close(sink)
-    with pytest.raises(Lost, match="closed"):
+    with pytest.raises(Disconnected, match="closed"):
         wire.receive(1)
     os.close(source)
 
@@ -192,7 +193,7 @@ def test_messages_arrive_whole_and_silence_is_noticed():
 def sent(job, folder):
     job.begin(folder / "out", ())
     records = (folder / "out" / journal.NAME).read_bytes()
-    luggage.unpack(luggage.pack(job), records, folder / "board")
+    upload.unpack(upload.pack(job), records, folder / "board")
     return Job.from_json(journal.Reader(folder / "board" / journal.NAME).job)
 
 
@@ -237,4 +238,4 @@ def test_too_much_luggage_is_refused_unread(tmp_path):
     with (tmp_path / "video").open("wb") as file:
         file.truncate(1 << 32)
     with pytest.raises(SetupError, match="more than 128 MB"):
-        luggage.pack(Job(suites=(str(tmp_path),)))
+        upload.pack(Job(suites=(str(tmp_path),)))

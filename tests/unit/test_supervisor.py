@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,12 +11,12 @@ import pytest
 from tests.unit import runs
 from v4l2probe import spec
 from v4l2probe.check import Device
-from v4l2probe.plugin import execution, kernel_log
-from v4l2probe.plugin.campaign import Campaign
-from v4l2probe.plugin.job import Job
-from v4l2probe.plugin.kernel_log import KernelLog
-from v4l2probe.plugin.planning import Case
-from v4l2probe.plugin.supervisor import Supervisor
+from v4l2probe.engine import execution, kernel_log
+from v4l2probe.engine.context import RunContext
+from v4l2probe.engine.job import Job
+from v4l2probe.engine.kernel_log import KernelLog
+from v4l2probe.engine.plan import Case
+from v4l2probe.engine.supervisor import Supervisor
 from v4l2probe.profile.model import DeviceEntry, Known, Match
 from v4l2probe.results import journal, store
 from v4l2probe.results.model import Status
@@ -51,17 +52,17 @@ def supervise(tmp_path, writer, monkeypatch):
                 count.write("x")
             name = Path("/proc/self/comm").read_text().strip()
             log.write_text((again if second else text).format(name=name, pid=os.getpid()))
-            return execution.Outcome(case.result(Status.PASS if second else first, "gave EIO"))
+            return execution.Finished(
+                replace(case.planned, status=Status.PASS if second else first, message="gave EIO")
+            )
 
         monkeypatch.setattr(execution, "execute", execute)
         device = Device("cam", None, DeviceEntry("cam", Match()), known=known)
         case = Case(CHECK, device, SimpleNamespace(name=""))
-        campaign = Campaign(
-            Job(profiles=profiles), tmp_path, (device,), frozenset(), tmp_path, False
-        )
-        supervisor = Supervisor(campaign, {"a": (None, case)}, writer, parallel=parallel)
+        context = RunContext(Job(profiles=profiles), tmp_path, (device,), frozenset(), tmp_path)
+        supervisor = Supervisor(context, [case], None, parallel=parallel)
         try:
-            return supervisor.run("a", "")
+            return supervisor.run(case, None)
         finally:
             supervisor.close()
 
@@ -125,12 +126,12 @@ def test_no_verdict_is_written_while_another_check_could_run_alone(
     supervise, writer, tmp_path, monkeypatch
 ):
     def end(*_, **__):
-        with (tmp_path / "floor").open() as floor, pytest.raises(BlockingIOError):
+        with (tmp_path / "turn").open() as floor, pytest.raises(BlockingIOError):
             fcntl.flock(floor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         written.append(True)
 
     written = []
-    monkeypatch.setattr(writer, "end", end)
+    monkeypatch.setattr(journal.Writer, "end", end)
 
     supervise("", parallel=True)
 

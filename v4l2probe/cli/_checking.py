@@ -12,14 +12,15 @@ from typing import Any
 
 from v4l2probe import report, spec
 from v4l2probe.cli._progress import Progress
+from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import DEFAULT_OUT, DESTRUCTIVE_HELP, Job, load_profile
+from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
 from v4l2probe.results.journal import Reader
 from v4l2probe.results.model import Result
-from v4l2probe.runner.watch import Watch, exclusive, interruptions
+from v4l2probe.targets.watch import Watch, exclusive, interruptions
 
 _MOST = 1000
 
@@ -67,7 +68,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         type=_count,
         default=0,
         metavar="WORKERS",
-        help="use that many pytest-xdist workers; 1 is serial",
+        help="check at most this many devices at once",
     )
     add = parser.add_argument_group("exit code").add_argument
     add("--strict", action="store_true", help="known and divergent results fail too")
@@ -110,7 +111,7 @@ def job_from(args: argparse.Namespace, **more: Any) -> Job:
     return job
 
 
-def carry_out(
+def run_and_report(
     args: argparse.Namespace,
     out: Path,
     begin: Callable[[], None],

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from v4l2probe.errors import SetupError
 from v4l2probe.report import inert
-from v4l2probe.runner import bundle
+from v4l2probe.targets import bundle
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def execute(args: argparse.Namespace) -> int:
     try:
         if out.exists() and not out.is_file():
             raise SetupError(f"{out} is not a file. Give --out a name such as v4l2probe.pyz.")
-        content = bundle.gather().pack()
+        content = bundle.gather().pack("from v4l2probe.cli import main\nsys.exit(main())")
         _write(Path(os.path.realpath(out)), content)
     except OSError as error:
         raise SetupError(

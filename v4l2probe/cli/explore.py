@@ -11,13 +11,14 @@ from pathlib import Path
 
 from v4l2probe.check.index import checks_of
 from v4l2probe.cli import _checking, run, vm
+from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
 from v4l2probe.explore import rules
-from v4l2probe.plugin.job import DEFAULT_OUT, Job
+from v4l2probe.options import DEFAULT_OUT
 from v4l2probe.report import inert
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
-from v4l2probe.runner import local
+from v4l2probe.targets import local
 
 _SECONDS = 10
 _MOST_SECONDS = 86_400
@@ -105,7 +106,7 @@ def execute(args: argparse.Namespace) -> int:
     elif job.devices or job.all or job.profiles:
         local.preflight(job)
         again = ("v4l2probe", *command, *job.targeting())
-        status = _checking.carry_out(args, out, lambda: job.begin(out, again), local.run)
+        status = _checking.run_and_report(args, out, lambda: job.begin(out, again), local.run)
     else:
         raise run.nothing_chosen()
     _point_to_a_reproducer(out)

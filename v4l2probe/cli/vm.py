@@ -8,10 +8,11 @@ from dataclasses import replace
 from v4l2probe import vm
 from v4l2probe.cli import _checking
 from v4l2probe.cli._progress import say
+from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.plugin.job import DEFAULT_OUT, Job
+from v4l2probe.options import DEFAULT_OUT
 from v4l2probe.profile import loader
-from v4l2probe.runner import guest
+from v4l2probe.targets import guest
 
 
 def add_guest_options(parser: argparse.ArgumentParser) -> None:
@@ -58,7 +59,7 @@ def run_in_guest(args: argparse.Namespace, job: Job, command: tuple[str, ...]) -
     append = (f"--append={text}" for text in args.append)
     again = ("v4l2probe", *command, "--kernel", kernel, *append, *modules, *job.targeting())
     out = args.out or DEFAULT_OUT
-    return _checking.carry_out(
+    return _checking.run_and_report(
         args, out, lambda: job.begin(out, again), lambda watch: guest.run(watch, image)
     )
 

@@ -17,7 +17,7 @@ from functools import partial
 from typing import Any
 
 from v4l2probe.device.controls import Control, Value, query_control, read_controls
-from v4l2probe.device.node import Node, watchers
+from v4l2probe.device.handle import Handle, watchers
 from v4l2probe.uapi import structs, trace
 from v4l2probe.uapi.constants import CtrlType
 from v4l2probe.uapi.trace import Answer, Refused
@@ -77,7 +77,7 @@ def _named(argument: Any) -> set[int]:
     return set()
 
 
-def _taken_over(node: Node, controls: Iterable[Control]) -> Iterator[int]:
+def _taken_over(node: Handle, controls: Iterable[Control]) -> Iterator[int]:
     """Those that an automatic mode, which we switched on, will now move."""
     for control in controls:
         with suppress(Refused):
@@ -86,7 +86,7 @@ def _taken_over(node: Node, controls: Iterable[Control]) -> Iterator[int]:
 
 
 def _record(
-    controls: Sequence[Control], node: Node, argument: Any, call: Callable[[], Answer]
+    controls: Sequence[Control], node: Handle, argument: Any, call: Callable[[], Answer]
 ) -> Answer:
     with trace.aside():
         before = read_controls(node, controls)

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from v4l2probe.plugin.job import Job
+from v4l2probe.engine.job import Job
 from v4l2probe.results import journal
 from v4l2probe.results.model import Result, Status
 

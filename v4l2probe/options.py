@@ -1,0 +1,9 @@
+"""What the commands and the pytest plugin say alike about their options."""
+
+from pathlib import Path
+
+DEFAULT_OUT = Path("reports/latest")
+DESTRUCTIVE_HELP = (
+    "allow checks that unplug or unbind a device, write an EDID, move a motor, switch an output, "
+    "tune or start a transmitter, or change an overlay"
+)

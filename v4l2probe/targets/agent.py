@@ -1,0 +1,55 @@
+"""Carries out a run where the devices are: `python -m v4l2probe.targets.agent DIR`."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+import traceback
+from contextlib import ExitStack
+from pathlib import Path
+
+from v4l2probe.engine.context import LogCopy, open_run
+from v4l2probe.engine.job import Job
+from v4l2probe.engine.modules import load_modules
+from v4l2probe.errors import SetupError
+from v4l2probe.results import journal
+
+
+def execute(
+    out: Path, *, serial: bool = False, writer_type: type[journal.Writer] = journal.Writer
+) -> None:
+    """Runs whatever the journal in `out` lacks. Every outcome goes to that journal."""
+    # This process builds its objects once and keeps them. The sandbox collects its own garbage.
+    gc.disable()
+    job = Job.from_json(journal.Reader(out / journal.NAME).job)
+    with journal.Writer(out / journal.NAME, durable=not job.kernel) as writer:
+        log = LogCopy(out)
+        try:
+            with ExitStack() as stack:
+                profiles = job.load_profiles()
+                if job.load_modules or job.kernel:
+                    load_modules(job.modules, profiles)
+                if job.kernel and any(profile.emulate or profile.sensor for profile in profiles):
+                    from v4l2probe.vm.hardware.emulation import emulating
+
+                    stack.enter_context(emulating(profiles, writer.notice))
+                context = stack.enter_context(open_run(out, log, serial, writer_type))
+                if context.devices:
+                    from v4l2probe.targets.pytest_run import run_checks
+
+                    run_checks(context, log)
+        except KeyboardInterrupt:
+            return
+        except SetupError as error:
+            writer.problem(str(error))
+        except Exception:
+            writer.problem(f"v4l2probe itself failed:\n{traceback.format_exc()}")
+        log.update(writer)
+        writer.finish()
+
+
+if __name__ == "__main__":
+    execute(Path(sys.argv[1]), serial="--serial" in sys.argv[2:])
+    # The guest is about to be switched off, and Python's own shutdown takes seconds there.
+    os._exit(0)

@@ -1,0 +1,90 @@
+"""Runs in a guest, and boots it again after a panic or a lock-up."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from v4l2probe import shipped, vm
+from v4l2probe.engine.modules import wanted_modules
+from v4l2probe.profile.model import Profile
+from v4l2probe.results import growing
+from v4l2probe.targets.watch import Watch
+from v4l2probe.vm.hardware.emulation import modules_for
+
+_BOOTS_WITHOUT_PROGRESS = 2
+_POWER_OFF_SECONDS = 3
+_TAIL = 1500
+
+
+def prepare(
+    kernel: str, modules: Sequence[str], profiles: Sequence[Profile], say: Callable[[str], None]
+) -> tuple[vm.Image, tuple[str, ...]]:
+    """The image, and the names under which `modules` are loaded in it."""
+    sensors = any(profile.sensor for profile in profiles)
+    names = vm.prepare(kernel, modules, say, sensors=sensors).module_names if modules else ()
+    others = [module.name for module in wanted_modules(names, profiles)[len(names) :]]
+    everything = [*modules, *others, *modules_for(profiles)]
+    return vm.prepare(kernel, everything, say, sensors=sensors), names
+
+
+def environment() -> dict[str, str]:
+    """What a guest's Python needs in order to import what ours does."""
+    paths = [str(shipped.PACKAGE.parent), *(str(Path(entry).absolute()) for entry in sys.path)]
+    return {"PYTHONPATH": os.pathsep.join(dict.fromkeys(paths))}
+
+
+def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
+    """Returns how the kernel went down, if it did, and what the console showed."""
+    console = watch.out / "console.log"
+    before = console.stat().st_size if console.exists() else 0
+    command = [sys.executable, "-m", "v4l2probe.targets.agent", vm.Guest.OUT]
+    command += ["--serial"] if serial else []
+    cpus = max(2, min(watch.job.workers, len(os.sched_getaffinity(0))))
+    guest = vm.Guest(image, command, out=watch.out, console=console, env=environment(), cpus=cpus)
+    with guest:
+        responsive = watch.follow(lambda: guest.poll() and not watch.reader.finished)
+        # A driver that oopsed with the console's lock held keeps the guest from powering off.
+        if watch.reader.finished:
+            guest.wait(_POWER_OFF_SECONDS)
+    text = growing.read(console, before).decode(errors="replace").replace("\r\n", "\n")
+    if guest.started and not responsive:
+        return "the kernel locked up", text
+    return ("the kernel crashed" if guest.started and guest.exit_code is None else ""), text
+
+
+def run(watch: Watch, image: vm.Image) -> None:
+    vm.byte_compile([shipped.SUITES, *watch.job.suites])
+    stalled, serial = 0, False
+    while True:
+        done = len(watch.reader.done)
+        crash_reason, console = _boot(watch, image, serial)
+        if watch.reader.finished:
+            return
+        if crash_reason:
+            with (watch.out / "kernel.log").open("a", encoding="utf-8") as log:
+                log.write(f"--- {crash_reason}; its console follows ---\n{console}")
+            # Reports from before the running check have been dealt with.
+            serial |= watch.blame(crash_reason, _unreported(watch, console))
+        else:
+            watch.abandon()
+        stalled = 0 if len(watch.reader.done) > done else stalled + 1
+        if stalled > _BOOTS_WITHOUT_PROGRESS:
+            watch.abandon(
+                f"The guest was booted {stalled} times without finishing a check. "
+                f"console.log has the cause, and ends:\n{console[-_TAIL:]}"
+            )
+            return
+
+
+def _unreported(watch: Watch, console: str) -> str:
+    """The console from where the last report that a result holds ends."""
+    start = 0
+    for result in watch.reader.run().results:
+        for line in reversed(result.kernel_log.splitlines()):
+            if (at := console.rfind(line)) >= 0 and line.startswith("["):
+                start = max(start, at + len(line))
+                break
+    return console[start:]
