@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from v4l2probe.uapi.buscodes import *
     from v4l2probe.uapi.codecs import *
     from v4l2probe.uapi.colorimetry import *
     from v4l2probe.uapi.connectors import *
@@ -23,6 +24,7 @@ else:
             module = vars(import_module(f"v4l2probe.uapi.{home}"))
             yield {n: v for n, v in module.items() if type(v) is int}
             yield {kind.__name__: kind for kind in module["PREFIXES"]}
+        yield {"BUS_CODES": import_module("v4l2probe.uapi.buscodes").BUS_CODES}
 
     def __getattr__(name):
         for names in () if name.startswith("_") else _defined():

@@ -84,7 +84,7 @@ def claims():
         yield f"{ioctl.name} == {ioctl.number}U"
         yield f"!!(_IOC_DIR({ioctl.name}) & _IOC_READ) == {int(ioctl.reads)}"
         yield f"!!(_IOC_DIR({ioctl.name}) & _IOC_WRITE) == {int(ioctl.writes)}"
-    for name, code in buscodes.CODES.items():
+    for name, code in buscodes.BUS_CODES.items():
         yield f"MEDIA_BUS_FMT_{name} == {code}"
     for name, text in (("YUYV", "YUYV"), ("Y16", "Y16"), ("Y16_BE", "Y16-BE")):
         yield f"V4L2_PIX_FMT_{name} == {fourcc.encode(text)}U"

@@ -169,7 +169,7 @@ def test_nothing_in_the_headers_is_left_out(covered):
 @pytest.mark.parametrize(
     ("file", "pattern", "ours"),
     [
-        ("media-bus-format", r"^#define MEDIA_BUS_FMT_(\w+)\s+0x", buscodes.CODES),
+        ("media-bus-format", r"^#define MEDIA_BUS_FMT_(\w+)\s+0x", buscodes.BUS_CODES),
         ("videodev2", r"^\s+V4L2_CTRL_TYPE_(\w+)\s*=", CtrlType.__members__),
         ("videodev2", r"^#define V4L2_CTRL_FLAG_(\w+)", CtrlFlag.__members__),
         ("videodev2", r"^#define V4L2_CTRL_WHICH_(\w+)", CtrlWhich.__members__),

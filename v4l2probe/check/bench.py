@@ -61,6 +61,10 @@ class Bench(Resources):
         if self.info.graph:
             self.defer(GraphSettings.read(self.info.graph).restore)
 
+    def preserve_controls(self, node: Node) -> None:
+        """Puts the present controls of another node back after the check."""
+        self.defer(NodeSettings.of_controls(node, node.list_controls()).restore)
+
     def settings(self) -> dict[str, object]:
         """The node's present controls, formats and other settings, by name."""
         found = NodeSettings.read(self.node, self.info)

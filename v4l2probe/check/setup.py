@@ -142,11 +142,11 @@ def _arrange_links(graph: Graph | None, pipeline: Pipeline) -> None:
 def arrange_pipeline(graph: Graph | None, pipeline: Pipeline) -> None:
     _arrange_links(graph, pipeline)
     for pad in pipeline.pads:
-        from v4l2probe.uapi.buscodes import CODES
+        from v4l2probe.uapi.buscodes import BUS_CODES
 
         with Node(_entity(graph, pad.entity).path) as subdev:
             set_pad_format(
-                subdev, pad.pad, code=CODES[pad.code], width=pad.width, height=pad.height
+                subdev, pad.pad, code=BUS_CODES[pad.code], width=pad.width, height=pad.height
             )
     for other in pipeline.nodes:
         with Node(_entity(graph, other.entity).path) as node:

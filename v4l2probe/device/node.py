@@ -103,11 +103,11 @@ class Node(Handle):
     def set_pad_format(self, pad: int, code: str | int | None = None, **members: int) -> Any:
         """Changes the given members, and returns what the driver made of the format."""
         if isinstance(code, str):
-            from v4l2probe.uapi.buscodes import CODES
+            from v4l2probe.uapi.buscodes import BUS_CODES
 
-            if code not in CODES:
+            if code not in BUS_CODES:
                 raise ValueError(f"{code!r} is not a media bus code, such as SRGGB10_1X10")
-            code = CODES[code]
+            code = BUS_CODES[code]
         if code is not None:
             members["code"] = code
         return graph.set_pad_format(self, pad, **members)

@@ -33,10 +33,10 @@ def execute(
                 profiles = job.load_profiles()
                 if job.load_modules or job.kernel:
                     load_modules(job.modules, profiles)
-                if job.kernel and any(profile.emulate for profile in profiles):
+                if job.kernel and any(profile.emulate or profile.sensor for profile in profiles):
                     from v4l2probe.vm.hardware.emulation import emulating
 
-                    stack.enter_context(emulating(profiles))
+                    stack.enter_context(emulating(profiles, writer.notice))
                 context = stack.enter_context(open_run(out, log, serial, writer_type))
                 if context.devices:
                     from v4l2probe.targets.pytest_run import run_checks

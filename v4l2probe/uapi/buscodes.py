@@ -1,6 +1,6 @@
 """Media bus codes, by their C names less `MEDIA_BUS_FMT_`."""
 
-CODES: dict[str, int] = {
+BUS_CODES: dict[str, int] = {
     "FIXED": 0x0001,
     "RGB444_1X12": 0x1016,
     "RGB444_2X8_PADHI_BE": 0x1001,
