@@ -70,6 +70,8 @@ FEATURES = {
     "xfail_with_a_typo": ("error", "no_such_thing"),
     "unknown_fixture": ("error", "no fixture lamp"),
     "breakpoint": ("error", "sandbox"),
+    "skipped_subtest": ("fail", "too dark"),
+    "options": ("pass", ""),
 }
 
 

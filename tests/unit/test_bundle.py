@@ -107,7 +107,7 @@ for name in set(cli._COMMANDS) - {"explore", "vm"}:
     cli._parser(name)
 assert cli.main(["list"]) == 0
 # With a vendor's suite, which needs more of pytest.
-arguments = pytest_run.pytest_arguments(agent.Job(suites=(sys.argv[3],)))
+arguments = pytest_run.pytest_arguments(agent.Job(suites=(sys.argv[3],)), sys.argv[3])
 assert pytest.main([*arguments, "--collect-only"]) == 0
 for name in report.FORMATS:
     report.render(store.load(pathlib.Path(sys.argv[3])), name, **OPTIONS.get(name, {}))

@@ -40,6 +40,7 @@ class Sensor(syscalls.SystemCalls):
     def __init__(self):
         self.values = dict.fromkeys(IDS, 0) | {"exposure": 400, "gain": 5}
         self.height, self.code, self.tracking, self.written = 480, 0x3000, False, []
+        self.locks = False
 
     def open(self, path, flags):
         return 99
@@ -52,6 +53,8 @@ class Sensor(syscalls.SystemCalls):
             argument.value = self.values[NAMES[argument.id]]
         elif request is ioctls.S_CTRL:
             name = NAMES[argument.id]
+            if name == "gain" and self.values["auto"] and self.locks:
+                return -errno.EACCES
             self.written.append(name)
             self.values[name] = min(argument.value, self.height)
         elif request is ioctls.QUERY_EXT_CTRL and argument.id in NAMES:
@@ -127,6 +130,20 @@ def test_what_our_automatic_mode_moved_is_put_back(sensor, camera):
     camera.restore(trace.names())
 
     assert (sensor.values["auto"], sensor.values["gain"]) == (0, 5)
+
+
+def test_a_manual_value_is_put_back_before_its_automatic_mode_locks_it(sensor, camera):
+    sensor.locks, sensor.values["auto"] = True, 1
+    locked = replace(CONTROLS["gain"], flags=CtrlFlag.INACTIVE)
+    with Node(PATH) as node:
+        found = NodeSettings.of_controls(node, [CONTROLS["auto"], locked])
+    camera = replace(camera, found=(found,))
+    camera.watch_controls()
+    change(auto=0, gain=50)
+
+    camera.restore(trace.names())
+
+    assert (sensor.values["auto"], sensor.values["gain"]) == (1, 5)
 
 
 def test_what_a_lost_sandbox_changed_is_known_afterwards(sensor, camera):

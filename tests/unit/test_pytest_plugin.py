@@ -50,6 +50,27 @@ def test_another_projects_device_flag_stays_its_own(pytest_in):
     assert code == 0, output
 
 
+def test_another_projects_device_flag_brings_none_of_ours(pytest_in):
+    code, output = pytest_in(
+        "--device=gpu",
+        conftest="def pytest_addoption(parser): parser.addoption('--device')",
+        test_other="def test_it(request): assert request.config.getoption('out', 1) == 1",
+    )
+    assert code == 0, output
+
+
+def test_a_node_is_not_taken_for_a_test_path(pytest_in):
+    lamp = "def pytest_addoption(parser): parser.addoption('--lamp', action='store_true')"
+    _, output = pytest_in("--device", "/dev/null", "--lamp", conftest=lamp)
+    assert "/dev/null is not a V4L2 node" in output
+
+
+def test_xdists_workers_do_not_crash_for_want_of_a_device(pytest_in):
+    words = "-p", "xdist.plugin", "-n1", "-p", "no:cacheprovider", ROOT / "suites/basics"
+    code, output = pytest_in(*words)
+    assert (code, "crashed" in output, "Name what to check" in output) == (2, False, True), output
+
+
 @pytest.mark.parametrize("plugin", ["v4l2probe.pytest_plugin", "v4l2probe.plugin"])
 def test_a_device_is_looked_for_however_the_plugin_is_loaded(pytest_in, plugin):
     code, output = pytest_in("--device=/dev/null", plugin=plugin)

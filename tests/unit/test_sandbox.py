@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from v4l2probe.engine.sandbox import Lost, Sandbox
+from v4l2probe.engine.sandbox import Lost, Sandbox, at_exit
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi import syscalls
 
@@ -61,3 +61,11 @@ def test_a_request_can_earn_a_longer_deadline():
         sandbox.ask("", 60)
         assert sandbox.ask("slow", 0.75, told.append) == sandbox.pid
     assert told == [60.75]
+
+
+def test_it_cleans_up_when_it_is_closed(tmp_path):
+    with Sandbox(lambda *_: at_exit.append((tmp_path / "off").touch)) as box:
+        box.ask(None, 30)
+        assert not (tmp_path / "off").exists()
+
+    assert (tmp_path / "off").exists()

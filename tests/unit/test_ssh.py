@@ -234,7 +234,7 @@ def test_a_rewritten_profile_means_the_same(name, tmp_path):
     assert replace(there, source=here.source) == here
 
 
-def test_too_much_luggage_is_refused_unread(tmp_path):
+def test_too_large_an_upload_is_refused_unread(tmp_path):
     with (tmp_path / "video").open("wb") as file:
         file.truncate(1 << 32)
     with pytest.raises(SetupError, match="more than 128 MB"):

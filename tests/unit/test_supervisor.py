@@ -84,6 +84,22 @@ def test_a_known_failure_does_not_hide_a_new_warning(supervise, log, seen, statu
     assert (spec.QUIET in result.clauses) == bool(log)
 
 
+@pytest.mark.parametrize(
+    ("seen", "status"), [(["acme.c"], Status.FAIL), (["acme.c", "KASAN"], Status.KNOWN)]
+)
+def test_a_known_warning_does_not_hide_a_later_report(supervise, seen, status):
+    log = f"{WARNING}BUG: KASAN: slab-use-after-free in vb2_core_qbuf+0x1/0x9\n vb2_qbuf+0x1/0x9\n"
+
+    result = supervise(log, known=tuple(Known("read.a", "old", seen=text) for text in seen))
+
+    assert (result.status, "KASAN" in result.message) == (status, True)
+
+
+def test_another_checks_report_does_not_take_back_a_failure(supervise):
+    log = "WARNING: drivers/media/acme.c:1 at start+0x1/0x9 [acme], CPU#0: v4l2p-1/1\n"
+    assert supervise(log, parallel=True).status is Status.FAIL
+
+
 LOGS = {
     "foreign once": (FOREIGN, "", False, (2, "pass", 0, 1)),
     "foreign twice": (FOREIGN, FOREIGN, False, (2, "fail", 0, 0)),

@@ -6,9 +6,10 @@ import errno
 import operator
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
-from v4l2probe.check.verdicts import Demand, Divergent, Failed, NotApplicable, Untested
+from v4l2probe.check.verdicts import Demand, Divergent, Expected, Failed, NotApplicable, Untested
 from v4l2probe.device.buffer import STATE_FLAGS, Buffer, State
 from v4l2probe.device.queue import Queue, Stalled
 from v4l2probe.results.model import NEXT_OFFENDER
@@ -22,11 +23,12 @@ _SHORTAGES = (errno.ENOMEM, errno.ENOSPC)
 
 _offences: list[tuple[Failed, list[Answer]]] | None = None
 """Those of the running check, each with the calls that led to it."""
+_passed_over: list[Untested | NotApplicable] = []
 
 
 @contextmanager
 def separately(name: str = "") -> Iterator[None]:
-    """Judges one of many controls, formats or the like. A failure ends only this block.
+    """Judges one of many controls, formats or the like. A failure or a skip ends only this block.
 
     The check fails when it ends, and names every offender. `name` is for a failure that would not.
     """
@@ -39,6 +41,10 @@ def separately(name: str = "") -> Iterator[None]:
         if name and name not in str(failure):
             failure.args = (f"{name}: {failure}",)
         _offences.append((failure, trace.answers()))
+    except (Untested, NotApplicable) as obstacle:
+        if _offences is None:
+            raise
+        _passed_over.append(obstacle)
 
 
 @contextmanager
@@ -48,17 +54,17 @@ def under(clause: str) -> Iterator[None]:
     try:
         yield
     except Failed as failure:
-        failure.clause = failure.clause or clause
+        failure.clauses = failure.clauses or (clause,)
         raise
     finally:
         for held, _ in (_offences or [])[earlier:]:
-            held.clause = held.clause or clause
+            held.clauses = held.clauses or (clause,)
 
 
-def _as_failure(error: Failed | Refused | Stalled) -> Failed:
+def _as_failure(error: AssertionError | Refused | Stalled) -> Failed:
     if isinstance(error, Refused):
         return Failed(f"{describe.text(error.answer)}; expected success", Demand(error.answer))
-    return error if isinstance(error, Failed) else Failed(str(error))
+    return error if isinstance(error, Failed) else Failed(str(error) or "an assertion failed")
 
 
 @contextmanager
@@ -66,24 +72,29 @@ def every_offender() -> Iterator[None]:
     """Surrounds a check, and raises what `separately` held back. The calls are the first one's."""
     global _offences
     found: list[tuple[Failed, list[Answer]]] = []
-    outer, _offences = _offences, found
+    outer, _offences, earlier = _offences, found, len(_passed_over)
     try:
         yield
-    except (Failed, Refused, Stalled) as error:
+    except (AssertionError, Refused, Stalled) as error:
         if not found:
             raise
         if not (isinstance(error, Refused) and error.errno in _SHORTAGES):
             found.append((_as_failure(error), trace.answers()))
-    except (Untested, NotApplicable):
+    except (Untested, NotApplicable, Expected):
         if not found:
             raise
     finally:
-        _offences = outer
+        _offences, obstacles = outer, _passed_over[earlier:]
+        del _passed_over[earlier:]
     if found := [each for each in found if not isinstance(each[0], Divergent)] or found:
         first, calls = found[0]
         trace.rewind(calls)
         first.args = (NEXT_OFFENDER.join(dict.fromkeys(str(failure) for failure, _ in found)),)
+        broken = [failure.clauses for failure, _ in found]
+        first.clauses = tuple(dict.fromkeys(chain(*broken))) if all(broken) else ()
         raise first
+    if obstacles:
+        raise obstacles[0]
 
 
 def expect(condition: Any, seen: str) -> None:

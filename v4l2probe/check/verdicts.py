@@ -30,8 +30,8 @@ class Failed(AssertionError):
     def __init__(self, seen: str, demand: Demand | None = None, clause: str = "") -> None:
         super().__init__(seen)
         self.demand = demand
-        self.clause = clause
-        """Which one was broken, for a check that covers many."""
+        self.clauses: tuple[str, ...] = (clause,) if clause else ()
+        """Which were broken, for a check that covers many."""
 
 
 class Divergent(Failed):
@@ -44,3 +44,7 @@ class Untested(Exception):
 
 class NotApplicable(Exception):
     """The device does not claim the feature."""
+
+
+class Expected(Exception):
+    """The check says that it is known to fail, whether or not it has begun."""

@@ -128,7 +128,9 @@ class NodeSettings:
         if changed is None and self.controls and (made is None or made & _CONTROL_SETTERS):
             self._write(self._numbers)
         elif changed:
-            early = [c for c in self.controls if c.id in changed and _may_limit_formats(c)]
+            # One that an automatic mode had locked cannot be written once that mode is back.
+            early = [c for c in self.controls if c.id in changed and not c.has_payload]
+            early = [c for c in early if _may_limit_formats(c) or c.is_inactive]
             self._write(ControlValues(early, changed))
         return []
 

@@ -75,6 +75,10 @@ def _process_name(pid: int) -> str:
     return f"v4l2p-{pid}"
 
 
+def in_a_check(report: KernelReport) -> bool:
+    return re.fullmatch(r"v4l2p-\d+", report.task) is not None
+
+
 def in_process(report: KernelReport, pid: int) -> bool:
     """Whether it happened in a process that called `name_process`, or in a thread or child."""
     task = report.pid

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 from v4l2probe.check import Bench, Device, commands
-from v4l2probe.check.verdicts import Demand
+from v4l2probe.check.verdicts import Demand, Expected, NotApplicable, Untested
 from v4l2probe.device.node import Node
 from v4l2probe.engine import sandbox, verdict
 from v4l2probe.engine.evidence import gather
@@ -31,15 +31,20 @@ class Outcome:
     errors: dict[str, BaseException | None] = field(default_factory=dict)
     xfail: str = ""
     """Why the check itself says that it is expected to fail."""
+    set_up_failed: bool = False
+    """As opposed to a fixture of the check's own."""
     output: Any = None
     """Is handed out of the sandbox as it is."""
 
     def phase_ended(self, phase: str, error: BaseException | None) -> None:
-        """The phases are `setup`, `call` and `teardown`. The first error of each stands."""
+        """The phases are `setup`, `call` and `teardown`. The first failure of each stands."""
         if phase != "teardown" and (error or phase == "call"):
             sandbox.interruptible(False)
             _last_answers[:] = trace.answers()
-        self.errors[phase] = self.errors.get(phase) or error
+        earlier = self.errors.get(phase)
+        # A subtest that was skipped does not end the check.
+        yields = error and isinstance(earlier, NotApplicable | Untested | Expected)
+        self.errors[phase] = error if yields else earlier or error
 
 
 Runner = Callable[[Case, Case | None, Outcome], None]
@@ -52,6 +57,7 @@ class Finished:
     stuck: str = ""
     """A call that another thread is still in. The process is then of no further use."""
     output: Any = None
+    set_up_failed: bool = False
 
 
 def _no_debugger(*_: object, **__: object) -> NoReturn:
@@ -83,7 +89,7 @@ def execute(
     result, demand = verdict.of_phases(planned, outcome.errors, outcome.xfail)
     if result.status in (*BROKEN, Status.ERROR):
         result = with_calls(result, demand)
-    return Finished(result, stuck, outcome.output)
+    return Finished(result, stuck, outcome.output, outcome.set_up_failed)
 
 
 def with_calls(result: Result, demand: Demand | None = None) -> Result:

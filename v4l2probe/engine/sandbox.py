@@ -38,6 +38,9 @@ _EVIDENCE, _LONGEST_CALL = b"e", b"l"
 _MOST_EXTENSIONS = 4
 _interruptible = False
 
+at_exit: list[Callable[[], None]] = []
+"""Called in the sandbox when it is closed, unless it has hung or died."""
+
 
 class Lost(Exception):
     """The process hung or died, and has been given up."""
@@ -111,6 +114,9 @@ def _serve(handler: Handler, channel: Connection, monitor: Connection) -> NoRetu
                 channel.send(("error", error))
             except Exception:
                 channel.send(("error", RuntimeError(traceback.format_exc())))
+    except (EOFError, OSError):
+        for action in at_exit:
+            action()
     finally:
         os._exit(0)
 

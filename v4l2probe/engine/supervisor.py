@@ -13,7 +13,7 @@ from typing import Any
 from v4l2probe import spec
 from v4l2probe.check import Device
 from v4l2probe.engine import execution, verdict
-from v4l2probe.engine.attribution import Attribution, in_process, name_process
+from v4l2probe.engine.attribution import Attribution, in_a_check, in_process, name_process
 from v4l2probe.engine.context import RunContext
 from v4l2probe.engine.kernel_log import KernelLog, KernelReport
 from v4l2probe.engine.plan import Case
@@ -53,6 +53,7 @@ class Supervisor:
         """Devices to look at before their next check, with the reason."""
         self._gone: dict[str, str] = {}
         self._set_up_errors: set[tuple[str, str]] = set()
+        self._set_up_failed = False
         self._following: Case | None = None
         self._awaited: Case | None = None
 
@@ -129,21 +130,22 @@ class Supervisor:
             self._writer.abandon(case.key, round=case.round)
             second, again = self._attempt(case, alone=True)
             own = self._claim(again, case, alone=True, suspects=suspects)
-            # An unrelated report does not take back a failure.
-            unrelated = not any(map(self._attribution.counts, reports))
+            # An unrelated report, or another check's, does not take back a failure.
+            unrelated = not any(self._attribution.counts(r) and not in_a_check(r) for r in reports)
             if own or not (unrelated and result.status is Status.FAIL):
                 result = second
         if own:
             if not result.calls:
                 with suppress(Lost):
                     result = self._sandbox.ask(("calls", result), _RECOVERY)
-            result = verdict.after_report(result, own[0])
+            result = verdict.after_reports(result, own)
         if verdict.is_set_up_error(result):
             # Set-up fails on a device that went away by itself, and that is no error of ours.
             self._to_recover.setdefault(case.device.name, "an earlier check")
             if (error := (case.device.name, result.message)) in self._set_up_errors:
                 result = verdict.not_run(result, result.message)
-            self._set_up_errors.add(error)
+            elif self._set_up_failed:
+                self._set_up_errors.add(error)
             return self._obstacle(case) or result
         return result
 
@@ -200,6 +202,7 @@ class Supervisor:
         try:
             finished: execution.Finished = self._sandbox.ask(("check", numbers), allowed, extended)
             result, self.output = finished.result, finished.output
+            self._set_up_failed = finished.set_up_failed
             if not finished.stuck:
                 return result
             lost = self._sandbox.give_up("did not return, even when it was signalled")

@@ -1,18 +1,19 @@
-"""Turns what happened to a check into its status, and applies `known`. No other module does."""
+"""Turns what happened to a check into its status, and applies `known`."""
 
 from __future__ import annotations
 
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from v4l2probe import shipped, spec
 from v4l2probe.check import Divergent, Failed, NotApplicable, Untested
-from v4l2probe.check.verdicts import Demand
+from v4l2probe.check.verdicts import Demand, Expected
 from v4l2probe.check.warmup import shortage
 from v4l2probe.device.queue import Stalled
 from v4l2probe.engine.kernel_log import KernelReport
+from v4l2probe.engine.report_forms import Kind
 from v4l2probe.engine.sandbox import Lost
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.known import ALSO, find
@@ -22,10 +23,7 @@ from v4l2probe.uapi import describe
 from v4l2probe.uapi.trace import Refused
 
 _PHASES = {"setup": "set-up", "teardown": "clean-up"}
-
-
-class Expected(Exception):
-    """The check says that it is known to fail, whether or not it has begun."""
+_LOGGED = "the kernel logged: "
 
 
 @dataclass(frozen=True)
@@ -34,13 +32,13 @@ class _Verdict:
     message: str = ""
     demand: Demand | None = None
     stack: str = ""
-    clause: str = ""
+    clauses: tuple[str, ...] = ()
 
 
 def _of_driver(error: BaseException) -> _Verdict | None:
     if isinstance(error, Failed):
         status = Status.DIVERGENT if isinstance(error, Divergent) else Status.FAIL
-        return _Verdict(status, str(error), error.demand, clause=error.clause)
+        return _Verdict(status, str(error), error.demand, clauses=error.clauses)
     if isinstance(error, Refused):
         seen = f"{describe.text(error.answer)}; expected success"
         return _Verdict(Status.FAIL, seen, Demand(error.answer))
@@ -94,7 +92,7 @@ def of_phases(
     clean_up = found.get("teardown", verdict)
     if clean_up.status is Status.ERROR and verdict.status not in (Status.FAIL, Status.ERROR):
         verdict, reason = clean_up, ""
-    clauses = (verdict.clause,) if verdict.clause else planned.clauses
+    clauses = verdict.clauses or planned.clauses
     result = replace(planned, status=verdict.status, message=verdict.message, clauses=clauses)
     return replace(result, stack=verdict.stack, reason=reason, notes=notes), verdict.demand
 
@@ -124,32 +122,41 @@ def after_hang(result: Result, lost: Lost) -> Result:
     return _blame(result, spec.RETURNS, str(lost))
 
 
-def after_report(result: Result, report: KernelReport) -> Result:
-    blamed = _blame(result, spec.QUIET, f"the kernel logged: {report.headline}")
-    return replace(blamed, kernel_log=report.text)
+def _headlines(reports: Sequence[KernelReport]) -> str:
+    """Up to the first crash, since what the kernel logs after one follows from it."""
+    crash = next((n for n, report in enumerate(reports) if report.kind is Kind.CRASH), len(reports))
+    distinct = {report.signature: report.headline for report in reports[: crash + 1]}
+    return f"{ALSO}{_LOGGED}".join(distinct.values())
 
 
-def after_crash(planned: Result, what: str, report: KernelReport | None, console: str) -> Result:
+def after_reports(result: Result, reports: Sequence[KernelReport]) -> Result:
+    blamed = _blame(result, spec.QUIET, f"{_LOGGED}{_headlines(reports)}")
+    return replace(blamed, kernel_log=reports[0].text)
+
+
+def after_crash(
+    planned: Result, what: str, reports: Sequence[KernelReport], console: str
+) -> Result:
     """The boot was lost while this check was the only one running."""
-    cause = f"{what}: {report.headline}" if report else what
+    cause = f"{what}: {_headlines(reports)}" if reports else what
     blamed = _blame(
-        replace(planned, status=Status.NOTRUN), spec.QUIET if report else spec.RETURNS, cause
+        replace(planned, status=Status.NOTRUN), spec.QUIET if reports else spec.RETURNS, cause
     )
     # The cause is put in the log so that an earlier stray report of it is accounted for.
-    return replace(blamed, kernel_log=report.text if report else f"{console}\n{cause}".strip())
+    return replace(blamed, kernel_log=reports[0].text if reports else f"{console}\n{cause}".strip())
 
 
 def with_known(result: Result, entries: Iterable[Known], kernel_release: str) -> Result:
     """Makes a listed failure `known`. A hang or a kernel report is excused only if it is quoted.
 
-    Where a check names several offenders, each needs an entry that fits it.
+    Where a check names several offenders or kernel reports, each needs an entry that fits it.
     """
     if result.status is Status.FAIL:
         if set(spec.SUPERVISED) & set(result.clauses):
-            # The supervisor's finding comes last, after whatever the check itself saw.
-            finding = result.message.rpartition(ALSO)[2]
-            entries = [entry for entry in entries if entry.seen and entry.seen in finding]
-            offenders = [finding]
+            # The supervisor's findings come last, after whatever the check itself saw.
+            *earlier, last = result.message.split(ALSO)
+            offenders = [*(part for part in earlier if part.startswith(_LOGGED)), last]
+            entries = [entry for entry in entries if entry.seen]
         else:
             entries, offenders = list(entries), result.message.split(NEXT_OFFENDER)
         found = [find(entries, result.device, result.id, o, kernel_release) for o in offenders]

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentError
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import pytest
@@ -25,21 +26,34 @@ _FLAGS: dict[str, dict[str, Any]] = {
 }
 
 
-def add_flags(parser: pytest.Parser, manager: pytest.PytestPluginManager) -> None:
+def add_flags(
+    parser: pytest.Parser, manager: pytest.PytestPluginManager, names: Iterable[str] = _FLAGS
+) -> bool:
     """Other projects have a --device or a --profile too. A flag that is taken stays theirs."""
-    for name, attributes in _FLAGS.items():
+    added = False
+    for name in names:
         with suppress(ArgumentError, ValueError):
-            parser.getgroup("v4l2probe").addoption(f"--{name}", **attributes)
-            manager.register(object(), f"v4l2probe--{name}")
+            parser.getgroup("v4l2probe").addoption(f"--{name}", **_FLAGS[name])
+            added = bool(manager.register(object(), f"v4l2probe--{name}"))
+    return added
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_load_initial_conftests(
     early_config: pytest.Config, parser: pytest.Parser, args: list[str]
 ) -> Generator[None]:
+    manager, paths = early_config.pluginmanager, early_config.known_args_namespace.file_or_dir
+    for flag, node in pairwise(args):
+        if flag == "--device" and node.startswith("/dev/"):
+            # pytest has taken the node for a test path, and would keep its cache beside it.
+            paths[:] = [path for path in paths if path != node]
+            for name in ("lfplugin", "nfplugin"):
+                manager.set_blocked(name)
     yield
-    if {"--device", "--profile", "--help", "-h"} & {word.partition("=")[0] for word in args}:
-        add_flags(parser, early_config.pluginmanager)
+    given = {word.partition("=")[0] for word in args}
+    asking = [name for name in ("device", "profile") if f"--{name}" in given]
+    if add_flags(parser, manager, asking) or given & {"--help", "-h"}:
+        add_flags(parser, manager)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -53,8 +67,13 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 @pytest.hookimpl(trylast=True)
-def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+def pytest_collection_modifyitems(session: pytest.Session, items: list[pytest.Item]) -> None:
     declaration = sys.modules.get("v4l2probe.check.declaration")
-    if declaration and not config.pluginmanager.has_plugin(f"{__name__}.fixtures"):  # noqa: SIM102
-        if any(declaration.check_of(getattr(item, "function", None)) for item in items):
-            pytest.exit("Name what to check, with --device NODE or --profile NAME.", returncode=2)
+    if not declaration or session.config.pluginmanager.has_plugin(f"{__name__}.fixtures"):
+        return
+    if any(declaration.check_of(getattr(item, "function", None)) for item in items):
+        session.shouldstop = "Name what to check, with --device NODE or --profile NAME."
+        items.clear()
+        # xdist would take a worker's exit for a crash.
+        if not hasattr(session.config, "workerinput"):
+            pytest.exit(session.shouldstop, returncode=2)

@@ -58,6 +58,8 @@ def _begin(config: pytest.Config, flags: dict[str, Any]) -> RunContext:
             )
     here = config.invocation_params.dir
     paths = [here / argument.partition("::")[0] for argument in config.args]
+    # With --pyargs, an argument is the name of a package.
+    paths = [path for path in paths if path.exists()]
     job = Job(
         devices=tuple(flags.get("device", ())),
         profiles=tuple(flags.get("profile", ())),

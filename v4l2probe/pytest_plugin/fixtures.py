@@ -17,9 +17,11 @@ from v4l2probe.pytest_plugin.protocol import running
 def bench() -> Bench:
     """The device, set up as its profile says, and the means to open more."""
     # Asking for `request` would add a fifth to what pytest spends on each item.
-    bench = running[0].bench
-    bench.arrange()
-    return bench
+    (outcome,) = running
+    outcome.set_up_failed = True
+    outcome.bench.arrange()
+    outcome.set_up_failed = False
+    return outcome.bench
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ from _pytest.runner import runtestprotocol
 
 from v4l2probe.check import Failed, NotApplicable
 from v4l2probe.check.expectations import every_offender
+from v4l2probe.check.verdicts import Expected
+from v4l2probe.engine import sandbox
 from v4l2probe.engine.execution import Outcome
-from v4l2probe.engine.sandbox import Interrupted
-from v4l2probe.engine.verdict import Expected
 from v4l2probe.errors import SetupError
 
 running: list[Outcome] = []
@@ -20,6 +20,8 @@ running: list[Outcome] = []
 
 def run_item(item: pytest.Item, following: pytest.Item | None, outcome: Outcome) -> None:
     running.append(outcome)
+    # Fixtures of a wider scope are still set up if the run ends before `following`.
+    sandbox.at_exit[:] = [lambda: item.session._setupstate.teardown_exact(None)]
     try:
         item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
     finally:
@@ -41,8 +43,8 @@ def pytest_pyfunc_call() -> Generator[None, object, object]:
     with every_offender():
         try:
             return (yield)
-        except pytest.skip.Exception as skip:
-            raise NotApplicable(skip.msg) from None
+        except (pytest.skip.Exception, pytest.fail.Exception) as ending:
+            raise _translated(ending) from None
 
 
 @pytest.hookimpl(tryfirst=True, specname="pytest_runtest_makereport")
@@ -85,7 +87,7 @@ def pytest_runtest_makereport(
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     outcome, error = running[0], call.excinfo and _translated(call.excinfo.value)
     outcome.phase_ended(call.when, error)
-    if isinstance(error, Interrupted):
+    if isinstance(error, sandbox.Interrupted):
         # Fixtures of every scope are then torn down.
         item.session.shouldstop = "interrupted"
     report = yield

@@ -49,6 +49,9 @@ class WorkerPlugin:
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed:
             self.plan.problems.append(f"{report.nodeid} cannot be loaded:\n{report.longreprtext}")
+        elif isinstance(report.longrepr, tuple) and self._leads:
+            with self._context.journal() as writer:
+                writer.notice(f"{report.nodeid} was not checked. {report.longrepr[2]}")
 
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:

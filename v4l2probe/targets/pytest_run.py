@@ -15,14 +15,12 @@ from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
 from v4l2probe.pytest_plugin.worker import WorkerPlugin
 
-_UNUSED = (
-    "cacheprovider", "doctest", "faulthandler", "junitxml", "pastebin", "setuponly", "setupplan",
-    "stepwise", "unittest",
-)  # fmt: skip
+_UNUSED = ("doctest", "faulthandler", "pastebin", "setuponly", "setupplan", "stepwise", "unittest")
 # Each of these costs time on every item, and no bundled check uses them.
 _FOR_VENDORS = (
-    "assertion", "capture", "legacypath", "logging", "monkeypatch", "recwarn", "skipping",
-    "subtests", "threadexception", "tmpdir", "unraisableexception", "warnings",
+    "assertion", "cacheprovider", "capture", "junitxml", "legacypath", "logging", "monkeypatch",
+    "recwarn", "skipping", "subtests", "threadexception", "tmpdir", "unraisableexception",
+    "warnings",
 )  # fmt: skip
 
 
@@ -35,6 +33,16 @@ class _Session:
         self._needed = {path for module in modules for path in (module, *module.parents)}
         # Imported before pytest starts, they need no rewriting, which a guest could not cache.
         index.import_modules(modules)
+
+    def pytest_addoption(self, parser: pytest.Parser) -> None:
+        """A check can ask for these, as it can under plain pytest."""
+        job = self._context.job
+        for name, value in (
+            ("device", list(job.devices)), ("profile", list(job.profiles)),
+            ("clause", list(job.clauses)), ("out", str(self._context.out)),
+            ("destructive", job.destructive), ("thorough", job.thorough),
+        ):  # fmt: skip
+            parser.addoption(f"--{name}", default=value)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_ignore_collect(self, collection_path: Path) -> bool | None:
@@ -51,12 +59,13 @@ class _Session:
         self.interrupted = True
 
 
-def pytest_arguments(job: Job) -> list[str]:
+def pytest_arguments(job: Job, scratch: Path) -> list[str]:
     root = shipped.PACKAGE / "explore" if job.explore else shipped.SUITES
     vendors = [suite for suite in job.suites if not Path(suite).is_relative_to(root)]
     unused = _UNUSED if vendors else _UNUSED + _FOR_VENDORS
     arguments = ["-c", os.devnull, f"--rootdir={root}", f"--confcutdir={root}", "-qq"]
-    arguments += [*(["--capture=no"] if vendors else []), *(f"-pno:{name}" for name in unused)]
+    arguments += ["--capture=no", f"-ocache_dir={scratch}"] if vendors else []
+    arguments += (f"-pno:{name}" for name in unused)
     return [*arguments, str(root), *vendors]
 
 
@@ -67,7 +76,8 @@ def run_checks(context: RunContext, log: LogCopy) -> None:
     for name in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):
         os.environ.pop(name, None)
     session = _Session(context, log)
-    status = pytest.main(pytest_arguments(context.job), plugins=[session, session.worker])
+    arguments = pytest_arguments(context.job, context.scratch / "pytest")
+    status = pytest.main(arguments, plugins=[session, session.worker])
     if session.interrupted:
         raise KeyboardInterrupt
     if status in (pytest.ExitCode.INTERNAL_ERROR, pytest.ExitCode.USAGE_ERROR):

@@ -126,7 +126,7 @@ class Watch:
                 (key, number), run = running[0], self.reader.run()
                 planned = next(result for result in run.results if result.key == key)
                 owner = next((d.profile for d in run.devices if d.name == key[0]), "")
-                failure = verdict.after_crash(planned, what, report, tail)
+                failure = verdict.after_crash(planned, what, reports, tail)
                 entries = known.entries_for(owner, self.job.load_profiles())
                 writer.end(verdict.with_known(failure, entries, run.kernel), round=number)
             elif reports or running or self.job.kernel:

@@ -30,7 +30,7 @@ class JournalReader:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._ledger = RunState()
+        self._folded = RunState()
         self._fresh: list[Result] = []
         self._offset = 0
         self._lines = 0
@@ -46,10 +46,10 @@ class JournalReader:
     def run(self) -> Run:
         """Everything that the journal says."""
         self._read()
-        if not self._ledger.begun:
+        if not self._folded.begun:
             state = "holds no run" if self._path.exists() else "does not exist"
             raise SetupError(f"{self._path} {state}. Name the --out folder of a run.")
-        return self._ledger.fold()
+        return self._folded.fold()
 
     @property
     def job(self) -> Mapping[str, Any]:
@@ -95,7 +95,7 @@ class JournalReader:
     def _state(self) -> RunState:
         if not self._looked:
             self._read()
-        return self._ledger
+        return self._folded
 
     def _read(self) -> None:
         self._looked = True
@@ -138,7 +138,7 @@ class JournalReader:
             return
         self._torn = None
         try:
-            ended = self._ledger.apply(kind, record)
+            ended = self._folded.apply(kind, record)
         except codec.Malformed as error:
             raise self._damaged(number, str(error)) from None
         if ended:

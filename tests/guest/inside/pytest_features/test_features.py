@@ -110,3 +110,16 @@ def test_unknown_fixture(lamp):
 @feature
 def test_breakpoint():
     breakpoint()
+
+
+@feature
+def test_skipped_subtest(subtests):
+    with subtests.test():
+        pytest.skip("no lens")
+    expect(False, "too dark")
+
+
+@feature
+def test_options(request, cache, record_property):
+    record_property("lens", cache.get("acme/lens", None))
+    assert request.config.getoption("--thorough") is False
