@@ -49,7 +49,7 @@ def test_a_wheel_checks_vivid_in_a_guest(home):
 SCRIPT = """
 cd "$1" && modprobe vivid n_devs=1 node_types=1 || exit
 "a venv/bin/v4l2probe" run -d /dev/video0 --suite acme --clause 'feature.*' --out /run/out/run
-"a venv/bin/pytest" acme --device /dev/video0 --out /run/out/pytest -p no:cacheprovider -rx
+"a venv/bin/pytest" acme --device /dev/video0 --out /run/out/pytest -rx
 """
 FEATURES = {
     "tmp_path": ("pass", ""),
