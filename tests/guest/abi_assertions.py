@@ -67,7 +67,8 @@ def structure_claims(name, structure):
 def constant_claims(module):
     for name, value in vars(module).items():
         if isinstance(value, int) and not name.startswith("_"):
-            yield f"{name} == {value}ULL"
+            # A header may shift a plain int into its sign bit.
+            yield f"{name} == {value}{'U' if value >> 31 == 1 else 'ULL'}"
         elif isinstance(value, type) and issubclass(value, Enum) and value.__members__:
             for member, number in value.__members__.items():
                 yield f"{module.PREFIXES[value]}{member.removeprefix('_')} == {number.value}ULL"
