@@ -129,7 +129,7 @@ def boots(monkeypatch):
             return False
 
     monkeypatch.setattr(vm, "Guest", Guest)
-    monkeypatch.setattr(vm, "byte_compile", lambda _: None)
+    monkeypatch.setattr(vm, "byte_compile", lambda *_: None)
     return consoles
 
 

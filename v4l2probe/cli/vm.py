@@ -13,6 +13,8 @@ from v4l2probe.errors import SetupError
 from v4l2probe.options import DEFAULT_OUT
 from v4l2probe.profile import loader
 from v4l2probe.targets import guest
+from v4l2probe.vm import architectures, releases
+from v4l2probe.vm.hardware import soc
 
 
 def add_guest_options(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +23,11 @@ def add_guest_options(parser: argparse.ArgumentParser) -> None:
         "--kernel",
         metavar="6.1|6.12|latest|host|PATH",
         help="Debian's, the distribution's newest, this machine's, or a build tree",
+    )
+    add(
+        "--arch",
+        choices=tuple(architectures.BY_NAME),
+        help="by default this machine's, or arm64 for a profile with an SoC",
     )
     add(
         "--append",
@@ -49,15 +56,20 @@ def run_in_guest(args: argparse.Namespace, job: Job, command: tuple[str, ...]) -
             "A guest has no device of its own. Give --module with your driver, or --profile with "
             f"one of {', '.join(loader.bundled())}."
         )
-    vm.kernel_command_line(args.append)
-    kernel = args.kernel or vm.default_kernel()
-    image, names = guest.prepare(kernel, args.module, job.load_profiles(), say)
+    profiles = job.load_profiles()
+    arch = soc.architecture_for(profiles, args.arch)
+    vm.kernel_command_line(args.append, architectures.named(arch))
+    kernel = args.kernel or (
+        releases.LATEST if soc.blocks_of(profiles) else vm.default_kernel(arch)
+    )
+    image, names = guest.prepare(kernel, args.module, profiles, say, arch)
     image = replace(image, append=tuple(args.append))
     everything = job.all or not (job.profiles or job.devices)
     job = replace(job, kernel=kernel, modules=names, all=everything)
     modules = (word for module in args.module for word in ("--module", module))
     append = (f"--append={text}" for text in args.append)
-    again = ("v4l2probe", *command, "--kernel", kernel, *append, *modules, *job.targeting())
+    machine = (*(("--arch", arch) if arch else ()), "--kernel", kernel)
+    again = ("v4l2probe", *command, *machine, *append, *modules, *job.targeting())
     out = args.out or DEFAULT_OUT
     return _checking.run_and_report(
         args, out, lambda: job.begin(out, again), lambda watch: guest.run(watch, image)

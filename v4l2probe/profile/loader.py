@@ -31,7 +31,7 @@ class _Layer:
 
 
 def bundled() -> tuple[str, ...]:
-    """The names of the profiles that come with v4l2probe, apart from the sensors'."""
+    """The names of the profiles that come with v4l2probe, apart from those for a board."""
     names = (path.stem for path in shipped.PROFILES.glob("*.yaml"))
     return tuple(sorted(name for name in names if name != "template"))
 
@@ -42,11 +42,16 @@ def sensors() -> tuple[str, ...]:
     return tuple(sorted(name for name in names if name != SENSOR_BASE))
 
 
+def socs() -> tuple[str, ...]:
+    """The names of the bundled profiles that put a block on the SoC board."""
+    return tuple(sorted(path.stem for path in shipped.PROFILES.glob("soc/*.yaml")))
+
+
 def bundled_path(name: str) -> Path | None:
-    """The file of the bundled profile with this name, whether or not it is a sensor's."""
+    """The file of the bundled profile with this name."""
     if not re.fullmatch("[a-z0-9-]{1,64}", name := fold(name)) or name == "template":
         return None
-    paths = (shipped.PROFILES / folder / f"{name}.yaml" for folder in ("", "sensors"))
+    paths = (shipped.PROFILES / folder / f"{name}.yaml" for folder in ("", "sensors", "soc"))
     return next((path for path in paths if path.exists()), None)
 
 
@@ -73,6 +78,11 @@ def load(name_or_path: str) -> Profile:
         modules=_modules(chain),
         emulate=tuple(dict.fromkeys(_joined(chain, "emulate"))),
         sensor=_sensor(chain),
+        soc=tuple(
+            _file(layer.document, ["soc", index], written)
+            for layer in chain
+            for index, written in enumerate(layer.keys.get("soc", ()))
+        ),
         devices=_devices(chain),
         known=tuple(_joined(chain, "known")),
     )
@@ -99,7 +109,8 @@ def beside(folder: Path, path: str) -> Path:
 
 def _not_found(name_or_path: str) -> str:
     if re.fullmatch(schema.NAME, name_or_path) and (names := bundled()):
-        near = difflib.get_close_matches(fold(name_or_path[:80]), (*sensors(), SENSOR_BASE), 1, 0.7)
+        others = (*sensors(), SENSOR_BASE, *socs())
+        near = difflib.get_close_matches(fold(name_or_path[:80]), others, 1, 0.7)
         remedy = suggestion(name_or_path, (*names, *near))
         return f"no bundled profile or file is named {shown(name_or_path)}; {remedy}"
     return f"there is no profile file {name_or_path[:4096]!r}; check the path"
@@ -185,16 +196,16 @@ def _devices(chain: list[_Layer]) -> tuple[DeviceEntry, ...]:
             device = devices.setdefault(name, {})
             device.update(entry, name=device.get("name", entry["name"]))
             if "bitstream" in entry:
-                device["bitstream"] = _bitstream(layer.document, index, entry["bitstream"])
+                where: list[str | int] = ["devices", index, "bitstream"]
+                device["bitstream"] = _file(layer.document, where, entry["bitstream"])
     return tuple(DeviceEntry(**device) for device in devices.values())
 
 
-def _bitstream(document: Document, index: int, written: str) -> Path:
+def _file(document: Document, where: list[str | int], written: str) -> Path:
     path = beside(document.path.resolve().parent, written)
     # Path.is_file raises for a name that is too long.
     if not os.path.isfile(path):  # noqa: PTH113
         raise document.error(
-            ["devices", index, "bitstream"],
-            f"there is no file {shown(written)}; give a path from the profile's folder",
+            where, f"there is no file {shown(written)}; give a path from the profile's folder"
         )
     return path

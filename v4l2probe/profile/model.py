@@ -198,5 +198,7 @@ class Profile:
     """Hardware that `vm` emulates for this profile: `usb-camera`."""
     sensor: Sensor | None = None
     """The chip that `vm` puts on its sensor board."""
+    soc: tuple[Path, ...] = ()
+    """Files of device-tree nodes that `vm` emulates. In YAML, relative to the profile."""
     devices: tuple[DeviceEntry, ...] = ()
     known: tuple[Known, ...] = ()

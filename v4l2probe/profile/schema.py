@@ -222,6 +222,7 @@ _profile = section(
         "modules": items(_module),
         "emulate": items(choice("hardware", _EMULATED)),
         "sensor": sensor.KEYS,
+        "soc": items(text),
         "devices": items(_device),
         "known": items(_known),
     },

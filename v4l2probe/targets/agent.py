@@ -33,7 +33,7 @@ def execute(
                 profiles = job.load_profiles()
                 if job.load_modules or job.kernel:
                     load_modules(job.modules, profiles)
-                if job.kernel and any(profile.emulate or profile.sensor for profile in profiles):
+                if job.kernel and any(one.emulate or one.sensor or one.soc for one in profiles):
                     from v4l2probe.vm.hardware.emulation import emulating
 
                     stack.enter_context(emulating(profiles, writer.notice))

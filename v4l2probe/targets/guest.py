@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from v4l2probe import shipped, vm
@@ -12,6 +14,8 @@ from v4l2probe.engine.modules import wanted_modules
 from v4l2probe.profile.model import Profile
 from v4l2probe.results import tail
 from v4l2probe.targets.watch import Watch
+from v4l2probe.vm import device_tree, userland
+from v4l2probe.vm.hardware import soc
 from v4l2probe.vm.hardware.emulation import modules_for
 
 _BOOTS_WITHOUT_PROGRESS = 2
@@ -20,31 +24,53 @@ _TAIL = 1500
 
 
 def prepare(
-    kernel: str, modules: Sequence[str], profiles: Sequence[Profile], say: Callable[[str], None]
+    kernel: str,
+    modules: Sequence[str],
+    profiles: Sequence[Profile],
+    say: Callable[[str], None],
+    arch: str | None = None,
 ) -> tuple[vm.Image, tuple[str, ...]]:
     """The image, and the names under which `modules` are loaded in it."""
     sensors = any(profile.sensor for profile in profiles)
-    names = vm.prepare(kernel, modules, say, sensors=sensors).module_names if modules else ()
+    blocks = soc.blocks_of(profiles)
+    if blocks:
+        device_tree.find_compiler()
+    build = partial(vm.prepare, kernel, progress=say, sensors=sensors, arch=arch)
+    names = build(modules).module_names if modules else ()
     others = [module.name for module in wanted_modules(names, profiles)[len(names) :]]
     everything = [*modules, *others, *modules_for(profiles)]
-    return vm.prepare(kernel, everything, say, sensors=sensors), names
+    return replace(build(everything), soc=blocks), names
 
 
-def environment() -> dict[str, str]:
+def python(image: vm.Image) -> str:
+    return userland.PYTHON if image.userland else sys.executable
+
+
+def environment(image: vm.Image | None = None) -> dict[str, str]:
     """What a guest's Python needs in order to import what ours does."""
-    paths = [str(shipped.PACKAGE.parent), *(str(Path(entry).absolute()) for entry in sys.path)]
-    return {"PYTHONPATH": os.pathsep.join(dict.fromkeys(paths))}
+    paths = [shipped.PACKAGE.parent, *(Path(entry).absolute() for entry in sys.path)]
+    if image and image.userland:
+        # That Python has a standard library of its own.
+        library = Path(os.__file__).parent
+        paths = [_uncovered(p) for p in paths if p not in (library, library / "lib-dynload")]
+    return {"PYTHONPATH": os.pathsep.join(dict.fromkeys(map(str, paths)))}
+
+
+def _uncovered(path: Path) -> Path:
+    """Where a guest finds a folder that its userland may hide."""
+    covered = (Path(top, name) for top in ("/", "/usr") for name in userland.FOLDERS)
+    return Path(f"{vm.Guest.HOST}{path}") if any(map(path.is_relative_to, covered)) else path
 
 
 def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
     """Returns how the kernel went down, if it did, and what the console showed."""
     console = watch.out / "console.log"
     before = console.stat().st_size if console.exists() else 0
-    command = [sys.executable, "-m", "v4l2probe.targets.agent", vm.Guest.OUT]
+    command = [python(image), "-m", "v4l2probe.targets.agent", vm.Guest.OUT]
     command += ["--serial"] if serial else []
     cpus = max(2, min(watch.job.workers, len(os.sched_getaffinity(0))))
-    guest = vm.Guest(image, command, out=watch.out, console=console, env=environment(), cpus=cpus)
-    with guest:
+    env = environment(image)
+    with vm.Guest(image, command, out=watch.out, console=console, env=env, cpus=cpus) as guest:
         responsive = watch.follow(lambda: guest.poll() and not watch.reader.finished)
         # A driver that oopsed with the console's lock held keeps the guest from powering off.
         if watch.reader.finished:
@@ -56,7 +82,7 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
 
 
 def run(watch: Watch, image: vm.Image) -> None:
-    vm.byte_compile([shipped.SUITES, *watch.job.suites])
+    vm.byte_compile([shipped.SUITES, *watch.job.suites], image.userland)
     stalled, serial = 0, False
     while True:
         done = len(watch.reader.done)

@@ -5,16 +5,16 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
+from v4l2probe.vm.architectures import host
 from v4l2probe.vm.cache import Cache
 from v4l2probe.vm.programs import run
 
 UPDATE = "Run `sudo apt-get update`, and try again."
-NATIVE = "amd64"
 _KEYRING = Path("/usr/share/keyrings/debian-archive-keyring.gpg")
 
 
@@ -35,7 +35,7 @@ class Archive:
 
     cache: Cache
     suites: tuple[str, ...] = ()
-    architecture: str = NATIVE
+    architecture: str = field(default_factory=lambda: host().name)
 
     def search(self, pattern: str) -> list[Package]:
         """Each version of each package whose whole name matches the POSIX regular expression."""

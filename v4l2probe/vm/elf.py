@@ -4,6 +4,12 @@ from io import BytesIO
 from pathlib import Path
 
 MAGIC = b"\x7fELF"
+_MACHINES = {62: "x86_64", 183: "aarch64"}
+
+
+def machine(data: bytes) -> str:
+    """As `uname -m` has it. Empty if no guest has that architecture."""
+    return _MACHINES.get(int.from_bytes(data[18:20], "little"), "")
 
 
 def section(data: bytes, name: str) -> bytes:

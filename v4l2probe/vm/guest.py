@@ -30,6 +30,8 @@ class Guest:
     """
 
     OUT = "/run/out"
+    HOST = "/run/host"
+    """If the image has a userland: this machine's root, with the folders that that hides."""
 
     def __init__(
         self,
@@ -46,6 +48,8 @@ class Guest:
         for folder in (Path.cwd(), *image.module_dirs):
             _require_visible(folder)
         self._image = image
+        if image.userland:
+            env = {"PATH": f"/usr/bin:{os.environ.get('PATH', os.defpath)}", **env}
         self._script = command_script(command, env, Path.cwd())
         self._out = out.absolute()
         self._console = console
@@ -56,21 +60,21 @@ class Guest:
 
     def __enter__(self) -> "Guest":
         archive = make_initramfs(self._image, self._script, network=self._forward is not None)
+        tree = qemu.soc_device_tree(self._image, *self._size) if self._image.soc else b""
         # These files have no name, so that not even kill -9 leaves them behind.
         with (
             ExitStack() as on_failure,
-            _memory_file() as initramfs,
+            _memory_file(archive) as initramfs,
+            _memory_file(tree) as dtb,
             self._open_console() as console,
         ):
             status = on_failure.enter_context(_memory_file())
-            initramfs.write(archive)
-            initramfs.flush()
             self._process = subprocess.Popen(
-                self._command_line(_path_of(initramfs), _path_of(status)),
+                self._command_line(_path_of(initramfs), _path_of(dtb), _path_of(status)),
                 stdin=subprocess.DEVNULL,
                 stdout=console,
                 stderr=console,
-                pass_fds=(initramfs.fileno(), status.fileno()),
+                pass_fds=(initramfs.fileno(), dtb.fileno(), status.fileno()),
                 start_new_session=True,
                 preexec_fn=_die_with_parent(),
             )
@@ -131,12 +135,13 @@ class Guest:
                 f"cannot write {error.filename}: {error.strerror}. Choose another output folder."
             ) from error
 
-    def _command_line(self, initramfs: Path, status: Path) -> list[str]:
+    def _command_line(self, initramfs: Path, dtb: Path, status: Path) -> list[str]:
+        cpus, memory_mb = self._size
         return [
-            qemu.find_qemu(),
-            *qemu.machine_options(self._image, *self._size, initramfs),
-            *qemu.serial_options("console", self._console),
-            *qemu.serial_options("status", status),
+            *qemu.machine_options(self._image, cpus, memory_mb),
+            *qemu.boot_options(self._image, memory_mb, initramfs),
+            *(("-dtb", str(dtb)) if self._image.soc else ()),
+            *qemu.serial_options(self._image.architecture, self._console, status),
             *qemu.share_options("root", Path("/"), writable=False),
             *qemu.share_options("out", self._out, writable=True),
             *(qemu.network_options(*self._forward) if self._forward else ()),
@@ -152,8 +157,11 @@ def _require_visible(folder: Path) -> None:
             )
 
 
-def _memory_file() -> IO[bytes]:
-    return os.fdopen(os.memfd_create("v4l2probe-guest"), "w+b")
+def _memory_file(content: bytes = b"") -> IO[bytes]:
+    file = os.fdopen(os.memfd_create("v4l2probe-guest"), "w+b")
+    file.write(content)
+    file.flush()
+    return file
 
 
 def _path_of(inherited: IO[bytes]) -> Path:

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from v4l2probe.vm.architectures import AMD64, Architecture
+from v4l2probe.vm.userland import Userland
+
 
 @dataclass(frozen=True)
 class Image:
@@ -19,3 +22,8 @@ class Image:
     busybox: Path = Path("/bin/busybox")
     append: tuple[str, ...] = ()
     """What the user adds to the kernel's command line."""
+    architecture: Architecture = AMD64
+    userland: Userland | None = None
+    """The programs that take the place of this machine's, if any do."""
+    soc: tuple[Path, ...] = ()
+    """Files of device-tree nodes, for the SoC board. See `device_tree.py`."""

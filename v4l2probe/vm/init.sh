@@ -29,21 +29,31 @@ mount -t 9p -o $ninep,cache=none out /host/run/out
 cp -a /run/guest /host/run/
 cp -a /links/* /host/dev/
 
+if [ -e /userland ]; then
+	mkdir /host/run/host
+	mount -o bind /host /host/run/host
+	for folder in bin sbin lib; do
+		for place in /host/usr/$folder /host/$folder; do
+			[ -L $place ] || mount -o bind /userland/usr/$folder $place
+		done
+	done
+fi
+
 ip link set lo up || true
 if [ -e /network ]; then
 	ip address add 10.0.2.15/24 dev eth0
 	ip link set eth0 up
 fi
 
-echo started >/dev/ttyS1
+echo started >/status
 status=0
 chroot /host /run/guest/busybox sh /run/guest/command || status=$?
 # Setting a terminal waits until its output is sent.
 stty -F /dev/console -opost || true
-echo "exit $status" >/dev/ttyS1
-stty -F /dev/ttyS1 -opost
-# An orderly shutdown would wait for every driver, and one of them may be stuck. The chipset's
+echo "exit $status" >/status
+stty -F /status -opost
+# An orderly shutdown would wait for every driver, and one of them may be stuck. A PC's
 # reset register is best, because it logs nothing.
-[ ! -e /dev/port ] || printf '\6' | dd of=/dev/port bs=1 seek=$((0xcf9)) 2>/dev/null || true
+[ "$(uname -m)" != x86_64 ] || printf '\6' | dd of=/dev/port bs=1 seek=$((0xcf9)) 2>/dev/null || true
 [ ! -e /proc/sysrq-trigger ] || echo b >/proc/sysrq-trigger
 reboot -nf

@@ -14,7 +14,7 @@ from v4l2probe.vm.image import Image
 _HERE = Path(__file__).parent
 _FOLDER, _PROGRAM, _LINK = stat.S_IFDIR | 0o755, stat.S_IFREG | 0o755, stat.S_IFLNK | 0o777
 _FOLDERS = "bin dev proc host links modules run run/guest run/guest/bin run/guest/modules"
-_APPLETS = "chroot cp dd insmod ip mkdir mount reboot sh stty"
+_APPLETS = "chroot cp dd insmod ip mkdir mount reboot sh stty uname"
 # udev makes these on a real machine.
 _DEV_LINKS = {"fd": "", "stdin": "/0", "stdout": "/1", "stderr": "/2"}
 
@@ -69,6 +69,9 @@ def _members(image: Image, script: str, network: bool) -> Iterator[_Member]:
         yield f"bin/{applet}", _LINK, b"/run/guest/busybox"
     yield "init", _PROGRAM, (_HERE / "init.sh").read_bytes()
     yield "run/guest/bin/modprobe", _PROGRAM, (_HERE / "modprobe.sh").read_bytes()
+    yield "status", _LINK, f"/dev/{image.architecture.status_port}".encode()
+    if image.userland:
+        yield "userland", _LINK, b"/host" + os.fsencode(image.userland.root)
     yield "run/guest/command", _PROGRAM, os.fsencode(script)
     for name, descriptor in _DEV_LINKS.items():
         yield f"links/{name}", _LINK, f"/proc/self/fd{descriptor}".encode()

@@ -4,11 +4,13 @@ import os
 import re
 import shutil
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import module_dir, toolchain
+from v4l2probe.vm import architectures, module_dir, toolchain
 from v4l2probe.vm.apt import Package
+from v4l2probe.vm.architectures import Architecture
 from v4l2probe.vm.cache import Cache, digest
 from v4l2probe.vm.kernels import Kernel, WithdrawnError
 from v4l2probe.vm.modinfo import read_module
@@ -40,7 +42,7 @@ def build(
             )
         headers = _headers(kernel, cache)
         env = toolchain.environment(headers)
-        compiler = [] if env else _compiler_options(headers)
+        compiler = _compiler_options(headers, kernel.architecture, unpacked=bool(env))
         copy = entry / "source"
         copy.mkdir()
         write_source(copy)
@@ -91,16 +93,27 @@ def _config_options(source: Path) -> list[str]:
     return [f"{name}=m" for name in re.findall(r"obj-\$\((CONFIG_\w+)\)", text)]
 
 
-def _compiler_options(headers: Path) -> list[str]:
+def _compiler_options(headers: Path, target: Architecture, *, unpacked: bool) -> list[str]:
     """Checks for the compiler that built the kernel, and returns what tells make to use it."""
+    prefix = f"{target.triplet}-" if target.is_foreign else ""
+    arch = [f"ARCH={target.kbuild}"] if prefix else []
+    if unpacked:
+        return [*arch, f"CROSS_COMPILE={prefix}"] if prefix else []
     config = headers / ".config"
     settings = config.read_text(errors="replace") if config.exists() else ""
     if "\nCONFIG_CC_IS_CLANG=y" in settings:
         require("clang", "clang lld llvm")
-        return ["LLVM=1" if "\nCONFIG_LD_IS_LLD=y" in settings else "CC=clang"]
+        if "\nCONFIG_LD_IS_LLD=y" in settings:
+            return [*arch, "LLVM=1"]
+        return [*arch, "CC=clang", f"CROSS_COMPILE={prefix}"]
     compiler = toolchain.compiler(headers)
-    require(compiler, compiler)
-    return []
+    if not prefix:
+        require(compiler, compiler)
+        return []
+    if named := re.search(r'\nCONFIG_CC_VERSION_TEXT="([\w.-]+-)(gcc[\d.-]*) ', settings):
+        prefix, compiler = named.groups()
+    require(prefix + compiler, f"{compiler}-{target.triplet.replace('_', '-')}")
+    return [*arch, f"CROSS_COMPILE={prefix}", f"CC={prefix}{compiler}"]
 
 
 def _headers(kernel: Kernel, cache: Cache) -> Path:
@@ -118,13 +131,19 @@ def _headers(kernel: Kernel, cache: Cache) -> Path:
 def _fetch_headers(kernel: Kernel, entry: Path) -> None:
     assert kernel.archive
     main = matching_package(f"linux-headers-{kernel.release}", kernel)
-    packages = [main]
+    # Kbuild's programs run on this machine, and the common headers suit every architecture.
+    archive = kernel.archive
+    if kernel.architecture.is_foreign:
+        archive = replace(archive, architecture=architectures.host().name)
+    packages = []
     for name in main.depends:
         # Ubuntu's later kernels have the likes of linux-hwe-6.8-headers-6.8.0-45.
         if re.match(r"linux-(.*-)?(headers|kbuild)-", name):
-            exact = kernel.archive.find(name, main.version)
-            packages.append(exact or kernel.archive.find(name) or matching_package(name, kernel))
-    kernel.archive.unpack(packages, entry)
+            exact = archive.find(name, main.version)
+            packages.append(exact or archive.find(name) or matching_package(name, kernel))
+    kernel.archive.unpack([main], entry)
+    if packages:
+        archive.unpack(packages, entry)
     headers = entry / f"usr/src/linux-headers-{kernel.release}"
     makefile = headers / "Makefile"
     beside = "$(realpath $(dir $(lastword $(MAKEFILE_LIST)))..)/"
@@ -132,7 +151,7 @@ def _fetch_headers(kernel: Kernel, entry: Path) -> None:
     # With a vmlinux at hand, Kbuild wants pahole to give each module BTF.
     (headers / "vmlinux").unlink(missing_ok=True)
     if kernel.archive.suites:
-        toolchain.add(kernel.archive, packages, headers)
+        toolchain.add(archive, [main, *packages], headers, kernel.architecture)
 
 
 def matching_package(name: str, kernel: Kernel) -> Package:

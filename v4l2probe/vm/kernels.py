@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import apt, module_dir, releases
+from v4l2probe.vm import apt, architectures, module_dir, releases
+from v4l2probe.vm.architectures import Architecture
 from v4l2probe.vm.cache import Cache, cache_root, digest
 from v4l2probe.vm.compression import vmlinux_in
 from v4l2probe.vm.modinfo import ModuleFile, canonical, read_module
@@ -23,6 +24,7 @@ class Kernel:
     """Its cache entry, which changes when the kernel does."""
     boot: Path
     modules: Path
+    architecture: Architecture
     build: Path | None = None
     """Where Kbuild is. None for a distribution's kernels, whose headers are fetched when needed."""
     package_version: str | None = None
@@ -38,21 +40,30 @@ class WithdrawnError(SetupError):
     """A package that belongs to a cached kernel has left the archive."""
 
 
-def default_kernel() -> str:
-    """6.12 on Debian, the distribution's newest on Ubuntu, and otherwise the host's own."""
+def default_kernel(arch: str | None = None) -> str:
+    """6.12 on Debian, the distribution's newest on Ubuntu, and otherwise the host's own.
+
+    For another architecture than the host's it is Debian's newest.
+    """
+    architecture = architectures.named(arch)
+    if architecture.is_foreign:
+        return releases.LATEST
     cache = Cache(cache_root(), lambda _: None)
-    if (cache.root / _entry_name(DEFAULT_SERIES)).is_dir() or apt.debian_mirror():
+    if (cache.root / _entry_name(DEFAULT_SERIES, architecture)).is_dir() or apt.debian_mirror():
         return DEFAULT_SERIES
-    if (cache.root / _entry_name(releases.LATEST)).is_dir():
+    if (cache.root / _entry_name(releases.LATEST, architecture)).is_dir():
         return releases.LATEST
     own = {releases.series(r.name) for r in releases.offered(releases.LATEST, apt.Archive(cache))}
     return DEFAULT_SERIES if DEFAULT_SERIES in own else releases.LATEST if own else "host"
 
 
-def get_kernel(name: str, cache: Cache) -> Kernel:
+def get_kernel(name: str, architecture: Architecture, cache: Cache) -> Kernel:
     if name in releases.SUITES:
-        return _packaged(name, cache)
-    kernel = _host(cache) if name == "host" else _tree(Path(name).resolve(), cache)
+        return _packaged(name, architecture, cache)
+    if name == "host":
+        kernel = _host(architecture, cache)
+    else:
+        kernel = _tree(Path(name).resolve(), architecture, cache)
     missing = [
         module
         for module in module_dir.ROOT_MODULES
@@ -71,36 +82,44 @@ def move_on(name: str, old: Kernel, why: WithdrawnError, cache: Cache) -> Kernel
     """Fetches the release that takes the place of `old`, in which other runs may still be."""
 
     def fill(entry: Path) -> None:
-        release = _newest(name, cache)
+        release = _newest(name, old.architecture, cache)
         if (release.name, release.version) == (old.release, old.package_version):
             raise why
         cache.progress(f"{why} Moving on from kernel {old.release} to {release.name}")
         _fetch(release, entry, cache)
 
     cache.entry(f"{old.key}-next", fill)
-    return _packaged(name, cache)
+    return _packaged(name, old.architecture, cache)
 
 
-def _entry_name(name: str) -> str:
-    return f"debian-{name}"
+def _entry_name(name: str, architecture: Architecture) -> str:
+    suffix = "" if architecture == architectures.AMD64 else f"-{architecture.name}"
+    return f"debian-{name}{suffix}"
 
 
-def _packaged(name: str, cache: Cache) -> Kernel:
-    entry = cache.entry(_entry_name(name), lambda new: _fetch(_newest(name, cache), new, cache))
+def _packaged(name: str, architecture: Architecture, cache: Cache) -> Kernel:
+    first = _entry_name(name, architecture)
+    entry = cache.entry(first, lambda new: _fetch(_newest(name, architecture, cache), new, cache))
     seen = set()
     while True:
         seen.add(entry)
         release, version, *suites = (entry / "version").read_text().split()
-        key = f"{_entry_name(name)}-{digest(release, version)}"
+        key = f"{first}-{digest(release, version)}"
         successor = cache.root / f"{key}-next"
         if successor in seen or not successor.is_dir():
-            archive = apt.Archive(cache, tuple(suites))
-            return Kernel(release, key, entry / "kernel", entry / "modules", None, version, archive)
+            archive = apt.Archive(cache, tuple(suites), architecture.name)
+            files = entry / "kernel", entry / "modules"
+            return Kernel(release, key, *files, architecture, None, version, archive)
         entry = successor
 
 
-def _newest(name: str, cache: Cache) -> releases.Release:
-    release = releases.newest(name, cache)
+def _newest(name: str, architecture: Architecture, cache: Cache) -> releases.Release:
+    release = releases.newest(name, cache, architecture)
+    if release is None and architecture.is_foreign:
+        raise apt.unavailable(
+            f"Debian's kernel {name} for {architecture.name}",
+            "Add a Debian mirror to them, or use a Debian container.",
+        )
     if release is None:
         others = "host" if name == releases.LATEST else "latest or --kernel host"
         raise apt.unavailable(
@@ -131,7 +150,12 @@ def _fetch(release: releases.Release, entry: Path, cache: Cache) -> None:
     shutil.rmtree(root)
 
 
-def _host(cache: Cache) -> Kernel:
+def _host(architecture: Architecture, cache: Cache) -> Kernel:
+    if architecture.is_foreign:
+        raise SetupError(
+            f"this machine's kernel is not for {architecture.name}. Use --kernel latest, or give "
+            "a cross-built tree."
+        )
     release = os.uname().release
     installed = HOST_ROOT / "lib/modules" / release
     places = (HOST_ROOT / f"boot/vmlinuz-{release}", installed / "vmlinuz")
@@ -161,16 +185,20 @@ def _host(cache: Cache) -> Kernel:
         _store_kernel(bzimage, HOST_ROOT / f"boot/config-{release}", entry)
 
     entry = cache.entry(f"host-{_stamp([bzimage, index])}", fill)
-    return Kernel(release, entry.name, entry / "kernel", entry / "modules", installed / "build")
+    files = entry / "kernel", entry / "modules"
+    return Kernel(release, entry.name, *files, architecture, installed / "build")
 
 
-def _tree(tree: Path, cache: Cache) -> Kernel:
+def _tree(tree: Path, architecture: Architecture, cache: Cache) -> Kernel:
     if not os.access(tree, os.X_OK) or not tree.is_dir():
         raise SetupError(
             f"there is no kernel build tree at {tree}. --kernel takes "
             f"{', '.join(releases.SUITES)}, host, or the folder in which a kernel was built."
         )
-    bzimage, named = tree / "arch/x86/boot/bzImage", tree / "include/config/kernel.release"
+    built = [name for name, one in architectures.BY_NAME.items() if (tree / one.image).exists()]
+    if built and architecture.name not in built:
+        raise SetupError(f"the kernel in {tree} is for {built[0]}. Give --arch {built[0]}.")
+    bzimage, named = tree / architecture.image, tree / "include/config/kernel.release"
     order = tree / "modules.order"
     # Since 6.2 modules.order names the object files.
     listed = order.read_text().split() if order.exists() else []
@@ -178,7 +206,7 @@ def _tree(tree: Path, cache: Cache) -> Kernel:
     for needed in (bzimage, named, *files):
         if not os.access(needed, os.R_OK):
             raise SetupError(
-                f"{tree} is not a finished x86-64 kernel build: it has no readable "
+                f"{tree} is not a finished {architecture.name} kernel build: it has no readable "
                 f"{needed.relative_to(tree)}. Run `make` there; after `make O=DIR`, give DIR."
             )
     release = named.read_text().strip()
@@ -188,7 +216,7 @@ def _tree(tree: Path, cache: Cache) -> Kernel:
         module_dir.fill(entry, [read_module(file) for file in files], _builtin(tree), move=False)
 
     entry = cache.entry(f"tree-{_stamp([bzimage, *files])}", fill)
-    return Kernel(release, entry.name, bzimage, entry, tree)
+    return Kernel(release, entry.name, bzimage, entry, architecture, tree)
 
 
 def _builtin(folder: Path) -> list[str]:

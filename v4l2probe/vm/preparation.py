@@ -9,9 +9,10 @@ from hashlib import sha256
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import kbuild, module_dir
+from v4l2probe.vm import architectures, elf, kbuild, module_dir, userland
 from v4l2probe.vm.accelerator import choose_accelerator
 from v4l2probe.vm.cache import Cache, Progress, cache_root
+from v4l2probe.vm.compression import decompress
 from v4l2probe.vm.image import Image
 from v4l2probe.vm.initramfs import find_busybox
 from v4l2probe.vm.kernels import Kernel, WithdrawnError, get_kernel, move_on
@@ -24,25 +25,36 @@ _NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
 
 
 def prepare(
-    kernel: str, modules: Sequence[str], progress: Progress, *, sensors: bool = False
+    kernel: str,
+    modules: Sequence[str],
+    progress: Progress,
+    *,
+    sensors: bool = False,
+    arch: str | None = None,
 ) -> Image:
     """Fetches and builds whatever the cache lacks.
 
     `kernel` is "6.1", "6.12", "latest", "host" or a build tree. Each of `modules` is a name, a .ko
     file or a folder of source. A bare word is a folder only if it has a Kbuild or Makefile. With
     `sensors`, a name that the kernel lacks is looked for in its source, in drivers/media/i2c.
+    `arch` is "amd64" or "arm64", and by default this machine's.
     """
+    architecture = architectures.named(arch)
     # A missing program or a wrong path should be known before a long download, not after it.
-    find_qemu()
+    find_qemu(architecture)
     cache = Cache(cache_root(), progress)
     given = {module: _read_path(Path(module)) for module in modules if _is_path(module)}
-    busybox = find_busybox(cache)
-    chosen = get_kernel(kernel, cache)
+    if not architecture.is_foreign:
+        busybox = find_busybox(cache)
+    chosen = get_kernel(kernel, architecture, cache)
     try:
         image = _assemble(_SearchPath(chosen, cache, sensors), modules, given)
     except WithdrawnError as error:
         chosen = move_on(kernel, chosen, error, cache)
         image = _assemble(_SearchPath(chosen, cache, sensors), modules, given)
+    if architecture.is_foreign:
+        programs = userland.fetch(architecture.name, cache)
+        return replace(image, busybox=programs.busybox, userland=programs)
     image = replace(image, busybox=busybox)
     return replace(image, accelerator=choose_accelerator(image, cache))
 
@@ -90,7 +102,10 @@ class _SearchPath:
         return (*self._users, *self._built, self._kernel.modules)
 
     def image(self, names: tuple[str, ...]) -> Image:
-        return Image(self._kernel.release, names, self._kernel.boot, self.module_dirs)
+        kernel = self._kernel
+        return Image(
+            kernel.release, names, kernel.boot, self.module_dirs, architecture=kernel.architecture
+        )
 
     def add_name(self, name: str) -> str:
         wanted = canonical(name)
@@ -153,6 +168,11 @@ class _SearchPath:
             raise SetupError(
                 f"{file} was built for kernel {module.release}, not {self._kernel.release}. "
                 "Give the folder of its source instead, or choose its kernel with --kernel."
+            )
+        if elf.machine(decompress(file.read_bytes())) != self._kernel.architecture.machine:
+            raise SetupError(
+                f"{file} was not built for {self._kernel.architecture.name}. Give the folder of "
+                "its source instead, or choose its architecture with --arch."
             )
         name = f"module-{sha256(file.read_bytes()).hexdigest()[:16]}"
         return self._cache.entry(name, lambda entry: module_dir.add_in_order(entry, [module]))

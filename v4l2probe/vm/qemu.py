@@ -1,22 +1,19 @@
 """QEMU's command line, and the kernel's."""
 
-import platform
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
+from v4l2probe.vm import device_tree
+from v4l2probe.vm.architectures import AMD64, Architecture
 from v4l2probe.vm.image import Image
-from v4l2probe.vm.programs import require
+from v4l2probe.vm.programs import require, run
 
 _KERNEL_OPTIONS = (
-    "console=ttyS0",
     "quiet",
     # With -no-reboot, a panic ends QEMU at once.
     "panic=-1",
-    "reboot=t",
-    # On a busy host the timer test fails, and the watchdog swaps the TSC for a slow clock.
-    "no_timer_check",
-    "tsc=reliable",
     # Neither lose nor throttle what is logged.
     "log_buf_len=2M",
     "printk.devkmsg=on",
@@ -32,16 +29,15 @@ _KERNEL_OPTIONS = (
     "cryptomgr.notests",
     "audit=0",
     "lsm=capability",
-    # Not acpi=off: when its calibration fails, that leaves a clock that only counts ticks.
-    "pci=noacpi",
     "initcall_blacklist=jent_mod_init,init_encrypted,crypto_kdf108_init",
 )
 _COMMAND_LINE_SIZE = 2048
 
 
-def kernel_command_line(append: Sequence[str]) -> str:
+def kernel_command_line(append: Sequence[str], architecture: Architecture = AMD64) -> str:
     """`append` comes last, where it overrides a value that is set before."""
-    line = " ".join((*_KERNEL_OPTIONS, *append))
+    own = (f"console={architecture.console}", *architecture.kernel_options)
+    line = " ".join((*own, *_KERNEL_OPTIONS, *append))
     if not line.isprintable():
         raise SetupError("--append holds a line break or another control character. Remove it.")
     excess = len(line.encode()) + 1 - _COMMAND_LINE_SIZE
@@ -50,31 +46,53 @@ def kernel_command_line(append: Sequence[str]) -> str:
     return line
 
 
-def find_qemu() -> str:
-    if platform.machine() != "x86_64":
-        raise SetupError(
-            f"guests run this machine's own programs on an x86-64 kernel, and this is "
-            f"{platform.machine()}. Use `v4l2probe run`, here or inside virtme-ng."
-        )
-    return require("qemu-system-x86_64", "qemu-system-x86")
+def find_qemu(architecture: Architecture) -> str:
+    return require(f"qemu-system-{architecture.machine}", architecture.qemu_package)
 
 
-def machine_options(image: Image, cpus: int, memory_mb: int, initramfs: Path) -> list[str]:
-    # Vector instructions are emulated slowly, and libc uses whichever the processor claims.
-    cpu = "host" if image.accelerator == "kvm" else "qemu64"
+def machine_options(image: Image, cpus: int, memory_mb: int) -> list[str]:
+    architecture = image.architecture
+    cpu = "host" if image.accelerator == "kvm" else architecture.emulated_cpu
+    registers_mb = len(image.soc) * device_tree.WINDOW_MB
     return [
+        find_qemu(architecture),
         *("-nodefaults", "-no-user-config", "-no-reboot", "-display", "none"),
-        *("-machine", "pc", "-accel", image.accelerator, "-cpu", cpu),
-        *("-smp", str(cpus), "-m", str(memory_mb)),
-        *("-kernel", str(image.kernel), "-initrd", str(initramfs)),
-        *("-append", kernel_command_line(image.append)),
+        *("-machine", architecture.board, "-accel", image.accelerator, "-cpu", cpu),
+        *("-smp", str(cpus), "-m", str(memory_mb + registers_mb)),
     ]
 
 
-def serial_options(name: str, file: Path) -> list[str]:
-    """The next serial port, appending to `file`."""
-    device = f"file,id={name},append=on,path={_escape(file)}"
-    return ["-chardev", device, "-serial", f"chardev:{name}"]
+def boot_options(image: Image, memory_mb: int, initramfs: Path) -> list[str]:
+    # The rest of the RAM is the SoC's registers.
+    append = (f"mem={memory_mb}M", *image.append) if image.soc else image.append
+    return [
+        *("-kernel", str(image.kernel), "-initrd", str(initramfs)),
+        *("-append", kernel_command_line(append, image.architecture)),
+    ]
+
+
+def soc_device_tree(image: Image, cpus: int, memory_mb: int) -> bytes:
+    """QEMU's own for this machine, with the image's SoC."""
+    with tempfile.TemporaryDirectory() as folder:
+        own = Path(folder, "virt.dtb")
+        run(
+            *(*machine_options(image, cpus, memory_mb), "-machine", f"dumpdtb={_escape(own)}"),
+            failure="cannot get QEMU's device tree",
+            remedy="Check that QEMU can run this guest without the SoC.",
+        )
+        return device_tree.extend(own, image.soc, memory_mb)
+
+
+def serial_options(architecture: Architecture, console: Path, status: Path) -> list[str]:
+    """Two serial ports, each appending to its file."""
+    # ARM's board has only one of its own.
+    on_board = ("-serial", "chardev:status")
+    on_pci = ("-device", "pci-serial,chardev=status")
+    return [
+        *("-chardev", f"file,id=console,append=on,path={_escape(console)}"),
+        *("-chardev", f"file,id=status,append=on,path={_escape(status)}"),
+        *("-serial", "chardev:console", *(on_board if architecture == AMD64 else on_pci)),
+    ]
 
 
 def share_options(tag: str, folder: Path, *, writable: bool) -> list[str]:

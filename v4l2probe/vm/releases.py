@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from v4l2probe.vm import apt
+from v4l2probe.vm.architectures import Architecture
 from v4l2probe.vm.cache import Cache
 
 LATEST = "latest"
@@ -28,11 +29,11 @@ class Release:
     """Those that hold the image, its configuration and its modules."""
 
 
-def newest(kernel: str, cache: Cache, architecture: str = apt.NATIVE) -> Release | None:
+def newest(kernel: str, cache: Cache, architecture: Architecture) -> Release | None:
     """The newest release of `kernel`, a key of SUITES, whose image, headers and source exist."""
-    found = list(offered(kernel, apt.Archive(cache))) if architecture == apt.NATIVE else []
+    found = [] if architecture.is_foreign else list(offered(kernel, apt.Archive(cache)))
     if (kernel == LATEST or not found) and apt.debian_mirror():
-        found += offered(kernel, apt.Archive(cache, SUITES[kernel], architecture))
+        found += offered(kernel, apt.Archive(cache, SUITES[kernel], architecture.name))
     return max(found, key=_version_order, default=None)
 
 

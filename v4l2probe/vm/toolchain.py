@@ -11,10 +11,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from v4l2probe.vm import apt, elf
+from v4l2probe.vm.architectures import Architecture, host
 
 _ROOT = "V4L2PROBE_TOOLCHAIN"
-_LINKER = "ld-linux-x86-64.so.2"
-_LIBRARIES = ("usr/lib/x86_64-linux-gnu", "lib/x86_64-linux-gnu")
 _MARK = ".toolchain"
 
 
@@ -27,22 +26,30 @@ def compiler(headers: Path) -> str:
     return "gcc"
 
 
-def add(archive: apt.Archive, unpacked: Sequence[apt.Package], headers: Path) -> None:
+def launcher(root: Path, architecture: Architecture) -> tuple[str, str, str]:
+    """The words that start a program with the libraries that were unpacked in `root`."""
+    folders = [root / top / architecture.triplet for top in ("usr/lib", "lib")]
+    linkers = (folder / architecture.linker for folder in folders)
+    linker = next(linker for linker in linkers if os.path.lexists(linker))
+    return str(linker), "--library-path", ":".join(map(str, folders))
+
+
+def add(
+    archive: apt.Archive, unpacked: Sequence[apt.Package], headers: Path, target: Architecture
+) -> None:
     """`headers` is in usr/src of the folder that holds the packages `unpacked`."""
     root, gcc = headers.parents[2], compiler(headers)
+    if target.is_foreign:
+        gcc += f"-{target.triplet.replace('_', '-')}"
     libraries = [name for one in unpacked for name in one.depends if re.match("z?lib", name)]
     packages = archive.with_dependencies([gcc, *libraries])
     archive.unpack(sorted(packages, key=lambda package: package.name != gcc), root)
-    linker = next(
-        f"{folder}/{_LINKER}" for folder in _LIBRARIES if (root / folder / _LINKER).exists()
-    )
-    search = ":".join(f"${_ROOT}/{folder}" for folder in _LIBRARIES)
+    start = " ".join(f'"{word}"' for word in launcher(root, host())).replace(str(root), f"${_ROOT}")
     for file in [file for file in root.rglob("*") if _is_dynamic_program(file)]:
         real = file.rename(file.with_name(f"{file.name}.elf")).relative_to(root)
         # gcc and objtool find their other parts by argv[0].
         file.write_text(
-            f'#!/bin/sh\nexec "${_ROOT}/{linker}" --library-path "{search}" --argv0 "$0" '
-            f'"${_ROOT}"/{shlex.quote(str(real))} "$@"\n'
+            f'#!/bin/sh\nexec {start} --argv0 "$0" "${_ROOT}"/{shlex.quote(str(real))} "$@"\n'
         )
         file.chmod(0o755)
     (headers / _MARK).touch()

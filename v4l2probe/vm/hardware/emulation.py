@@ -17,9 +17,10 @@ def _wants_camera(profiles: Sequence[Profile]) -> bool:
 
 def modules_for(profiles: Sequence[Profile]) -> list[str]:
     """What the guest's image needs for it."""
-    from v4l2probe.vm.hardware import sensor
+    from v4l2probe.vm.hardware import sensor, soc
 
     board = [str(sensor.SOURCE)] if sensor.sensor_of(profiles) else []
+    board += [str(soc.SOURCE)] if soc.blocks_of(profiles) else []
     return [*(_CAMERA_MODULES if _wants_camera(profiles) else ()), *board]
 
 
@@ -31,6 +32,11 @@ def emulating(profiles: Sequence[Profile], notice: Callable[[str], None]) -> Ite
 
         sensor.attach(chip)
         notice(sensor.NOTICE)
+    if any(profile.soc for profile in profiles):
+        from v4l2probe.vm.hardware import soc
+
+        soc.attach()
+        notice(soc.NOTICE)
     if not _wants_camera(profiles):
         yield
         return
