@@ -15,6 +15,7 @@ from v4l2probe.profile.model import Profile
 from v4l2probe.results import tail
 from v4l2probe.targets.watch import Watch
 from v4l2probe.vm import device_tree, userland
+from v4l2probe.vm.architectures import ARM64
 from v4l2probe.vm.hardware import soc
 from v4l2probe.vm.hardware.emulation import modules_for
 
@@ -69,6 +70,9 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
     command = [python(image), "-m", "v4l2probe.targets.agent", vm.Guest.OUT]
     command += ["--serial"] if serial else []
     cpus = max(2, min(watch.job.workers, len(os.sched_getaffinity(0))))
+    if image.architecture == ARM64 and image.accelerator == "tcg":
+        # ARM broadcasts each TLB flush, for which QEMU stops all its processors.
+        cpus = 1
     env = environment(image)
     with vm.Guest(image, command, out=watch.out, console=console, env=env, cpus=cpus) as guest:
         responsive = watch.follow(lambda: guest.poll() and not watch.reader.finished)
