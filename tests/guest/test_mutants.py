@@ -6,6 +6,7 @@ from tests.mutants.mutant import mutants
 from tests.mutants.trial import complaint, trial
 
 pytestmark = pytest.mark.guest
+NATIVE = [bug for bug in mutants() if bug.bits == 64]
 
 
 @pytest.fixture(scope="module")
@@ -15,6 +16,6 @@ def run(tmp_path_factory):
     return run
 
 
-@pytest.mark.parametrize("bug", mutants(), ids=lambda bug: f"{bug.check}-{bug.name}")
+@pytest.mark.parametrize("bug", NATIVE, ids=lambda bug: f"{bug.check}-{bug.name}")
 def test_it_is_caught(run, bug):
     assert complaint(run, bug) == ""

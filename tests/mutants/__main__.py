@@ -16,7 +16,8 @@ word, *options = sys.argv[1:]
 with tempfile.TemporaryDirectory() as folder:
     run = trial(Path(folder), f"pair. and ({word})", *options)
 selection = Selection(word)
-bugs = [bug for bug in mutants() if selection.includes(bug.device, pair_id(bug, ""))]
+bugs = [bug for bug in mutants() if bug.bits == 64]
+bugs = [bug for bug in bugs if selection.includes(bug.device, pair_id(bug, ""))]
 complaints = [f"{bug.check} {bug.name}: {text}" for bug in bugs if (text := complaint(run, bug))]
 print(
     *(run.problems or complaints), f"{len(bugs) - len(complaints)} of {len(bugs)} caught", sep="\n"

@@ -22,6 +22,7 @@ class Mutant:
     tamper: object
     device: str
     variant: str
+    bits: int
 
 
 class Call:
@@ -58,16 +59,17 @@ class Call:
         return self.bench.queues[0]
 
 
-def mutant(check, *calls, on="vivid-webcam", variant="", name=""):
+def mutant(check, *calls, on="vivid-webcam", variant="", name="", bits=64):
     """Registers `tamper(call)` for these calls: ioctls, or names such as "read".
 
     It returns the result that the check is to see, or None for the real one. It acts only while
     the check's body runs, on the device `on`, in the first variant whose name holds `variant`.
+    With `bits=32`, its check applies only in a 32-bit program.
     """
 
     def register(tamper):
         names = frozenset(call.name if isinstance(call, Ioctl) else call for call in calls)
-        made = Mutant(name or tamper.__name__, check, names, tamper, on, variant)
+        made = Mutant(name or tamper.__name__, check, names, tamper, on, variant, bits)
         assert _MUTANTS.setdefault((check, made.name), made) is made, f"{made.name} is taken"
         return tamper
 
