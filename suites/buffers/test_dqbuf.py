@@ -11,7 +11,7 @@ from v4l2probe.constants import BufFlag
 from v4l2probe.raw import new_descriptor
 
 from ..handles.sharing import PLAIN
-from ..streaming.marks import MARK
+from ..streaming.marks import MARK, need_data
 from .calls import TOO_FEW, ask_for_spares, enqueue, with_spares, wrong_types
 from .tracking import BufferTracker, listed
 
@@ -45,6 +45,8 @@ def test_held_buffer_stays_ours(bench: Bench) -> None:
     for _ in queue.buffers:
         tracker.give([queue.buffer_of(tracker.take())])
 
+    if not queue.is_output:
+        need_data(bench)
     expect(
         held.holds_only(MARK), f"buffer {held.index} was written to while the application held it"
     )

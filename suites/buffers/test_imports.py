@@ -9,7 +9,7 @@ from v4l2probe import (
 from v4l2probe.raw import planes_of
 from v4l2probe.syscalls import INACCESSIBLE
 
-from ..streaming.marks import MARK
+from ..streaming.marks import MARK, need_data
 from .calls import with_spares
 from .scopes import BY_MEMORY
 
@@ -24,6 +24,7 @@ SWAPPABLE = BY_MEMORY.capture.where(
 
 def expect_new_memory_used(bench: Bench) -> None:
     """Queues a buffer that has been used once again, with the memory of one that is idle."""
+    need_data(bench)
     queue = with_spares(bench, 1)
     *used, spare = queue.buffers
     queue.enqueue_all(used)

@@ -42,7 +42,7 @@ def test_nothing_is_written_afterwards(bench: Bench, queue: Queue) -> None:
 
     mark(queue)
     bench.idle()
-    expect_unwritten(queue, "after close()")
+    expect_unwritten(bench, queue, "after close()")
 
 
 @checks(

@@ -1,6 +1,6 @@
 """Marks buffers, to see whether a driver writes to them."""
 
-from v4l2probe import Queue, expect
+from v4l2probe import Bench, Queue, expect, untested_unless
 
 MARK = 0xA5
 
@@ -10,6 +10,11 @@ def mark(queue: Queue) -> None:
         buffer.fill(MARK)
 
 
-def expect_unwritten(queue: Queue, when: str) -> None:
+def need_data(bench: Bench) -> None:
+    untested_unless(not bench.device.blank, "the emulated SoC writes nothing into buffers")
+
+
+def expect_unwritten(bench: Bench, queue: Queue, when: str) -> None:
+    need_data(bench)
     for buffer in queue.buffers:
         expect(buffer.holds_only(MARK), f"buffer {buffer.index} was written to {when}")

@@ -27,7 +27,7 @@ def test_nothing_is_written_afterwards(bench: Bench, queue: Queue) -> None:
 
     mark(queue)
     bench.idle()
-    expect_unwritten(queue, "after STREAMOFF had returned")
+    expect_unwritten(bench, queue, "after STREAMOFF had returned")
 
 
 @checks("streamoff.empties-queues", each=STREAMS)

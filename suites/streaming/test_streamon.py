@@ -23,7 +23,8 @@ def test_every_buffer_is_used(bench: Bench, queue: Queue) -> None:
         frame = queue.dequeue()
         buffer = queue.buffer_of(frame)
         good += not frame.is_error
-        if queue.is_output or frame.is_error or not buffer.holds_only(MARK):
+        unfilled = not (queue.is_output or bench.device.blank) and buffer.holds_only(MARK)
+        if frame.is_error or not unfilled:
             unused.discard(buffer.index)
         if good and not unused:
             break
@@ -52,7 +53,7 @@ def test_capture_waits_for_start(bench: Bench, queue: Queue) -> None:
 
     expect_no_frame(queue)
     expect_states(queue, State.QUEUED)
-    expect_unwritten(queue, "before STREAMON")
+    expect_unwritten(bench, queue, "before STREAMON")
     queue.stream_on()
     queue.dequeue()
 

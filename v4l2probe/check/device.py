@@ -31,6 +31,8 @@ class Device:
     """The capture node on which this output can be seen."""
     destructive: bool = False
     """Whether the run has --destructive."""
+    blank: bool = False
+    """It is on the emulated SoC, whose model writes nothing into buffers."""
 
     @property
     def path(self) -> str:

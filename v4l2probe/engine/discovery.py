@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from v4l2probe import spec
@@ -137,6 +139,12 @@ def _with_hardware(devices: Sequence[Device]) -> list[Device]:
     return [replace(d, hardware=max(next(g for g in groups if d.path in g))) for d in devices]
 
 
+def _on_emulated_soc(path: str) -> bool:
+    number = Path(path).stat().st_rdev
+    device = Path(f"/sys/dev/char/{os.major(number)}:{os.minor(number)}").resolve()
+    return any((above / "driver").resolve().name == "soc-board" for above in device.parents)
+
+
 class _Prober:
     def __init__(self, sandbox: Sandbox) -> None:
         self._sandbox = sandbox
@@ -209,6 +217,8 @@ def discover(job: Job, profiles: Sequence[Profile]) -> Discovery:
                         f"{'; '.join(left_out)}."
                     )
     found.devices = _with_hardware(found.devices)
+    if job.kernel and any(profile.soc for profile in profiles):
+        found.devices = [replace(d, blank=_on_emulated_soc(d.path)) for d in found.devices]
     found.notices += [
         f"The bundled profile {name} supplies its set-up, levers and feeder, but not its known "
         f"failures. Add --profile {name} for those."
