@@ -74,7 +74,7 @@ def findings_page() -> str:
         "options to the command under its heading; `v4l2probe repro` can turn most into C.",
         "The bounds rest on Linux 6.1, 6.12 and 7.3: a fault may have come or gone in between.",
     ]
-    for profile in map(loader.load, (*loader.bundled(), *loader.sensors())):
+    for profile in map(loader.load, (*loader.bundled(), *loader.socs(), *loader.sensors())):
         bugs: dict[str, list[Known]] = {}
         for entry in profile.known:
             bugs.setdefault(entry.reason, []).append(entry)

@@ -69,7 +69,8 @@ def test_busybox_is_never_replaced(tmp_path):
 @pytest.mark.parametrize(
     ("purpose", "host", "cause"),
     [
-        ("demo", "debian 12 aarch64", "this is aarch64"),
+        ("demo", "debian 12 riscv64", "this is riscv64"),
+        ("test", "debian 12 aarch64", "need an x86-64 host"),
         ("demo", "debian 11 x86_64", "Python 3.10"),
         ("quick", "ubuntu 20.04 x86_64", "Python 3.10"),
         ("test", "ubuntu 24.04 x86_64", "Debian's kernels"),
@@ -78,6 +79,12 @@ def test_busybox_is_never_replaced(tmp_path):
 def test_an_unsupported_host_is_refused_first(tmp_path, purpose, host, cause):
     status, (said,) = install(tmp_path, purpose, lacking="zstd", host=host)
     assert status == 2 and cause in said
+
+
+def test_an_arm64_host_gets_its_own_qemu_for_the_demo(tmp_path):
+    lacking = "qemu-system-arm qemu-system-x86"
+    status, said = install(tmp_path, "demo", lacking=lacking, host="debian 13 aarch64")
+    assert status == 0 and said[-1].endswith("recommends qemu-system-arm")
 
 
 def test_ubuntu_can_run_the_demo(tmp_path):

@@ -276,3 +276,31 @@ def test_bytecode_is_written_even_where_python_is_told_not_to(tmp_path, monkeypa
     write(tmp_path / "bad.py", "x = = 1")
     byte_compile([tmp_path])
     assert Path(importlib.util.cache_from_source(good)).exists()
+
+
+def test_a_tree_for_another_architecture_names_the_option(tree):
+    (tree / "arch/x86/boot/bzImage").unlink()
+    write(tree / "arch/arm64/boot/Image")
+    assert "is for arm64. Give --arch arm64." in refusal(tree)
+
+
+def test_the_hosts_kernel_is_not_another_architectures():
+    with pytest.raises(SetupError, match="this machine's kernel is not for arm64"):
+        prepare("host", [], print, arch="arm64")
+
+
+def test_a_module_for_another_architecture_is_refused(tree, tmp_path):
+    module = write_module(tmp_path / "arm.ko", "arm")
+    content = module.read_bytes()
+    module.write_bytes(content[:18] + bytes([183]) + content[19:])
+    assert "was not built for amd64" in refusal(tree, module)
+
+
+def test_on_an_arm64_host_the_guest_is_arm64_and_runs_the_hosts_programs(tree, monkeypatch):
+    monkeypatch.setattr("platform.machine", lambda: "aarch64")
+    write(tree / "arch/arm64/boot/Image")
+
+    image = prepare(str(tree), [], print)
+
+    assert image.kernel == tree / "arch/arm64/boot/Image"
+    assert (image.architecture.name, image.userland) == ("arm64", None)

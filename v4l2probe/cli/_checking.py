@@ -36,7 +36,8 @@ def add_targets(parser: argparse.ArgumentParser) -> None:
     many: dict[str, Any] = {"action": "append", "default": []}
     add("-d", "--device", **many, metavar="NODE", help="this node; a media node means all of its")
     add("--all", action="store_true", help="every node")
-    bundled = f"bundled: {', '.join(loader.bundled())}; with vm also sensors, such as imx219"
+    others = "with vm also sensors and SoC blocks, such as imx219 and hantro"
+    bundled = f"bundled: {', '.join(loader.bundled())}; {others}"
     add("--profile", **many, metavar="NAME|FILE", help=bundled)
     add("--out", type=Path, metavar="DIR", help=f"where the reports go (default: {DEFAULT_OUT})")
 
