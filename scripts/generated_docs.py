@@ -43,12 +43,12 @@ def clauses_page() -> str:
     return "\n".join([head, *(line for page in spec.pages() for line in page_lines(page))]) + "\n"
 
 
-def finding(entries: list[Known]) -> str:
+def finding(entries: list[Known], on_soc: bool) -> str:
     """Entries with one reason are one bug."""
     first = entries[0]
     word = max(re.split(r"[*?]", first.check), key=len).strip(".")
     kernel = next(k for k, release in KERNELS.items() if known.within(first.kernels, release))
-    options = f"`--kernel {kernel} -k {word}`"
+    options = f"`--kernel {'latest' if on_soc else kernel} -k {word}`"
     return f"| {cell(first.reason)} | {cell(first.kernels) or 'any'} | {options} |"
 
 
@@ -83,7 +83,8 @@ def findings_page() -> str:
                 f"\n## {profile.name}\n",
                 f"`v4l2probe vm --profile {profile.name} --strict`\n",
             ]
-            lines += ["| cause | kernels | options |\n|---|---|---|", *map(finding, bugs.values())]
+            lines.append("| cause | kernels | options |\n|---|---|---|")
+            lines += (finding(entries, bool(profile.soc)) for entries in bugs.values())
     return "\n".join([*lines, "", LOG_ONLY]) + "\n"
 
 
