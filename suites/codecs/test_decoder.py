@@ -8,7 +8,7 @@ from v4l2probe import (
     untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import EventType, SelTarget
-from v4l2probe.m2m import Clip, Context, clip_for, coded_formats, follows_stream, side
+from v4l2probe.m2m import Clip, Context, clip_for, coded_formats, follows_stream, side, two_sizes
 from v4l2probe.raw import plane_sizes, size_of
 
 from . import drain
@@ -137,11 +137,7 @@ def test_no_frame_is_lost_at_a_change(bench: Bench, value: tuple[int, drain.Resu
     """Catches a decoder that drops the frames that it holds when the resolution changes."""
     direction, resume = value
     warm_up(bench)
-    usual = self_describing_clip(bench)
-    width, height = usual.width or 640, usual.height or 480
-    sizes = [(width, height), (width + GROWTH, height + GROWTH)][::direction]
-    old, new = (clip_for(bench, [usual.pixelformat], size) for size in sizes)
-    untested_unless(old.width != new.width, "the encoder makes streams of only one size")
+    old, new = two_sizes(bench, self_describing_clip(bench))[::direction]
     context, feed = decoder(bench, old)
     start(context, old)
     context.flow()

@@ -9,7 +9,9 @@ from v4l2probe import (
     skip_unless, syscalls, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufCap, BufFlag
-from v4l2probe.m2m import Request, RequestQueue, in_request, load_stateless, start_partner
+from v4l2probe.m2m import (
+    Request, RequestQueue, in_request, load_idle, load_stateless, start_partner,
+)  # fmt: skip
 from v4l2probe.raw import STATE_FLAGS
 
 from .contexts import warm_up
@@ -41,7 +43,7 @@ def request_queue(bench: Bench, *, flowing: bool = False) -> RequestQueue:
         bench.warm_up()
     queue = RequestQueue(bench, bench.node, info.type, memory)
     if bench.info.role == "stateless-decoder":
-        load_stateless(bench, queue)
+        (load_stateless if flowing else load_idle)(bench, queue)
     else:
         queue.allocate(4 if flowing else 2)
     untested_unless(len(queue.buffers) > 1, "the driver granted only one buffer")

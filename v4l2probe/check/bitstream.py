@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 import struct
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 from v4l2probe.uapi.codecs import FwhtFlag
 
@@ -31,6 +32,10 @@ class Clip:
     """Both are 0 where only a decoder can tell."""
     pictures: frozenset[int] | None = None
     """The chunks that each give a picture, if known. A field or a hidden frame gives none."""
+    checksums: tuple[str, ...] = ()
+    """The SHA-256 of each picture as YU12 with no padding, if every decoder must give the same."""
+    controls: tuple[Mapping[str, Any], ...] = field(default=(), compare=False, repr=False)
+    """For a stateless decoder: each frame's structures, as scripts/streams/controls.py has them."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A decoder's input: the profile's file, or what an encoder of the same device makes."""
+"""A decoder's input: the profile's file, a built-in stream, or what its encoder makes."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from v4l2probe.check.bitstream import Clip, split
+from v4l2probe.check.built_in import FORMATS, SIZES, built_in_clip
 from v4l2probe.check.context import STOP, Context, buffers_for
 from v4l2probe.check.resources import Resources
 from v4l2probe.check.verdicts import Failed, Untested
@@ -24,6 +25,7 @@ from v4l2probe.uapi.trace import Refused
 
 _FRAMES = 4
 _SIZE = (640, 480)
+_GROWTH = 64
 _MOST_BYTES = 32 << 20
 _REMEDY = "give a profile whose `bitstream` is an H.264 or HEVC Annex B, IVF or FWHT file"
 
@@ -114,7 +116,7 @@ def _encode(
 
 
 def _from_encoder(bench: Resources, formats: Sequence[str], size: tuple[int, int]) -> Clip | str:
-    obstacle = f"this device has no encoder of {' or '.join(formats)}"
+    obstacle = f"there is no built-in stream, and no encoder, of {' or '.join(formats)}"
     for path in _sibling_nodes(bench):
         bench.allow(2 * bench.patience)
         try:
@@ -139,22 +141,41 @@ def _from_file(path: Path, formats: Sequence[str]) -> Clip | str:
     return clip
 
 
-_clips: dict[tuple[str, tuple[int, int] | None], Clip | str] = {}
+_clips: dict[tuple[object, ...], Clip | str] = {}
+
+
+def _find(bench: Resources, formats: Sequence[str], size: tuple[int, int] | None) -> Clip | str:
+    entry = bench.device.entry
+    if entry.bitstream and not size:
+        return _from_file(entry.bitstream, formats)
+    offered = [name for name in (entry.format.pixelformat, *FORMATS) if name in formats]
+    name = next((name for name in offered if name in FORMATS), None)
+    if name and size in (None, *SIZES):
+        return built_in_clip(name, size or SIZES[0])
+    usual = entry.format.width or _SIZE[0], entry.format.height or _SIZE[1]
+    with trace.aside():
+        return _from_encoder(bench, formats, size or usual)
 
 
 def clip_for(bench: Resources, formats: Sequence[str], size: tuple[int, int] | None = None) -> Clip:
-    """A stream in one of these formats. Only an encoder can give one of a chosen `size`."""
-    entry, key = bench.device.entry, (bench.device.name, size)
+    """A stream in one of these formats. Only an encoder can give one of any `size`."""
+    key = bench.device.name, size, *formats
     if key not in _clips:
-        if entry.bitstream and not size:
-            _clips[key] = _from_file(entry.bitstream, formats)
-        else:
-            usual = entry.format.width or _SIZE[0], entry.format.height or _SIZE[1]
-            with trace.aside():
-                _clips[key] = _from_encoder(bench, formats, size or usual)
+        _clips[key] = _find(bench, formats, size)
     found = _clips[key]
     if isinstance(found, Clip):
         return found
     if size:
         raise Untested(f"needs streams of two sizes, and {found}")
     raise Untested(f"needs a coded stream, and {found}: {_REMEDY}")
+
+
+def two_sizes(bench: Resources, like: Clip) -> tuple[Clip, Clip]:
+    """A smaller and a larger stream in the format of this one."""
+    width, height = like.width or _SIZE[0], like.height or _SIZE[1]
+    encoded = (width, height), (width + _GROWTH, height + _GROWTH)
+    sizes = SIZES if like.pixelformat in FORMATS else encoded
+    small, large = (clip_for(bench, [like.pixelformat], size) for size in sizes)
+    if small.width == large.width:
+        raise Untested("the encoder makes streams of only one size")
+    return small, large

@@ -6,14 +6,14 @@ import errno
 import select
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from v4l2probe.check.bitstream import MOST_CHUNKS
 from v4l2probe.check.resources import Resources
 from v4l2probe.check.verdicts import Failed, Untested
-from v4l2probe.device.buffer import Buffer, Frame, planes_of
-from v4l2probe.device.formats import is_multiplanar, size_of
+from v4l2probe.device.buffer import Buffer, Frame
+from v4l2probe.device.formats import size_of
 from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls, syscalls
 from v4l2probe.uapi.constants import BufFlag, Cid, EventType
@@ -230,8 +230,9 @@ class Context:
             return False
         buffer, got = self.capture.buffer_of(frame), frame.answer.argument
         if any(frame.bytesused):
-            offset = planes_of(got)[0].data_offset if is_multiplanar(got.type) else 0
-            data = buffer.planes[0].read(frame.bytesused[0])[offset:] if self.keeps_data else b""
+            if self.keeps_data:
+                frame = replace(frame, planes=buffer.payload(frame))
+            data = b"".join(frame.planes)
             self.products.append(Product(stamp_of(got), frame, size_of(self.capture.format), data))
         if frame.flags & BufFlag.LAST.value:
             self.last = frame

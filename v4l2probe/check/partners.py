@@ -5,20 +5,21 @@ from __future__ import annotations
 from dataclasses import replace
 
 from v4l2probe.check.bitstream import Clip
+from v4l2probe.check.built_in import FORMATS, built_in_clip
 from v4l2probe.check.clips import Feed, clip_for
 from v4l2probe.check.context import Context, buffers_for
-from v4l2probe.check.requests import RequestQueue, StatelessFeed
+from v4l2probe.check.requests import RequestQueue
 from v4l2probe.check.resources import Resources
+from v4l2probe.check.stateless import MODES, PARSED, SEQUENCE_CONTROLS, StatelessFeed, parsed
 from v4l2probe.check.verdicts import Failed, NotApplicable, Untested
-from v4l2probe.device.controls import find_control
+from v4l2probe.device.controls import Batch
 from v4l2probe.device.formats import get_format, is_multiplanar, picture, set_format, size_of
 from v4l2probe.device.info import NodeInfo, QueueInfo
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue, Stalled
 from v4l2probe.uapi import fourcc, ioctls, trace
-from v4l2probe.uapi.constants import Cid, EventType, FmtFlag, Memory
-
-_STATELESS_FWHT = "SFWH"
+from v4l2probe.uapi.constants import EventType, FmtFlag, Memory
+from v4l2probe.uapi.controls import CtrlClass
 
 
 def side(info: NodeInfo, *, output: bool) -> QueueInfo:
@@ -37,6 +38,15 @@ def new_queue(bench: Resources, node: Node, *, output: bool) -> Queue:
 def coded_formats(info: NodeInfo) -> list[str]:
     """Those that a decoder takes."""
     return [entry.fourcc for entry in side(info, output=True).formats]
+
+
+def built_in_clips(info: NodeInfo) -> dict[str, Clip]:
+    """By each format of this decoder for which there is one."""
+    taken = coded_formats(info)
+    if info.role == "stateless-decoder":
+        names = (name for name in PARSED if name in taken and PARSED[name] in FORMATS)
+        return {name: parsed(built_in_clip(PARSED[name]), name) for name in names}
+    return {name: built_in_clip(name) for name in FORMATS if name in taken}
 
 
 def follows_stream(info: NodeInfo, clip: Clip) -> bool:
@@ -64,17 +74,56 @@ def load(output: Queue, clip: Clip, size: tuple[int, int] | None = None) -> Feed
     return feed
 
 
-def load_stateless(bench: Resources, output: RequestQueue, *, references: bool = False) -> None:
+def _stateless_clip(bench: Resources) -> Clip:
+    """In the profile's format, if that is a coded one."""
+    entry, taken = bench.device.entry, coded_formats(bench.info)
+    wanted = [entry.format.pixelformat] if entry.format.pixelformat in taken else taken
+    names = [name for name in PARSED if name in wanted]
+    if not names:
+        raise Untested(
+            f"needs a parsed stream of {' or '.join(wanted)}, and there is one only of "
+            + ", ".join(PARSED)
+        )
+    if names == ["SFWH"] or (entry.bitstream and "SFWH" in names):
+        return parsed(clip_for(bench, ["FWHT"]), "SFWH")
+    return built_in_clips(bench.info)[names[0]]
+
+
+def load_stateless(
+    bench: Resources, output: RequestQueue, *, references: bool = False, clip: Clip | None = None
+) -> None:
     """As `load`. Without `references` every frame is the key frame, so any may be dropped."""
-    control = find_control(bench.info.controls, Cid.STATELESS_FWHT_PARAMS)
-    if control is None or _STATELESS_FWHT not in coded_formats(bench.info):
-        raise Untested("a stateless decoder needs its stream parsed, which is done only for FWHT")
-    clip = clip_for(bench, ["FWHT"])
-    chunks = clip.chunks if references else clip.chunks[:1]
-    clip = replace(clip, pixelformat=_STATELESS_FWHT, chunks=chunks)
+    clip, node = clip or _stateless_clip(bench), output.node
+    clip = clip if references else replace(clip, chunks=clip.chunks[:1])
     load(output, clip)
-    set_format(output.node, side(bench.info, output=False).type, clip.width, clip.height)
-    output.source = output.feed = StatelessFeed(clip, control)
+    modes = []
+    for number in MODES.get(clip.pixelformat, ()):
+        # The format's page wants these set at least once. A profile may have chosen them.
+        modes.append(node.call(ioctls.G_CTRL, id=number).value)
+        node.call(ioctls.S_CTRL, id=number, value=modes[-1])
+    feed = StatelessFeed(clip, modes)
+    first = feed.controls(0)
+    for control in bench.info.controls:
+        if control.id in SEQUENCE_CONTROLS and control.id in first:
+            node.set_control(control, first[control.id])
+    set_format(node, side(bench.info, output=False).type, clip.width, clip.height)
+    output.source, output.parameters = feed, feed.parameters
+
+
+def load_idle(bench: Resources, output: RequestQueue) -> None:
+    """For requests that are never decoded. With no stream, they repeat the present controls."""
+    try:
+        load_stateless(bench, output)
+    except Untested:
+        output.allocate(len(output.buffers) or 2)
+        values = {}
+        for control in bench.info.controls:
+            if control.control_class == CtrlClass.CODEC_STATELESS and control.has_payload:
+                batch = Batch([control])
+                calls = ioctls.G_EXT_CTRLS, ioctls.TRY_EXT_CTRLS
+                if all(output.node.attempt(call, batch.argument).ok for call in calls):
+                    values[control.id] = batch.values[0]
+        output.parameters = lambda _: values
 
 
 def parse_headers(context: Context, clip: Clip) -> None:

@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 import select
-import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from v4l2probe.check.bitstream import FWHT_HEADER, Clip
-from v4l2probe.check.clips import Feed
-from v4l2probe.check.context import stamp_of
 from v4l2probe.check.resources import Resources
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.buffer import Buffer
@@ -20,9 +16,6 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufFlag, BufType, CtrlWhich, Memory
 from v4l2probe.uapi.trace import Answer
-
-_FWHT_PARAMETERS = struct.Struct("=Q8I")
-"""`v4l2_ctrl_fwht_params`: the reference's timestamp, and then the members of a frame's header."""
 
 
 class Request(Handle):
@@ -55,24 +48,6 @@ def in_request(descriptor: Any, fd: int) -> Any:
     return descriptor
 
 
-class StatelessFeed(Feed):
-    """FWHT frames, whose headers go in a control. No other format is parsed here."""
-
-    def __init__(self, clip: Clip, control: Control) -> None:
-        super().__init__(clip)
-        self.control = control
-        self._reference = 0
-
-    def payload(self, chunk: bytes) -> bytes:
-        return chunk[FWHT_HEADER.size :]
-
-    def parameters(self, descriptor: Any) -> bytes:
-        """Of the frame that was given last, which refers to the one before it."""
-        header = FWHT_HEADER.unpack_from(self.clip.chunks[self.position])
-        reference, self._reference = self._reference, 1000 * stamp_of(descriptor)
-        return _FWHT_PARAMETERS.pack(reference, *header[1:-1])
-
-
 class RequestQueue(Queue):
     """`enqueue` submits each buffer in a request of its own."""
 
@@ -82,7 +57,8 @@ class RequestQueue(Queue):
             raise Untested("requests need the device's media node: check that it can be opened")
         self._bench, self._media = bench, bench.open(path=bench.info.identity.media)
         self.patience, self.exporter = bench.patience, bench.pace.exporter
-        self.feed: StatelessFeed | None = None
+        self.parameters: Callable[[Any], Mapping[int, Value]] | None = None
+        """Gives the controls for the buffer with this descriptor, by id."""
         bench.keep(self)
         bench.queues.append(self)
 
@@ -96,8 +72,9 @@ class RequestQueue(Queue):
         """QBUF into a request, and then whatever controls a frame cannot do without."""
         descriptor = in_request(self.describe(buffer), request.fd)
         answer = self.node.attempt(ioctls.QBUF, descriptor)
-        if answer.ok and self.feed:
-            batch = request.batch([self.feed.control], [self.feed.parameters(descriptor)])
+        if answer.ok and self.parameters and (values := self.parameters(descriptor)):
+            controls = [each for each in self._bench.info.controls if each.id in values]
+            batch = request.batch(controls, [values[each.id] for each in controls])
             self.node.call(ioctls.S_EXT_CTRLS, batch.argument)
         return answer
 

@@ -11,6 +11,7 @@ u8 = ctypes.c_uint8
 u16 = ctypes.c_uint16
 u32 = ctypes.c_uint32
 u64 = ctypes.c_uint64
+s8 = ctypes.c_int8
 s32 = ctypes.c_int32
 s64 = ctypes.c_int64
 ulong = ctypes.c_ulong

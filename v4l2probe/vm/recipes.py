@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
@@ -23,9 +23,12 @@ class Recipe:
     edit: tuple[str, str] | None = None
     """A regular expression and its replacement, which must apply exactly once."""
     package: str | None = None
+    optional: tuple[str, ...] = field(default=(), repr=False)
+    """Files among `sources` that belong to an option which is left off."""
 
 
 _MEDIA_FOLDERS = ("i2c", "test-drivers", "v4l2-core")
+_TRACE_PATH = re.compile(r"(#define TRACE_INCLUDE_PATH) .*")
 _M2M = ("v4l2_mem2mem",)
 RECIPES = {
     recipe.name: recipe
@@ -33,6 +36,7 @@ RECIPES = {
         Recipe("v4l2_mem2mem", "v4l2-core/v4l2-mem2mem.c"),
         Recipe("vim2m", "test-drivers/vim2m.c", _M2M),
         Recipe("vicodec", "test-drivers/vicodec/*.[ch]", _M2M),
+        Recipe("visl", "test-drivers/visl/*.[ch]", _M2M, optional=("visl-debugfs.c",)),
         Recipe("vimc", "test-drivers/vimc/*.[ch]"),
         # No pad of vimc is MUST_CONNECT, so as it comes it never gives ENOLINK.
         Recipe(
@@ -61,14 +65,20 @@ def build_recipe(recipe: Recipe, kernel: Kernel, cache: Cache, against: list[Pat
         else:
             origin = _media_source(recipe, kernel, cache)
         files = [file for file in sorted(origin.glob(recipe.sources)) if ".mod." not in file.name]
+        files = [file for file in files if file.name not in recipe.optional]
         edits = 0
         for file in files:
-            text = file.read_text(encoding="latin-1")
+            # Trace headers name their own folder in the kernel's tree.
+            text = _TRACE_PATH.sub(r"\1 .", file.read_text(encoding="latin-1"))
             if recipe.edit:
                 text, count = re.subn(*recipe.edit, text)
                 edits += count
             (folder / file.name).write_text(text, encoding="latin-1")
-        if not files or (recipe.edit and edits != 1):
+        if not files:
+            raise SetupError(
+                f"Linux {kernel.series} has no {recipe.name}. Choose a later --kernel."
+            )
+        if recipe.edit and edits != 1:
             raise SetupError(
                 f"cannot make {recipe.name} from {origin / recipe.sources}: that source is not "
                 "laid out as in Linux 6.1 and 6.12. Use one of those kernels."
@@ -80,7 +90,7 @@ def build_recipe(recipe: Recipe, kernel: Kernel, cache: Cache, against: list[Pat
 
 def _kbuild(recipe: Recipe, files: list[Path]) -> str:
     objects = [f"{file.stem}.o" for file in files if file.suffix == ".c"]
-    lines = [f"obj-m := {recipe.name}.o"]
+    lines = [f"obj-m := {recipe.name}.o", "ccflags-y += -I$(src)"]
     if objects != [f"{recipe.name}.o"]:
         lines.append(f"{recipe.name}-y := {' '.join(objects)}")
     if recipe.package:

@@ -8,6 +8,14 @@ clauses:
   decoder.raw-formats: >-
     Once the headers are parsed, the capture queue lists only formats into which that stream can be
     decoded.
+  decoder.every-format: >-
+    A stateful or stateless decoder takes a valid stream in each coded format that it lists, and
+    gives every frame, in order and with no error flag.
+  decoder.exact-pictures:
+    text: >-
+      Where the standard of a coded format fixes every sample, the capture buffers hold those
+      samples, laid out as the capture format says.
+    convention: true
   decoder.commit: While either queue has buffers, a change of the output format gives EBUSY.
   decoder.drain: >-
     After STOP, every frame queued before it is decoded and every output buffer comes back. The

@@ -9,6 +9,6 @@ clauses:
     frames refer to them.
 untestable:
   - text: A capture buffer can be held for the further slices of its frame.
-    why: It takes a parser for a format with slices, and only FWHT is parsed here.
+    why: The built-in streams give each frame in one request.
   - text: A frame whose reference had an error is flagged as an error too.
     why: A decoder may conceal any damage that an application can do to a stream.

@@ -16,5 +16,6 @@ from v4l2probe.uapi.structs.geometry import *
 from v4l2probe.uapi.structs.media import *
 from v4l2probe.uapi.structs.nodes import *
 from v4l2probe.uapi.structs.parameters import *
+from v4l2probe.uapi.structs.stateless import *
 from v4l2probe.uapi.structs.subdevs import *
 from v4l2probe.uapi.structs.timings import *

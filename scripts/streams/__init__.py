@@ -1,0 +1,1 @@
+"""Makes the streams that decoders are fed, with FFmpeg and GStreamer."""

@@ -1,0 +1,64 @@
+/*
+ * Preloaded into a client of a stateless decoder. Prints the controls and the data of each request.
+ * MODE is the value to give to the decode mode and start code controls of H.264 and HEVC.
+ */
+#define _GNU_SOURCE
+#include <linux/videodev2.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+static void print(const char *kind, unsigned int id, const unsigned char *data, unsigned int size)
+{
+	printf("%s %u ", kind, id);
+	while (size--)
+		printf("%02x", *data++);
+	printf("\n");
+	fflush(stdout);
+}
+
+static void set_modes(int fd)
+{
+	static const unsigned int ids[] = {
+		V4L2_CID_STATELESS_H264_DECODE_MODE, V4L2_CID_STATELESS_H264_START_CODE,
+		V4L2_CID_STATELESS_HEVC_DECODE_MODE, V4L2_CID_STATELESS_HEVC_START_CODE,
+	};
+
+	for (unsigned int i = 0; i < sizeof(ids) / sizeof(*ids); i++) {
+		struct v4l2_control control = { ids[i], atoi(getenv("MODE")) };
+
+		syscall(SYS_ioctl, fd, VIDIOC_S_CTRL, &control);
+	}
+}
+
+static void print_buffer(int fd, const struct v4l2_buffer *given)
+{
+	struct v4l2_plane plane;
+	struct v4l2_buffer found = {
+		.type = given->type, .index = given->index, .m.planes = &plane, .length = 1,
+	};
+	void *data;
+
+	syscall(SYS_ioctl, fd, VIDIOC_QUERYBUF, &found);
+	data = mmap(NULL, plane.length, PROT_READ, MAP_SHARED, fd, plane.m.mem_offset);
+	print("data", given->timestamp.tv_usec, data, given->m.planes[0].bytesused);
+	munmap(data, plane.length);
+}
+
+int ioctl(int fd, unsigned int request, void *argument)
+{
+	const struct v4l2_ext_controls *batch = argument;
+	const struct v4l2_buffer *buffer = argument;
+
+	if (request == VIDIOC_G_EXT_CTRLS)
+		set_modes(fd);
+	if (request == VIDIOC_S_EXT_CTRLS && batch->which == V4L2_CTRL_WHICH_REQUEST_VAL)
+		for (unsigned int i = 0; i < batch->count; i++)
+			print("control", batch->controls[i].id, batch->controls[i].ptr,
+			      batch->controls[i].size);
+	if (request == VIDIOC_QBUF && buffer->flags & V4L2_BUF_FLAG_REQUEST_FD)
+		print_buffer(fd, buffer);
+	return syscall(SYS_ioctl, fd, request, argument);
+}
