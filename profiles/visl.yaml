@@ -22,3 +22,17 @@ devices:
   - name: visl-media
     match: {driver: visl, role: media}
     virtual: true
+
+known:
+  - check: stateless.buffer_needs_a_request
+    device: visl-*
+    seen: succeeded; expected EBADR
+    reason: visl_queue_init() sets supports_requests on the output queue, but not requires_requests.
+  - check: format.awkward_request_is_adjusted.output*
+    device: visl-*
+    seen: to compressed data
+    reason: visl_try_fmt_vid_out() leaves bytesperline as it was given.
+  - check: format.planar_sizes_are_rounded.capture*
+    device: visl-*
+    seen: is granted at 321x241
+    reason: visl_try_fmt_vid_cap() applies the coded format's steps, which are 1, to its 4:2:0 formats.

@@ -1,9 +1,10 @@
 """Decoded pictures, in the form of which the built-in streams have checksums."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from hashlib import sha256
 
-from v4l2probe import BufType, Failed, fourcc, ioctls, untested_unless
+from v4l2probe import BufType, Failed, Refused, fourcc, ioctls, untested_unless
 from v4l2probe.constants import SelTarget
 from v4l2probe.m2m import Clip, Context, Product
 from v4l2probe.raw import picture
@@ -21,9 +22,9 @@ def choose_readable_format(context: Context) -> None:
     listed = [fourcc.decode(e.pixelformat) for e in node.enumerate(ioctls.ENUM_FMT, type=kind)]
     name = fourcc.decode(picture(node.get_format(kind)).pixelformat)
     if name not in _READABLE and (other := next((n for n in _READABLE if n in listed), None)):
-        name = fourcc.decode(
-            picture(node.set_format(pixelformat=other, buffer_type=kind)).pixelformat
-        )
+        with suppress(Refused):
+            chosen = node.set_format(pixelformat=other, buffer_type=kind)
+            name = fourcc.decode(picture(chosen).pixelformat)
     untested_unless(name in _READABLE, f"pictures are compared only in {', '.join(_READABLE)}")
 
 

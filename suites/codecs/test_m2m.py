@@ -21,6 +21,7 @@ def test_formats_belong_to_a_handle(bench: Bench, node: Node) -> None:
     """Catches a driver that keeps its formats in the device, or hands them to the next opener."""
     kinds, output = [queue.type for queue in bench.info.queues], side(bench.info, output=True).type
     bystander = bench.keep(Node(node.path))
+    untested_unless(all(node.ask(ioctls.G_FMT, type=k) for k in kinds), "a queue has no format")
     before = [format_and_size(bystander.get_format(kind)) for kind in kinds]
     changer = bench.keep(Node(node.path))
 

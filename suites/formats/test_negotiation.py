@@ -34,6 +34,9 @@ def require_try(bench: Bench) -> None:
 @checks("format.get", *CLAUSES, each=VIDEO)
 def test_present_format_is_valid(bench: Bench, node: Node) -> None:
     """Catches a format that is filled in only by S_FMT, or only for the first input."""
+    if bench.info.is_m2m and not any(vars(bench.device.entry.format).values()):
+        # The bench's own handle has had S_FMT.
+        node = bench.keep(Node(node.path))
     for _ in connectors(bench):
         with separately():
             answer = node.attempt(ioctls.G_FMT, type=queue_of(bench).type)

@@ -96,6 +96,8 @@ def test_m2m_waits_for_both_queues(bench: Bench) -> None:
         expect_no_frame(queue)
         expect_states(queue, State.QUEUED)
     second.stream_on()
+    # A codec may take any number of frames before it gives one.
+    first.partner, second.partner = second, first
     first.dequeue()
     second.dequeue()
 

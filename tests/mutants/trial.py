@@ -1,6 +1,7 @@
 """Runs the mutants in a guest, and judges the outcome."""
 
 from tests.commands import PROFILES, ROOT, v4l2probe
+from tests.guest.codec_table import TESTCODEC, profile_with_table
 from v4l2probe import spec
 from v4l2probe.profile import known, loader
 from v4l2probe.results import store
@@ -16,7 +17,8 @@ def pair_id(bug, role):
 
 def trial(out, keyword, *options):
     if "--profile" not in options:
-        options += ("--profile", PROFILES / "mutants.yaml", "--module", ROOT / "tests/driver")
+        profile = profile_with_table(out, PROFILES / "mutants.yaml")
+        options += ("--profile", profile, "--module", ROOT / "tests/driver", "--module", TESTCODEC)
         options += ("--module", "vimc-must-connect", "--module", ROOT / "tests/sensor")
     suite = ROOT / "tests/mutants/suite"
     done = v4l2probe("vm", *options, "--suite", suite, "--destructive", "-k", keyword, "--out", out)

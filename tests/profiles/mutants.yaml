@@ -8,3 +8,4 @@ modules:
 devices:
   # Not `virtual`, so that its frame rate is taken for a sensor's.
   - {name: sensor-capture, match: {driver: testcam, card: testcam sensor capture}}
+  - {name: testcodec-decoder, match: {driver: testcodec, card: decoder}}

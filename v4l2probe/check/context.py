@@ -125,10 +125,13 @@ class Context:
         held, self._held, self.recycles = self._held, [], True
         self.capture.enqueue_all(held)
 
-    def parse(self) -> None:
-        """Feeds a decoder whose capture queue is stopped, until it reports a source change."""
+    def parse(self, parsed: Callable[[], bool] = lambda: False) -> None:
+        """Feeds a decoder whose capture queue is stopped, until it reports a source change.
+
+        `parsed` may know of it by other means.
+        """
         self.output.stream_on()
-        self._send_until(lambda: self.changes, "no source change event came")
+        self._send_until(lambda: self.changes or parsed(), "no source change event came")
         self._change_pending = False
 
     def set_up_capture(self) -> None:

@@ -8,6 +8,7 @@ from v4l2probe.check.bitstream import Clip
 from v4l2probe.check.built_in import FORMATS, built_in_clip
 from v4l2probe.check.clips import Feed, clip_for
 from v4l2probe.check.context import Context, buffers_for
+from v4l2probe.check.late_format import LateFormatNode, lacks_capture_format
 from v4l2probe.check.requests import RequestQueue
 from v4l2probe.check.resources import Resources
 from v4l2probe.check.stateless import MODES, PARSED, SEQUENCE_CONTROLS, StatelessFeed, parsed
@@ -129,7 +130,12 @@ def load_idle(bench: Resources, output: RequestQueue) -> None:
 def parse_headers(context: Context, clip: Clip) -> None:
     """Starts a decoder's output queue, and goes on until the capture format is the stream's."""
     must_parse = follows_stream(context.bench.info, clip) or not clip.width
-    if context.subscribe(EventType.SOURCE_CHANGE) and must_parse:
+    announces = context.subscribe(EventType.SOURCE_CHANGE)
+    if isinstance(context.node, LateFormatNode):
+        info = context.bench.info
+        context.parse(lambda: bool(context.sent) and not lacks_capture_format(context.node, info))
+        return
+    if announces and must_parse:
         context.parse()
         return
     # Such a decoder goes by the size that it is given.
@@ -138,10 +144,11 @@ def parse_headers(context: Context, clip: Clip) -> None:
 
 
 def _prepare_decoder(
-    bench: Resources, output: Queue, capture: Queue, *, leave_running: bool
+    bench: Resources, output: Queue, capture: Queue, count: int, *, leave_running: bool
 ) -> None:
-    clip, count = clip_for(bench, coded_formats(bench.info)), len(capture.buffers)
-    if count:
+    """`count` is that of the capture buffers, if there are none yet."""
+    clip, count = clip_for(bench, coded_formats(bench.info)), len(capture.buffers) or count
+    if capture.buffers:
         capture.free()
     feed = load(output, clip)
     context = Context(bench, output, capture)
@@ -151,7 +158,7 @@ def _prepare_decoder(
         raise Stalled(str(silence), trace.last()) from None
     output.source = feed
     output.node.attempt(ioctls.UNSUBSCRIBE_EVENT, type=EventType.SOURCE_CHANGE)
-    capture.allocate(buffers_for(capture, count or 4))
+    capture.allocate(buffers_for(capture, count))
     if leave_running:
         output.enqueue_all(context.free)
         return
@@ -162,20 +169,20 @@ def _prepare_decoder(
     feed.play(clip)
 
 
-def _pair(bench: Resources, queue: Queue, *, running: bool) -> Queue:
+def _pair(bench: Resources, queue: Queue, count: int = 4, *, running: bool) -> Queue:
     role = bench.info.role
     if role == "stateless-decoder" and queue.is_output and not isinstance(queue, RequestQueue):
         raise NotApplicable("the queue takes buffers only in requests")
     partner = new_queue(bench, queue.node, output=not queue.is_output)
     if role == "decoder":
         output, capture = (queue, partner) if queue.is_output else (partner, queue)
-        _prepare_decoder(bench, output, capture, leave_running=running and partner is output)
+        _prepare_decoder(bench, output, capture, count, leave_running=running and partner is output)
         running &= partner is capture
     elif isinstance(partner, RequestQueue):
-        count = len(queue.buffers)
+        count = len(queue.buffers) or count
         queue.free()
         load_stateless(bench, partner)
-        queue.allocate(count or 4)
+        queue.allocate(count)
     else:
         partner.allocate(buffers_for(partner) if role == "encoder" else 4)
     if running:
@@ -197,6 +204,10 @@ def start_partner(bench: Resources, queue: Queue) -> None:
 
 
 def prime(bench: Resources, queue: Queue, count: int = 4) -> Queue:
+    if bench.info.role == "decoder" and not queue.is_output:
+        # It gets its buffers once the headers are parsed.
+        queue.partner = _pair(bench, queue, count, running=True)
+        return queue
     queue.allocate(count)
     if bench.info.is_m2m:
         start_partner(bench, queue)

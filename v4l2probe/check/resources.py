@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from v4l2probe.check.background import Background
 from v4l2probe.check.device import Device
+from v4l2probe.check.late_format import LateFormatNode, LateFormatQueue, lacks_capture_format
 from v4l2probe.check.levers import Levers
 from v4l2probe.check.scopes import Variant
 from v4l2probe.check.setup import (
@@ -101,6 +102,9 @@ class Resources:
         """Another handle, on this node or on the one at `path`."""
         node = self.keep(Node(path or self.device.path, flags))
         if self.info.is_m2m and not path:
+            if lacks_capture_format(node, self.info):
+                node.close()
+                node = self.keep(LateFormatNode(self.device.path, flags))
             # Each handle of such a node has formats and controls of its own.
             arrange_node(node, self.info, self.device.entry, self.variant.queue)
         return node
@@ -130,7 +134,9 @@ class Resources:
     ) -> Queue:
         """A queue with no buffers yet. By default the variant's, on the check's own handle."""
         memory = memory or self.variant.memory or Memory.MMAP
-        queue = self.keep(Queue(node or self.node, self.require_format(buffer_type, node), memory))
+        node = node or self.node
+        kind = LateFormatQueue if isinstance(node, LateFormatNode) else Queue
+        queue = self.keep(kind(node, self.require_format(buffer_type, node), memory))
         queue.patience, queue.exporter = self.patience, self.pace.exporter
         self.queues.append(queue)
         return queue

@@ -93,6 +93,19 @@ def _choice_for(queue: QueueInfo, info: NodeInfo, choice: FormatChoice) -> Forma
     return replace(choice, pixelformat="") if listing and queue not in listing else choice
 
 
+def _arrange_queue(node: Node, info: NodeInfo, queue: QueueInfo, choice: FormatChoice) -> None:
+    if info.role == "decoder" and not queue.is_output:
+        # This one comes of the stream, and need not be set.
+        if not node.attempt(ioctls.G_FMT, type=queue.type).ok:
+            return
+    elif info.is_m2m and not (choice.width or choice.height or choice.pixelformat):
+        # S_FMT is the first step on the codecs' pages, and some drivers do not start without it.
+        present = node.ask(ioctls.G_FMT, type=queue.type)
+        if present is not None:
+            node.attempt(ioctls.S_FMT, present)
+    choose_format(node, queue.type, choice)
+
+
 def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInfo | None) -> None:
     """`queue` is the one that the check is about, if any."""
     for getter, setter, index in (
@@ -108,10 +121,10 @@ def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInf
         return
     if queue and queue.type in _RAW_VBI + _SLICED_VBI:
         _choose_vbi(node, queue.type)
-    # The format of a memory-to-memory node's output queue limits that of its capture queue.
-    for each in sorted(info.queues, key=lambda each: not each.is_output):
+    # The format of a codec's coded side, or else of an output queue, resets that of the other.
+    for each in sorted(info.queues, key=lambda each: each.is_output == (info.role == "encoder")):
         if is_video(each.type):
-            choose_format(node, each.type, _choice_for(each, info, entry.format))
+            _arrange_queue(node, info, each, _choice_for(each, info, entry.format))
     if entry.format != FormatChoice() and not info.is_m2m:
         # A new format or rate may have reset or clamped them.
         set_controls(node, info, entry.controls)

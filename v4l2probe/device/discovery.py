@@ -15,7 +15,7 @@ from v4l2probe.device.handle import text
 from v4l2probe.device.info import Identity
 from v4l2probe.device.node import Node
 from v4l2probe.errors import SetupError
-from v4l2probe.uapi import ioctls
+from v4l2probe.uapi import fourcc, ioctls
 from v4l2probe.uapi.constants import BufCap, BufType, Cap, FmtFlag, Memory
 from v4l2probe.uapi.trace import Refused
 
@@ -35,6 +35,8 @@ _ROLES = (
     (Cap.MODULATOR, "radio-transmitter"),
     (Cap.RADIO, "radio-receiver"),
 )
+_COMPRESSED_PICTURES = ("MT21", "MT2T", "MT2R", "Q08C", "Q10C")
+"""The core flags these COMPRESSED, but they are decoded pictures in a vendor's layout."""
 _REMEDIES = {
     errno.EACCES: "Join the group that owns it (usually `video`) and log in again, or run as root.",
     errno.EPERM: "Run as root, or give this container access to the device.",
@@ -142,7 +144,11 @@ def _m2m_role(node: Node, capabilities: Cap) -> str:
 
     def coded(kind: BufType) -> bool:
         formats = node.enumerate(ioctls.ENUM_FMT, type=kind)
-        return bool(formats) and all(entry.flags & FmtFlag.COMPRESSED for entry in formats)
+        return bool(formats) and all(
+            entry.flags & FmtFlag.COMPRESSED
+            and fourcc.decode(entry.pixelformat) not in _COMPRESSED_PICTURES
+            for entry in formats
+        )
 
     if coded(output) == coded(capture):
         return "m2m"

@@ -53,10 +53,10 @@ class Queue:
         self.source: Source | None = None
         self.partner: Queue | None = None
         """The other queue of a memory-to-memory node, to be kept going while this one waits."""
-        self.refresh_format()
         self.allocated = False
         """Whether the driver may have buffers for `close` to free."""
         self._spare: list[tuple[Region, ...]] = []
+        self.refresh_format()
 
     def __enter__(self) -> Queue:
         return self

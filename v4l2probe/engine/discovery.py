@@ -95,6 +95,13 @@ def _describe(assignment: Assignment, loop: Identity | None) -> tuple[Device, li
     """The device, and what had to be left out of a borrowed entry."""
     entry, path = assignment.entry, assignment.identity.path
     info, settings = _examine(assignment.identity)
+    if entry.role:
+        if not info.is_m2m:
+            raise SetupError(
+                f"{assignment.name} has the role {entry.role} in its profile, but {path} is no "
+                "memory-to-memory node. Remove that key, or correct the `match`."
+            )
+        info = replace(info, identity=replace(info.identity, role=entry.role))
     if entry.feeder:
         # A loopback device may show its capture side only when fed, and its output only when not.
         with feeding(path, entry.feeder):

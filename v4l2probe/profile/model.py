@@ -156,6 +156,8 @@ class DeviceEntry:
     feeder: Feeder | None = None
     pipeline: Pipeline = Pipeline()
     loop: Loop | None = None
+    role: str = ""
+    """What a memory-to-memory node is, where its formats mislead."""
     bitstream: Path | None = None
     """A decoder's input. In YAML, relative to the profile."""
     virtual: bool = False

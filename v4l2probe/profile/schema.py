@@ -8,6 +8,7 @@ from typing import Any
 
 from voluptuous import Invalid
 
+from v4l2probe.device.info import M2M_ROLES
 from v4l2probe.profile import model, sensor
 from v4l2probe.profile.document import Document, Quoted, fold, shown
 from v4l2probe.profile.known import parse_bounds
@@ -206,6 +207,7 @@ _device = section(
         "feeder": section(model.Feeder, {"format": _format, "command": _command}),
         "pipeline": _pipeline,
         "loop": _loop,
+        "role": choice("role", M2M_ROLES),
         "bitstream": text,
         "virtual": boolean,
         "slowness": positive(1000),

@@ -276,3 +276,27 @@ def swapped_chroma_is_listed_but_not_done(call):
     if gave_product(call):
         code = call.ioctl(ioctls.G_FMT, type=CAPTURE).fmt.pix.pixelformat
         call.argument.flags |= int(BufFlag.ERROR) if code == fourcc.encode("NV21") else 0
+
+
+LOOKUP = "testcodec-decoder"
+
+
+@mutant("decoder.stream_gives_its_frames", ioctls.DQBUF, on=LOOKUP, variant="vp80")
+def one_predicted_frame_is_an_error(call):
+    if gave_product(call) and call.argument.sequence == 5:
+        call.argument.flags |= int(BufFlag.ERROR)
+
+
+@mutant("decoder.pictures_are_exact", ioctls.DQBUF, on=LOOKUP, variant="h264")
+def last_chroma_sample_is_off_by_one(call):
+    if gave_product(call) and call.argument.sequence == 7:
+        pix = call.ioctl(ioctls.G_FMT, type=CAPTURE).fmt.pix
+        capture = next(queue for queue in call.bench.queues if not queue.is_output)
+        start = capture.buffers[call.argument.index].planes[0].address
+        ctypes.c_uint8.from_address(start + (pix.height + 119) * pix.bytesperline + 319).value ^= 1
+
+
+@mutant("decoder.stream_may_grow", ioctls.G_FMT, on=LOOKUP, variant="jpeg")
+def height_is_not_updated(call):
+    if call.real() == 0 and call.argument.type == CAPTURE:
+        call.argument.fmt.pix.height = min(call.argument.fmt.pix.height, 256)
