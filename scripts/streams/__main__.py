@@ -49,7 +49,7 @@ RECIPES = {
         False,
         controls.mpeg2,
     ),
-    "MPG4": Recipe("m4v", "mpeg4 -q:v 16 -f m4v", False),
+    "MPG4": Recipe("m4v", "mpeg4 -q:v 16 -level 5 -f m4v", False),
     "JPEG": Recipe(
         "mjpeg", "mjpeg -q:v 16 -pix_fmt yuvj420p -huffman default -force_duplicated_matrix 1",
         False, frames=2,

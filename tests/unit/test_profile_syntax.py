@@ -103,6 +103,7 @@ def test_text_stays_text(load, name):
         ("levers: {starve: {control: a, command: [b]}}", "either `control` or `command`"),
         ("levers: {starve: {control: a, release: [b]}}", "release: goes only with `command`"),
         ("levers: {starve: []}", "has no action"),
+        ("role: video-capture", "role: "),
         ("bitstream: absent.h264", "bitstream: there is no file"),
         ("input: !!python/object/apply:os.getpid []", "the tag"),
         ("input: *-capture", "if it is a glob, quote it"),
