@@ -131,6 +131,8 @@ static int add_node(struct codec *codec, const struct personality *is)
 	vdev->ioctl_ops = &testcodec_ioctls;
 	vdev->device_caps = V4L2_CAP_VIDEO_M2M | V4L2_CAP_STREAMING;
 	vdev->v4l2_dev = &v4l2_dev;
+	v4l2_prio_init(&codec->priority);
+	vdev->prio = &codec->priority;
 	vdev->lock = &testcodec_lock;
 	vdev->release = video_device_release_empty;
 	if (is->only_jpeg) {

@@ -30,6 +30,7 @@ struct record {
 struct codec {
 	const struct personality *is;
 	struct video_device vdev;
+	struct v4l2_prio_state priority;
 };
 
 struct side {

@@ -2,7 +2,7 @@ schema: 1
 description: Our own codecs. tests/guest/codec_table.py adds their module.
 
 devices:
-  - {name: decoder, match: {driver: testcodec, card: decoder}}
+  - {name: plain, match: {driver: testcodec, card: decoder}}
   - {name: jpeg, match: {driver: testcodec, card: jpeg}}
   - {name: delayed, match: {driver: testcodec, card: delayed}}
   - {name: late-format, match: {driver: testcodec, card: late-format}}

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 recorder, plugins, streams = sys.argv[1:]
+LAUNCH = "gst-launch-1.0", "--quiet", "--no-fault"
 PIPELINES = {
     "S264": "h264-320x240.h264 ! h264parse ! v4l2slh264dec",
     "S265": "hevc-320x240.hevc ! h265parse ! v4l2slh265dec",
@@ -18,7 +19,7 @@ for name, pipeline in PIPELINES.items():
     for mode in "01" if name in ("S264", "S265") else "0":
         with Path(f"/run/out/{name}-{mode}").open("w") as record:
             subprocess.run(
-                f"gst-launch-1.0 -q filesrc location={streams}/{pipeline} ! fakesink".split(),
+                [*LAUNCH, "filesrc", *f"location={streams}/{pipeline} ! fakesink".split()],
                 env={
                     **os.environ,
                     "LD_PRELOAD": recorder,

@@ -42,7 +42,8 @@ static void print_buffer(int fd, const struct v4l2_buffer *given)
 	void *data;
 
 	syscall(SYS_ioctl, fd, VIDIOC_QUERYBUF, &found);
-	data = mmap(NULL, plane.length, PROT_READ, MAP_SHARED, fd, plane.m.mem_offset);
+	/* videobuf2 maps an output buffer only for writing. */
+	data = mmap(NULL, plane.length, PROT_READ | PROT_WRITE, MAP_SHARED, fd, plane.m.mem_offset);
 	print("data", given->timestamp.tv_usec, data, given->m.planes[0].bytesused);
 	munmap(data, plane.length);
 }
