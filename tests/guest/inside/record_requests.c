@@ -33,19 +33,22 @@ static void set_modes(int fd)
 	}
 }
 
+/* GStreamer opens the node for reading only, so an output buffer cannot be mapped through it. */
 static void print_buffer(int fd, const struct v4l2_buffer *given)
 {
-	struct v4l2_plane plane;
-	struct v4l2_buffer found = {
-		.type = given->type, .index = given->index, .m.planes = &plane, .length = 1,
-	};
-	void *data;
+	struct v4l2_exportbuffer exported = { .type = given->type, .index = given->index };
+	unsigned int size = given->m.planes[0].bytesused;
+	void *data = MAP_FAILED;
 
-	syscall(SYS_ioctl, fd, VIDIOC_QUERYBUF, &found);
-	/* videobuf2 maps an output buffer only for writing. */
-	data = mmap(NULL, plane.length, PROT_READ | PROT_WRITE, MAP_SHARED, fd, plane.m.mem_offset);
-	print("data", given->timestamp.tv_usec, data, given->m.planes[0].bytesused);
-	munmap(data, plane.length);
+	if (!syscall(SYS_ioctl, fd, VIDIOC_EXPBUF, &exported))
+		data = mmap(NULL, size, PROT_READ, MAP_SHARED, exported.fd, 0);
+	if (data == MAP_FAILED) {
+		perror("cannot read the output buffer");
+		exit(1);
+	}
+	print("data", given->timestamp.tv_usec, data, size);
+	munmap(data, size);
+	close(exported.fd);
 }
 
 int ioctl(int fd, unsigned int request, void *argument)
