@@ -29,6 +29,8 @@ _H264_PPS_FLAGS = """entropy_coding_mode_flag bottom_field_pic_order_in_frame_pr
 _H264_MARKING = """no_output_of_prior_pics_flag long_term_reference_flag
     adaptive_ref_pic_marking_mode_flag"""
 _HEVC_IRAP_AND_IDR = 3
+_HEVC_WITHOUT_TILES = 1 << 13 | 1 << 20
+"""LOOP_FILTER_ACROSS_TILES_ENABLED and UNIFORM_SPACING are then inferred."""
 _HEVC_SPS_FLAGS = """separate_colour_plane_flag scaling_list_enabled_flag amp_enabled_flag
     sample_adaptive_offset_enabled_flag pcm_enabled_flag pcm_loop_filter_disabled_flag
     long_term_ref_pics_present_flag sps_temporal_mvp_enabled_flag
@@ -138,7 +140,7 @@ def hevc(stream: Path) -> Iterator[Controls]:
                 **{name: sps[f"{name}[0]"] for name in (*limits, "sps_max_num_reorder_pics")},
                 flags=sps.flags(_HEVC_SPS_FLAGS),
             ),
-            **_control("hevc_pps", pps, flags=pps.flags(_HEVC_PPS_FLAGS)),
+            **_control("hevc_pps", pps, flags=pps.flags(_HEVC_PPS_FLAGS) | _HEVC_WITHOUT_TILES),
             **_control(
                 "hevc_slice_params",
                 piece,

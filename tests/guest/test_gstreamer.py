@@ -18,6 +18,8 @@ INSIDE = Path(__file__).with_name("inside")
 PLUGINS = ("coreelements", "videoparsersbad", "ivfparse", "v4l2codecs")
 CASES = ("S264-0", "S264-1", "S265-0", "S265-1", "VP8F-0", "MG2S-0")
 """A format, and the value of its MODES."""
+H264_PRED_WEIGHTS = 0xA40905
+"""GStreamer sets this even where, as in our stream, the PPS has no weighted prediction."""
 
 
 @pytest.fixture(scope="module")
@@ -39,10 +41,10 @@ def their_requests(record):
     """Each frame's timestamp, data and controls. A control keeps its value until it is set."""
     controls = {}
     for kind, number, text in map(str.split, record.read_text().splitlines()):
-        if kind == "control":
-            controls[int(number)] = bytes.fromhex(text)
-        else:
+        if kind == "data":
             yield 1000 * int(number), bytes.fromhex(text), dict(controls)
+        elif int(number) != H264_PRED_WEIGHTS:
+            controls[int(number)] = bytes.fromhex(text)
 
 
 def members(value, path):
@@ -64,6 +66,12 @@ def spelt_out(controls):
     return found
 
 
+def is_unused(member, theirs):
+    """Our streams switch the scaling matrices off. GStreamer fills up its lists with 255."""
+    is_listed = any(name in member for name in (".ref_pic_list", ".ref_idx_l", ".poc_"))
+    return "_scaling_matrix." in member or (is_listed and theirs.get(member) == 255)
+
+
 def differences(records, case):
     name, mode = case.split("-")
     clip = parsed(built_in_clip(PARSED[name]), name)
@@ -75,7 +83,7 @@ def differences(records, case):
         ours, theirs = spelt_out(feed.controls(number)), spelt_out(controls)
         feed.stamps[number + 1] = stamp
         for member in sorted({*ours, *theirs}):
-            if ours.get(member) != theirs.get(member):
+            if ours.get(member) != theirs.get(member) and not is_unused(member, theirs):
                 yield number, member, ours.get(member), theirs.get(member)
 
 

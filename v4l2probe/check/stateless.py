@@ -47,6 +47,9 @@ def parsed(clip: Clip, pixelformat: str) -> Clip:
         return replace(clip, pixelformat=pixelformat, chunks=chunks, controls=controls)
     pattern = _FIRST_SLICE.get(pixelformat, re.compile(b""))
     chunks = tuple(chunk[next(pattern.finditer(chunk)).start() :] for chunk in clip.chunks)
+    if pixelformat in MODES:
+        # A zero after a unit belongs to the next start code.
+        chunks = tuple(chunk.rstrip(b"\0") for chunk in chunks)
     return replace(clip, pixelformat=pixelformat, chunks=chunks)
 
 
