@@ -57,7 +57,8 @@ def main() -> int:
     add("--tool", choices=("v4l2probe", "v4l2-compliance"), help="run only this one")
     args = parser.parse_args()
     try:
-        names = choose(args.profiles)
+        # visl came with Linux 6.2.
+        names = [name for name in choose(args.profiles) if (name, args.kernel) != ("visl", "6.1")]
         ours = names if args.tool != "v4l2-compliance" else []
         incomplete = [name for name in ours if not _run(name, args.kernel, args.out)]
         if args.tool != "v4l2probe":

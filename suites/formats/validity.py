@@ -57,6 +57,7 @@ def _expect_planes(answer: Answer, flags: int) -> None:
         low, high = (layout.memory_planes,) * 2 if layout else (1, VIDEO_MAX_PLANES)
         _require(answer, "format.sizes", "num_planes", pix.num_planes, low, high)
     found = planes(answer.argument)
+    is_stream = flags & FmtFlag.COMPRESSED and not fourcc.is_compressed_picture(pix.pixelformat)
     strides, sizes = [0] * len(found), [1] * len(found)
     if layout:
         strides = layout.least_strides(pix.width)
@@ -65,7 +66,7 @@ def _expect_planes(answer: Answer, flags: int) -> None:
         where = f"plane_fmt[{n}]." if multiplanar else ""
         _require(answer, "format.sizes", f"{where}bytesperline", plane.bytesperline, stride)
         _require(answer, "format.sizes", f"{where}sizeimage", plane.sizeimage, max(size, 1))
-        if flags & FmtFlag.COMPRESSED.value and plane.bytesperline:
+        if is_stream and plane.bytesperline:
             _fail(answer, "format.sizes", f"bytesperline {plane.bytesperline} to compressed data")
         if multiplanar and any(plane.reserved):
             _fail(answer, "format.reserved", f"{where}reserved that is not zero")

@@ -19,7 +19,7 @@ CHOSEN = " or ".join(
     (
         *(STARTS, BOTH, FORMAT, HEADERS, CHANGE, REFERS, IDLE, FLOWING),
         *("bench.", "streamon.needs_buffers.", "stateless. and visl-vp8"),
-        f"({FRAMES} or {EXACT} or decoder.stream_may_grow) and (plain or jpeg or visl or overruled)",
+        f"({FRAMES} or {EXACT} or may_grow) and (plain or jpeg or visl or overruled)",
         f"{EXACT}.h264",
     )
 )

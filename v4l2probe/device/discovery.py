@@ -35,8 +35,6 @@ _ROLES = (
     (Cap.MODULATOR, "radio-transmitter"),
     (Cap.RADIO, "radio-receiver"),
 )
-_COMPRESSED_PICTURES = ("MT21", "MT2T", "MT2R", "Q08C", "Q10C")
-"""The core flags these COMPRESSED, but they are decoded pictures in a vendor's layout."""
 _REMEDIES = {
     errno.EACCES: "Join the group that owns it (usually `video`) and log in again, or run as root.",
     errno.EPERM: "Run as root, or give this container access to the device.",
@@ -145,8 +143,7 @@ def _m2m_role(node: Node, capabilities: Cap) -> str:
     def coded(kind: BufType) -> bool:
         formats = node.enumerate(ioctls.ENUM_FMT, type=kind)
         return bool(formats) and all(
-            entry.flags & FmtFlag.COMPRESSED
-            and fourcc.decode(entry.pixelformat) not in _COMPRESSED_PICTURES
+            entry.flags & FmtFlag.COMPRESSED and not fourcc.is_compressed_picture(entry.pixelformat)
             for entry in formats
         )
 

@@ -23,3 +23,8 @@ def decode(code: int) -> str:
     if name and name.isascii() and name.isprintable() and encode(text) == code:
         return text
     return f"0x{code:08x}"
+
+
+def is_compressed_picture(code: int) -> bool:
+    """Linux flags these COMPRESSED, but they are decoded pictures, with lines and planes."""
+    return decode(code) in ("MT21", "MT2T", "MT2R", "Q08C", "Q10C")
