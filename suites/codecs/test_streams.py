@@ -13,9 +13,11 @@ from .pictures import checksum, choose_readable_format
 EACH_FORMAT = NODES.in_role("decoder", "stateless-decoder").each(
     lambda device, _: built_in_clips(device.info), "no format for which there is a built-in stream"
 )
-EXACT = EACH_FORMAT.where(
-    lambda _, v: v.value.checksums, "no format that is decoded exactly"
-).where(lambda device, _: not device.entry.virtual, "a virtual decoder, whose pictures are made up")
+DECODING = EACH_FORMAT.where(
+    lambda device, _: not (device.entry.virtual or device.blank),
+    "a virtual or emulated decoder, whose pictures are made up",
+)
+EXACT = DECODING.where(lambda _, v: v.value.checksums, "no format that is decoded exactly")
 FOLLOWING = EACH_FORMAT.where(
     lambda device, v: device.info.role == "decoder" and follows_stream(device.info, v.value),
     "no such format claims DYN_RESOLUTION",

@@ -74,11 +74,11 @@ def build_recipe(recipe: Recipe, kernel: Kernel, cache: Cache, against: list[Pat
                 text, count = re.subn(*recipe.edit, text)
                 edits += count
             (folder / file.name).write_text(text, encoding="latin-1")
-        if not files:
+        if not files and not recipe.package:
             raise SetupError(
                 f"Linux {kernel.series} has no {recipe.name}. Choose a later --kernel."
             )
-        if recipe.edit and edits != 1:
+        if not files or (recipe.edit and edits != 1):
             raise SetupError(
                 f"cannot make {recipe.name} from {origin / recipe.sources}: that source is not "
                 "laid out as in Linux 6.1 and 6.12. Use one of those kernels."
