@@ -66,10 +66,16 @@ def spelt_out(controls):
     return found
 
 
-def is_unused(member, theirs):
-    """Our streams switch the scaling matrices off. GStreamer fills up its lists with 255."""
-    is_listed = any(name in member for name in (".ref_pic_list", ".ref_idx_l", ".poc_"))
-    return "_scaling_matrix." in member or (is_listed and theirs.get(member) == 255)
+def is_excused(member, ours, theirs):
+    if "_scaling_matrix." in member:
+        # Our streams switch these off.
+        return True
+    if member.endswith(".profile_and_level_indication"):
+        # GStreamer 1.22 shifts the level by one bit.
+        return theirs == ours & 0xF0 | (ours & 0xF) << 1
+    # What is not used is 0 for us, and has every bit set for GStreamer.
+    optional = (".ref_pic_list", ".ref_idx_l", ".poc_", "_ref_ts")
+    return any(name in member for name in optional) and ours == 0 and theirs in (255, 2**64 - 1)
 
 
 def differences(records, case):
@@ -83,8 +89,9 @@ def differences(records, case):
         ours, theirs = spelt_out(feed.controls(number)), spelt_out(controls)
         feed.stamps[number + 1] = stamp
         for member in sorted({*ours, *theirs}):
-            if ours.get(member) != theirs.get(member) and not is_unused(member, theirs):
-                yield number, member, ours.get(member), theirs.get(member)
+            values = ours.get(member), theirs.get(member)
+            if values[0] != values[1] and not is_excused(member, *values):
+                yield number, member, *values
 
 
 @pytest.mark.parametrize("case", CASES)

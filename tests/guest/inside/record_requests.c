@@ -1,5 +1,5 @@
 /*
- * Preloaded into a client of a stateless decoder. Prints the controls and the data of each request.
+ * Preloaded into a client of a stateless decoder. Prints the compound controls and data that it gives.
  * MODE is the value to give to the decode mode and start code controls of H.264 and HEVC.
  */
 #define _GNU_SOURCE
@@ -58,10 +58,11 @@ int ioctl(int fd, unsigned int request, void *argument)
 
 	if (request == VIDIOC_G_EXT_CTRLS)
 		set_modes(fd);
-	if (request == VIDIOC_S_EXT_CTRLS && batch->which == V4L2_CTRL_WHICH_REQUEST_VAL)
+	if (request == VIDIOC_S_EXT_CTRLS)
 		for (unsigned int i = 0; i < batch->count; i++)
-			print("control", batch->controls[i].id, batch->controls[i].ptr,
-			      batch->controls[i].size);
+			if (batch->controls[i].size)
+				print("control", batch->controls[i].id, batch->controls[i].ptr,
+				      batch->controls[i].size);
 	if (request == VIDIOC_QBUF && buffer->flags & V4L2_BUF_FLAG_REQUEST_FD)
 		print_buffer(fd, buffer);
 	return syscall(SYS_ioctl, fd, request, argument);
