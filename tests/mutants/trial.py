@@ -17,7 +17,8 @@ def pair_id(bug, role):
 
 def trial(out, keyword, *options):
     if "--profile" not in options:
-        profile = profile_with_table(out, PROFILES / "mutants.yaml")
+        (out / "table").mkdir()
+        profile = profile_with_table(out / "table", PROFILES / "mutants.yaml")
         options += ("--profile", profile, "--module", ROOT / "tests/driver", "--module", TESTCODEC)
         options += ("--module", "vimc-must-connect", "--module", ROOT / "tests/sensor")
     suite = ROOT / "tests/mutants/suite"
