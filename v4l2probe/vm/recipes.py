@@ -23,6 +23,8 @@ class Recipe:
     edit: tuple[str, str] | None = None
     """A regular expression and its replacement, which must apply exactly once."""
     package: str | None = None
+    replaces: str = ""
+    """A module that others depend on by name, and whose objects the source's Makefile lists."""
 
 
 _MEDIA_FOLDERS = ("i2c", "test-drivers", "v4l2-core")
@@ -42,6 +44,12 @@ RECIPES = {
                 r"(pads\[VIMC_SCALER_SINK\]\.flags = MEDIA_PAD_FL_SINK);",
                 r"\1 | MEDIA_PAD_FL_MUST_CONNECT;",
             ),
+        ),
+        Recipe(
+            "videodev_streams",
+            "v4l2-core/*",
+            edit=(r"(static bool v4l2_subdev_enable_streams_api);", r"\1 = true;"),
+            replaces="videodev",
         ),
         Recipe("v4l2loopback", "v4l2loopback*.[ch]", package="v4l2loopback-dkms"),
     )
@@ -73,9 +81,23 @@ def build_recipe(recipe: Recipe, kernel: Kernel, cache: Cache, against: list[Pat
                 f"cannot make {recipe.name} from {origin / recipe.sources}: that source is not "
                 "laid out as in Linux 6.1 and 6.12. Use one of those kernels."
             )
-        (folder / "Kbuild").write_text(_kbuild(recipe, files))
+        if recipe.replaces:
+            _write_replacement(recipe, folder)
+        else:
+            (folder / "Kbuild").write_text(_kbuild(recipe, files))
 
     return build(recipe.name, repr(recipe), write_source, kernel, cache, against)
+
+
+def _write_replacement(recipe: Recipe, folder: Path) -> None:
+    """The built module hides the kernel's. An empty one lets the recipe's own name be loaded."""
+    (folder / f"{recipe.name}.c").write_text(
+        '#include <linux/module.h>\nMODULE_LICENSE("GPL");\n'
+        f'MODULE_DESCRIPTION("Stands for a changed {recipe.replaces}");\n'
+    )
+    (folder / "Kbuild").write_text(
+        f"include $(src)/Makefile\nobj-y :=\nobj-m := {recipe.replaces}.o {recipe.name}.o\n"
+    )
 
 
 def _kbuild(recipe: Recipe, files: list[Path]) -> str:
