@@ -35,6 +35,7 @@ devices:
     match: {driver: uvcvideo, role: meta-capture}
     optional: true
     expect: [streaming, mmap]
+    companions: {match: {role: video-capture}}
 
   - name: uvc-media
     match: {driver: uvcvideo, role: media}

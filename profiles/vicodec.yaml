@@ -56,10 +56,6 @@ known:
     device: vicodec-decoder
     seen: the capture format stayed
     reason: vidioc_s_fmt_vid_out() passes the size on to the capture queue only in the encoder.
-  - check: selection.constraints_are_kept
-    device: vicodec-encoder
-    seen: under the flag LE
-    reason: vidioc_s_selection() clamps the rectangle without looking at the flags.
   - check: selection.rectangles_lie_within_bounds
     device: vicodec-[ds]*
     seen: COMPOSE, 1280x720 at (0, 0), is not inside

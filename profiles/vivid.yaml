@@ -153,11 +153,6 @@ known:
     seen: _BOUNDS is 16384x8640
     reason: vivid_vid_cap_g_selection() and vivid_vid_out_g_selection() give vivid_max_rect as the
       bounds, though S_SELECTION keeps the rectangle inside the format.
-  - check: selection.constraints_are_kept.*out-of-reach
-    device: vivid-*
-    seen: under the flag GE
-    reason: vivid_vid_adjust_sel() applies the flags only against the driver's largest size. Its callers
-      then shrink the rectangle to the source or the format, and do not return ERANGE.
   - check: sliced-vbi.services_are_granted.*singly
     device: vivid-vbi-*
     seen: gives service_set 0x1, but its lines have 0x0

@@ -28,7 +28,11 @@ class Port:
 
 def _receives(device: Device) -> bool:
     entity = device.info.graph.entity(device.path) if device.info.graph else None
-    return entity is not None and entity.function in _RECEIVERS
+    if entity is None:
+        return False
+    # A bridge with no sink pad has its input on a cable.
+    only_sources = bool(entity.pads) and not any(pad.is_sink for pad in entity.pads)
+    return entity.function in _RECEIVERS or only_sources
 
 
 RECEIVING = giving(CHANGEABLE.where(lambda d, _: _receives(d), "not known to receive"), INPUT)

@@ -36,6 +36,18 @@ def out_of_reach(whole: Rect) -> list[tuple[Rect, int]]:
     return [(whole.sized(1, 1), LE), (whole.sized(whole.width + 64, whole.height + 64), GE)]
 
 
+def heeding(bench: Bench, target: SelTarget, request: Rect, flag: str) -> Rect | None:
+    """A rectangle that the driver grants, and whose size is what the flag asks for."""
+    sign = 1 if flag == "GE" else -1
+    for step in (2**n * sign for n in range(7)):
+        wish = request.sized(max(request.width + step, 1), max(request.height + step, 1))
+        if (answer := select(bench, target, wish)).ok:
+            got = Rect.of(answer.argument.r)
+            if got.holds(request) if flag == "GE" else request.holds(got):
+                return got
+    return None
+
+
 @checks("selection.within-bounds", "selection.einval", "selection.argument", each=VIDEO)
 def test_rectangles_lie_within_bounds(bench: Bench, node: Node) -> None:
     """Catches a rectangle without its bounds or default, and a default case that answers."""
@@ -118,9 +130,13 @@ def test_constraints_are_kept(bench: Bench, value: Requests) -> None:
                 expect_errno(answer, 0, ERANGE)
                 granted = Rect.of(answer.argument.r)
                 seen = f"{target.name} of {request} was granted as {granted} under the flag"
-                if answer.ok:
-                    expect(not flags & GE or granted.holds(request), f"{seen} GE")
-                    expect(not flags & LE or request.holds(granted), f"{seen} LE")
+                kept = {"GE": granted.holds(request), "LE": request.holds(granted)}
+                for flag in (f for f in kept if answer.ok and flags & SelFlag[f] and not kept[f]):
+                    # v4l2-selection-flags.rst lets the hardware's limits win, where the ioctl's
+                    # page asks for ERANGE. So only a flag that could have been heeded fails.
+                    better = None if flags == GE | LE else heeding(bench, target, request, flag)
+                    expect(not better, f"{seen} {flag}, though {better} can be had")
+                    bench.note(f"{seen} {flag}, where one of the two pages asks for ERANGE")
 
 
 @checks("selection.follows-format", each=VIDEO)

@@ -5,7 +5,7 @@ from errno import EINVAL, ENOLCK, ENOLINK, ENOMEM, ENOSPC, EPIPE
 from typing import Any
 
 from v4l2probe import (
-    QUEUES, Bench, Failed, Only, Queue, Refused, Stalled, checks, expect, fourcc, ioctls,
+    QUEUES, Bench, Failed, Only, Queue, Refused, Stalled, Untested, checks, expect, fourcc, ioctls,
     separately, skip_unless, syscalls, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufFlag, Field
@@ -14,7 +14,6 @@ from v4l2probe.raw import is_video, picture, size_of
 from ..ioctl_rules import OTHER_OUTPUTS
 from .configurations import connectors, has_signal, listed_formats, present_format, queue_of
 from .layouts import LAYOUTS
-from .pipelines import fit_pipeline
 from .rectangles import default_of, get, select, settable_targets
 from .requests import changed, code_of, in_code, planes, reshaped
 from .sizes import LONGEST_INTERVAL, listed_sizes
@@ -30,10 +29,10 @@ ROUNDING = 64
 FRAMES = 3
 USUAL_PIXELS = 1920 * 1080
 MOST_PIXELS = 4096 * 2160
+NO_WAY = "no way was found to set the pipeline up for it"
 EXCUSES = {
     ENOMEM: "too little memory",
     ENOSPC: "too little bus bandwidth",
-    EPIPE: "no way was found to set the pipeline up for it",
     ENOLINK: "no signal",
     ENOLCK: "no signal",
 }
@@ -88,11 +87,15 @@ def frames_flow(bench: Bench) -> None:
     try:
         queue.start()
     except Refused as error:
-        if error.errno != EPIPE or not fit_pipeline(bench):
+        if not (bench.info.graph and (error.errno == EPIPE or bench.blames_pipeline(error))):
             raise
+        # Some drivers take no pad format while the node has buffers.
+        queue.close()
+        untested_unless(bench.fit_pipeline(), NO_WAY)
+        bench.prime(queue, FRAMES).enqueue_all()
+        answer = bench.node.attempt(ioctls.STREAMON, value=queue.type)
         # Whether our own choice of pad formats is one that the hardware has, only STREAMON knows.
-        if (answer := bench.node.attempt(ioctls.STREAMON, value=queue.type)).errno == EINVAL:
-            raise error from None
+        untested_unless(answer.errno not in (EINVAL, EPIPE), NO_WAY)
         answer.required()
     expect_full_frames(queue)
 
@@ -115,11 +118,14 @@ def _streams(bench: Bench, name: str, request: Any = None, same: Likeness = same
             frames_flow(scratch)
     except Refused as error:
         excuse = EXCUSES.get(error.answer.errno)
-        if excuse is None or (error.errno == EPIPE and not bench.info.graph):
+        if excuse is None:
             raise Failed(
                 f"in {name}, {syscalls.describe(error.answer)}; expected success"
             ) from None
         bench.note(f"{name} was not streamed: {excuse}")
+        return False
+    except Untested as obstacle:
+        bench.note(f"{name} was not streamed: {obstacle}")
         return False
     except (Failed, Stalled) as error:
         raise Failed(f"in {name}, {error}") from None

@@ -2,7 +2,7 @@
 
 import os
 from contextlib import suppress
-from errno import EBUSY, ENOMEM
+from errno import EAGAIN, EBUSY, ENOMEM
 
 from v4l2probe import (
     NODES, NONBLOCKING, Bench, Node, Refused, checks, expect, expect_errno, ioctls, skip_unless,
@@ -47,14 +47,16 @@ def expect_unchanged(bench: Bench, before: dict[str, object], cause: str) -> Non
 @checks("open.multiple")
 def test_many_handles_at_once(bench: Bench) -> None:
     """Catches a driver with a fixed table of handles, or with the wrong error for a second one."""
+    node = bench.node
     for count in range(1, MANY):
         answer = syscalls.open_node(bench.device.path, NONBLOCKING)
         # Each handle of a memory-to-memory node may take one of the hardware's few contexts.
-        if answer.errno in (EBUSY, ENOMEM) and (bench.info.is_m2m or count == 1):
+        limits = (EBUSY, ENOMEM, EAGAIN) if bench.info.is_m2m else (EBUSY, ENOMEM) * (count == 1)
+        if answer.errno in limits:
             return bench.note(f"the node can be open {count} times at once")
         bench.defer(syscalls.close, answer.required())
 
-    return expect_errno(bench.node.attempt(ioctls.QUERYCAP), 0)
+    return expect_errno(node.attempt(ioctls.QUERYCAP), 0)
 
 
 @checks("open.other-flags")

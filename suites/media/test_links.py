@@ -24,7 +24,8 @@ def _held_by_stream(device: Device, links: tuple[Link, ...]) -> list[Link]:
     if graph is None or (entity := graph.entity(device.path)) is None:
         return []
     fixed = LinkFlag.IMMUTABLE | LinkFlag.DYNAMIC
-    return [x for x in replace(graph, links=links).upstream(entity) if not x.flags & fixed]
+    hops = replace(graph, links=links).hops(entity)
+    return [hop.link for hop in hops if hop.certain and not hop.link.flags & fixed]
 
 
 def _expect_links(media: Node, links: tuple[Link, ...]) -> None:

@@ -1,12 +1,40 @@
 """What can be told about frames from their length and, with `moving-rows`, from their content."""
 
-from v4l2probe import BufType, Levers, Reader, expect, untested_unless
-from v4l2probe.constants import Field
+from functools import lru_cache
+
+from v4l2probe import (
+    BufType, Levers, Reader, expect, fourcc, ioctls, skip_unless, syscalls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import Field, FmtFlag
 from v4l2probe.raw import is_video, picture
+
+
+_MULTIPLEXED = {fourcc.encode(code) for code in ("MPEG", "dvsd")}
+
+
+@lru_cache(maxsize=1)
+def _flags(reader: Reader) -> int:
+    """Those of the reader's format in ENUM_FMT."""
+    with syscalls.aside():
+        listed = reader.node.enumerate(ioctls.ENUM_FMT, type=reader.type)
+    code = picture(reader.format).pixelformat if is_video(reader.type) else None
+    return next((entry.flags for entry in listed if entry.pixelformat == code), 0)
+
+
+def is_byte_stream(reader: Reader) -> bool:
+    """Such data is not cut into frames, and its `sizeimage` is only a size to read in."""
+    muxed = is_video(reader.type) and picture(reader.format).pixelformat in _MULTIPLEXED
+    return muxed or bool(_flags(reader) & FmtFlag.CONTINUOUS_BYTESTREAM)
+
+
+def require_frames(reader: Reader) -> None:
+    skip_unless(not is_byte_stream(reader), "the data is a byte stream, and has no frames")
 
 
 def stride(reader: Reader) -> int:
     """The bytes from one row to the next, or 0 if the data is compressed or is no picture."""
+    if _flags(reader) & FmtFlag.COMPRESSED:
+        return 0
     if reader.type == BufType.VIDEO_CAPTURE_MPLANE:
         return int(reader.format.fmt.pix_mp.plane_fmt[0].bytesperline)
     return int(reader.format.fmt.pix.bytesperline) if is_video(reader.type) else 0
@@ -38,6 +66,7 @@ def read_frame(reader: Reader) -> bytes:
 
 def steady_length(reader: Reader) -> int:
     """What a whole-frame read() returns each time. Afterwards the reader is between frames."""
+    require_frames(reader)
     first, second = len(reader.read()), len(reader.read())
     whole = first == reader.size or 0 < least_size(reader) <= first
     untested_unless(

@@ -11,8 +11,8 @@ from v4l2probe import (
 )  # fmt: skip
 
 from .pictures import (
-    distance, expect_whole, least_size, most_size, odd_row, part_of, read_frame, show_moving_rows,
-    steady_length, stride,
+    distance, expect_whole, least_size, most_size, odd_row, part_of, read_frame, require_frames,
+    show_moving_rows, steady_length, stride,
 )  # fmt: skip
 
 MARKS = (0xA5, 0x3C, 0xD2)
@@ -111,6 +111,7 @@ def test_survives_a_huge_count(reader: Reader) -> None:
 @checks("read.one-frame", each=READERS)
 def test_gives_one_frame_at_most(bench: Bench, reader: Reader) -> None:
     """Catches a driver that empties its ring of buffers into one large read."""
+    require_frames(reader)
     reader.read()
     bench.idle()
 

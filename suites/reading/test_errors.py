@@ -80,6 +80,8 @@ def test_hardware_fault_is_reported(reader: Reader, levers: Levers) -> None:
 def unreadable(device: Device, _: Variant) -> bool:
     info = device.info
     source = info.can(Cap.RDS_CAPTURE) or any(not queue.is_output for queue in info.queues)
+    # The sound of a tuner card has a node of its own, with no queue.
+    source |= not info.queues and info.can(Cap.AUDIO) and not info.can(Cap.RADIO | Cap.MODULATOR)
     return not (source and info.can(Cap.READWRITE))
 
 

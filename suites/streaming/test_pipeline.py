@@ -3,10 +3,13 @@
 from errno import ENOLINK, EPIPE
 
 from v4l2probe import (
-    QUEUES, STREAMS, Bench, Device, Link, Node, Pad, Queue, State, Variant, checks, expect_no_frame,
-    expect_states, ioctls, refused, untested_unless,
+    QUEUES, STREAMS, Bench, Device, Link, Node, Pad, Queue, State, Variant, checks, expect_errno,
+    expect_no_frame, expect_states, ioctls, skip_unless, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import PadFlag, SubdevWhich
+from v4l2probe.raw import size_of
+
+UNKNOWN_ROUTES = "the link may feed another node: only the streams API shows an entity's routes"
 
 
 def upstream(device: Device) -> dict[str, Link]:
@@ -15,7 +18,20 @@ def upstream(device: Device) -> dict[str, Link]:
     if graph is None or (own := graph.entity(device.path)) is None:
         return {}
     names = {entity.id: entity.name for entity in graph.entities}
-    return {f"{names[link.sink.entity]}-{link.sink.index}": link for link in graph.upstream(own)}
+    links = (hop.link for hop in graph.hops(own) if not hop.stream)
+    return {f"{names[link.sink.entity]}-{link.sink.index}": link for link in links}
+
+
+def expect_refusal(bench: Bench, queue: Queue, link: Link, errno: int) -> None:
+    """Of STREAMON. Behind a crossbar whose routes are not shown, the link may be another node's."""
+    graph = bench.info.graph
+    own = graph.entity(bench.device.path) if graph else None
+    certain = graph and own and any(hop.certain and hop.link == link for hop in graph.hops(own))
+
+    answer = queue.node.attempt(ioctls.STREAMON, value=queue.type)
+
+    untested_unless(certain or answer.errno, UNKNOWN_ROUTES)
+    expect_errno(answer, errno)
 
 
 def subdev_path(device: Device, pad: Pad) -> str:
@@ -27,6 +43,10 @@ def between_subdevs(device: Device, _: Variant) -> dict[str, Link]:
     """A DMA engine may scale or pad, so only these links must have equal formats at their ends."""
     links = upstream(device).items()
     return {n: k for n, k in links if subdev_path(device, k.source) and subdev_path(device, k.sink)}
+
+
+def last_link(device: Device, _: Variant) -> bool:
+    return any(subdev_path(device, k.source) for k in list(upstream(device).values())[:1])
 
 
 def mandatory(device: Device, _: Variant) -> dict[str, Link]:
@@ -45,6 +65,8 @@ def mismatch_link(bench: Bench, link: Link, member: str) -> int:
     """Makes the link's sink disagree with its source, and returns the value that they shared."""
     source = bench.open(path=subdev_path(bench.device, link.source))
     sink = bench.open(path=subdev_path(bench.device, link.sink))
+    has_format = sink.ask(ioctls.SUBDEV_G_FMT, which=SubdevWhich.ACTIVE, pad=link.sink.index)
+    untested_unless(has_format, "the sink pad has no format, as when no route starts at it")
     agreed: int = getattr(source.get_pad_format(link.source.index), member)
     untested_unless(
         any(
@@ -56,6 +78,7 @@ def mismatch_link(bench: Bench, link: Link, member: str) -> int:
     return agreed
 
 
+MARGIN = 64
 NO_LINKS = "no link between two sub-devices feeds the node"
 MISMATCHES = QUEUES.capture.each(between_subdevs, NO_LINKS).each(
     lambda _, variant: {member: (variant.value, member) for member in ("width", "height", "code")}
@@ -68,8 +91,26 @@ def test_mismatched_pads_are_refused(bench: Bench, queue: Queue, value: tuple[Li
     mismatch_link(bench, *value)
     queue.enqueue_all()
 
-    with refused(EPIPE):
-        queue.stream_on()
+    expect_refusal(bench, queue, value[0], EPIPE)
+
+
+@checks(
+    "streamon.epipe", each=QUEUES.capture.video.where(last_link, "no sub-device feeds the node")
+)
+def test_mismatched_node_gives_no_other_error(bench: Bench, node: Node) -> None:
+    """Catches EINVAL or ENODEV for a node whose size is not that of the pad before it."""
+    bench.warm_up()
+    queue = bench.queue()
+    width, height = size_of(queue.format)
+    # A larger buffer comes to no harm if the stream does start.
+    larger = node.set_format(width + MARGIN, height + MARGIN, buffer_type=queue.type)
+    skip_unless(size_of(larger) > (width, height), "the node takes no larger size")
+    bench.prime(queue).enqueue_all()
+
+    answer = node.attempt(ioctls.STREAMON, value=queue.type)
+
+    skip_unless(answer.errno, "the node need not have the size of its source")
+    expect_errno(answer, EPIPE)
 
 
 @checks("streamon.failure-keeps-buffers", each=STREAMS.capture.each(between_subdevs, NO_LINKS))
@@ -95,8 +136,7 @@ def test_missing_link_is_refused(bench: Bench, queue: Queue, value: Link) -> Non
     media.set_link(value, enabled=False)
     queue.enqueue_all()
 
-    with refused(ENOLINK):
-        queue.stream_on()
+    expect_refusal(bench, queue, value, ENOLINK)
 
     media.set_link(value, enabled=True)
     queue.stream_on()

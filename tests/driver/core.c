@@ -24,7 +24,15 @@ static const struct testcam_personality personalities[] = {
 	{ "read-buffers", .fps = 50, .read_buffers = 3, .read_buffers_settable = true,
 	  .drops_oldest = true },
 	{ "six-buffers", .fps = 50, .read_buffers = 2, .buffers_to_start = 6 },
+	/* These are made only on request. */
+	{ "jpeg-stride", .fps = 50, .read_buffers = 2, .compressed = true,
+	  .compressed_stride = true },
+	{ "byte-stream", .fps = 50, .read_buffers = 8, .compressed = true, .byte_stream = true },
+	{ "single-open", .fps = 50, .read_buffers = 2, .single_open = true },
+	{ "little-memory", .fps = 50, .read_buffers = 2, .little_memory = true },
 };
+
+#define DEFAULT_INSTANCES 9
 
 static char *personality[TESTCAM_MAX_INSTANCES];
 static unsigned int named;
@@ -136,8 +144,12 @@ static void add_bad_controls(struct v4l2_ctrl_handler *handler)
 
 static int open_node(struct file *file)
 {
-	struct testcam_handle *handle = kzalloc(sizeof(*handle), GFP_KERNEL);
+	struct testcam_node *node = video_drvdata(file);
+	struct testcam_handle *handle;
 
+	if (node->cam->personality->single_open && !list_empty(&node->vdev.fh_list))
+		return -EBUSY;
+	handle = kzalloc(sizeof(*handle), GFP_KERNEL);
 	if (!handle)
 		return -ENOMEM;
 	INIT_LIST_HEAD(&handle->reading);
@@ -217,6 +229,8 @@ static int add_node(struct testcam *cam, struct testcam_node *node, bool output)
 		v4l2_disable_ioctl(vdev, VIDIOC_S_JPEGCOMP);
 		v4l2_disable_ioctl(vdev, VIDIOC_G_ENC_INDEX);
 	}
+	if (!cam->personality->little_memory)
+		v4l2_disable_ioctl(vdev, VIDIOC_EXPBUF);
 	if (node->controls.error)
 		return node->controls.error;
 
@@ -248,6 +262,36 @@ static int add_node(struct testcam *cam, struct testcam_node *node, bool output)
 	return video_register_device(vdev, VFL_TYPE_VIDEO, -1);
 }
 
+static ssize_t read_sound(struct file *file, char __user *to, size_t count, loff_t *position)
+{
+	return clear_user(to, count) ? -EFAULT : count;
+}
+
+static const struct v4l2_file_operations sound_fops = {
+	.owner = THIS_MODULE,
+	.open = v4l2_fh_open,
+	.release = v4l2_fh_release,
+	.read = read_sound,
+	.unlocked_ioctl = video_ioctl2,
+};
+
+/* Like the PCM node of ivtv and cx18, it can be read, and has no queue. */
+static int add_sound(struct testcam *cam)
+{
+	struct video_device *vdev = &cam->sound;
+
+	if (!cam->personality->byte_stream)
+		return 0;
+	snprintf(vdev->name, sizeof(vdev->name), "testcam-%u-sound", cam->instance);
+	vdev->fops = &sound_fops;
+	vdev->ioctl_ops = &testcam_sound_ioctls;
+	vdev->device_caps = V4L2_CAP_AUDIO | V4L2_CAP_READWRITE;
+	vdev->v4l2_dev = &cam->v4l2_dev;
+	vdev->release = video_device_release_empty;
+	video_set_drvdata(vdev, &cam->capture);
+	return video_register_device(vdev, VFL_TYPE_VIDEO, -1);
+}
+
 /* Call it without the device's lock. Handles that are open stay valid, and get ENODEV. */
 void testcam_unplug(struct testcam *cam)
 {
@@ -255,6 +299,7 @@ void testcam_unplug(struct testcam *cam)
 		return;
 	vb2_video_unregister_device(&cam->capture.vdev);
 	vb2_video_unregister_device(&cam->output.vdev);
+	video_unregister_device(&cam->sound);
 	if (cam->capture.vdev.queue)
 		wake_up_all(&cam->capture.queue.done_wq);
 }
@@ -289,6 +334,7 @@ static int probe(struct platform_device *pdev)
 	cam->personality = personality_of(pdev->id);
 	cam->quirk = quirk_of(pdev->id);
 	cam->fps = min(fps[pdev->id] ?: cam->personality->fps, 100U);
+	cam->ready_at = jiffies;
 	mutex_init(&cam->lock);
 
 	err = v4l2_device_register(&pdev->dev, &cam->v4l2_dev);
@@ -299,7 +345,8 @@ static int probe(struct platform_device *pdev)
 	cam->v4l2_dev.release = free_instance;
 	/* Unlike .remove, this has the same signature in every kernel. */
 	return devm_add_action_or_reset(&pdev->dev, unbind, cam) ?:
-	       add_node(cam, &cam->capture, false) ?: add_node(cam, &cam->output, true);
+	       add_node(cam, &cam->capture, false) ?: add_node(cam, &cam->output, true) ?:
+	       add_sound(cam);
 }
 
 static struct platform_driver driver = { .probe = probe, .driver.name = "testcam" };
@@ -315,7 +362,7 @@ static void remove_all(void)
 
 static int __init testcam_init(void)
 {
-	unsigned int i, count = named ?: ARRAY_SIZE(personalities);
+	unsigned int i, count = named ?: DEFAULT_INSTANCES;
 	int err;
 
 	for (i = 0; i < count; i++) {
@@ -340,11 +387,19 @@ static int __init testcam_init(void)
 		if (err)
 			remove_all();
 	}
+	if (!err) {
+		err = testcam_add_pipelines();
+		if (err) {
+			testcam_remove_media();
+			remove_all();
+		}
+	}
 	return err;
 }
 
 static void __exit testcam_exit(void)
 {
+	testcam_remove_pipelines();
 	testcam_remove_media();
 	remove_all();
 }

@@ -13,6 +13,8 @@ static const struct v4l2_frmsize_discrete sizes[] = { { 64, 48 }, { 128, 96 } };
 
 static u32 pixelformat(const struct testcam *cam)
 {
+	if (cam->personality->byte_stream)
+		return V4L2_PIX_FMT_MPEG;
 	return cam->personality->compressed ? PIX_FMT_COMPRESSED : V4L2_PIX_FMT_GREY;
 }
 
@@ -28,13 +30,14 @@ void testcam_fit_format(const struct testcam_node *node, struct v4l2_pix_format 
 	const struct testcam *cam = node->cam;
 	const struct v4l2_frmsize_discrete *size = &sizes[pix->width > 96];
 	u32 line = size->width + (node->padded ? 16 : 0);
+	bool has_stride = !cam->personality->compressed || cam->personality->compressed_stride;
 
 	*pix = (struct v4l2_pix_format) {
 		.width = size->width,
 		.height = size->height,
 		.pixelformat = pixelformat(cam),
 		.field = V4L2_FIELD_NONE,
-		.bytesperline = cam->personality->compressed ? 0 : line,
+		.bytesperline = has_stride ? line : 0,
 		.sizeimage = line * size->height,
 		.colorspace = V4L2_COLORSPACE_SRGB,
 	};
@@ -48,7 +51,7 @@ static int querycap(struct file *file, void *priv, struct v4l2_capability *cap)
 	snprintf(cap->card, sizeof(cap->card), "testcam %s", cam->personality->name);
 	snprintf(cap->bus_info, sizeof(cap->bus_info), "platform:testcam-%u", cam->instance);
 	cap->capabilities = cam->capture.vdev.device_caps | cam->output.vdev.device_caps |
-			    V4L2_CAP_DEVICE_CAPS;
+			    cam->sound.device_caps | V4L2_CAP_DEVICE_CAPS;
 	return 0;
 }
 
@@ -192,6 +195,7 @@ static int s_connector(struct file *file, void *priv, unsigned int index)
 	.vidioc_create_bufs = vb2_ioctl_create_bufs, \
 	.vidioc_prepare_buf = vb2_ioctl_prepare_buf, \
 	.vidioc_querybuf = vb2_ioctl_querybuf, \
+	.vidioc_expbuf = vb2_ioctl_expbuf, \
 	.vidioc_qbuf = vb2_ioctl_qbuf, \
 	.vidioc_dqbuf = vb2_ioctl_dqbuf, \
 	.vidioc_streamon = testcam_streamon, \
@@ -214,6 +218,8 @@ const struct v4l2_ioctl_ops testcam_capture_ioctls = {
 	.vidioc_g_input = g_connector,
 	.vidioc_s_input = s_connector,
 };
+
+const struct v4l2_ioctl_ops testcam_sound_ioctls = { .vidioc_querycap = querycap };
 
 const struct v4l2_ioctl_ops testcam_output_ioctls = {
 	COMMON_IOCTLS,

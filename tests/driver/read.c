@@ -6,6 +6,8 @@
 
 #include "testcam.h"
 
+#define BYTE_STREAM_REST_MS 400
+
 static void drop_frame(struct testcam_handle *reader, unsigned int index)
 {
 	reader->waiting--;
@@ -59,6 +61,10 @@ static int start_reading(struct testcam_node *node, struct testcam_handle *handl
 		err = -EBUSY;
 		goto unlock;
 	}
+	if (node->cam->personality->byte_stream && time_before(jiffies, node->cam->ready_at)) {
+		err = -EIO;
+		goto unlock;
+	}
 	if (first && node->fail_next_start) {
 		node->fail_next_start = false;
 		err = -EIO;
@@ -87,6 +93,7 @@ void testcam_stop_reading(struct testcam_node *node, struct testcam_handle *hand
 	if (list_empty(&node->readers)) {
 		testcam_stop_clock(node);
 		node->queue.owner = NULL;
+		node->cam->ready_at = jiffies + msecs_to_jiffies(BYTE_STREAM_REST_MS);
 	}
 }
 
@@ -148,6 +155,14 @@ ssize_t testcam_read(struct file *file, char __user *to, size_t count, loff_t *p
 	while (!result) {
 		mutex_lock(&node->frame_lock);
 		result = read_now(node, reader, to, count);
+		while (node->cam->personality->byte_stream && result > 0 && result < count &&
+		       reader->waiting && !reader->failed) {
+			ssize_t more = read_now(node, reader, to + result, count - result);
+
+			if (more < 0)
+				break;
+			result += more;
+		}
 		mutex_unlock(&node->frame_lock);
 		if (result == -EAGAIN && !(file->f_flags & O_NONBLOCK))
 			result = wait_event_interruptible(node->queue.done_wq,

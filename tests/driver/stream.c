@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The frame clock, and streaming I/O: videobuf2, held to the text where it strays. */
 
+#include <linux/dma-buf.h>
 #include <media/videobuf2-vmalloc.h>
 
 #include "testcam.h"
@@ -112,6 +113,9 @@ static int queue_setup(struct vb2_queue *queue, unsigned int *count, unsigned in
 {
 	struct testcam_node *node = vb2_get_drv_priv(queue);
 
+	if (node->cam->personality->little_memory && queue->memory == VB2_MEMORY_MMAP &&
+	    !*planes)
+		*count = min(*count, 3U);
 	if (*planes)
 		return *planes == 1 && sizes[0] >= node->format.sizeimage ? 0 : -EINVAL;
 	*planes = 1;
@@ -129,6 +133,10 @@ static int buf_prepare(struct vb2_buffer *vb)
 {
 	struct testcam_node *node = vb2_get_drv_priv(vb->vb2_queue);
 
+	/* What a DMA engine says that needs contiguous memory, which only its own is. */
+	if (node->cam->personality->little_memory && vb->memory != VB2_MEMORY_MMAP &&
+	    (vb->memory == VB2_MEMORY_USERPTR || !strstr(vb->planes[0].dbuf->exp_name, "videobuf2")))
+		return -EINVAL;
 	return vb2_plane_size(vb, 0) < node->format.sizeimage ? -EINVAL : 0;
 }
 
@@ -184,6 +192,8 @@ int testcam_init_queue(struct testcam_node *node, enum v4l2_buf_type type)
 	INIT_DELAYED_WORK(&node->clock, tick);
 	queue->type = type;
 	queue->io_modes = VB2_MMAP | VB2_USERPTR;
+	if (node->cam->personality->little_memory)
+		queue->io_modes |= VB2_DMABUF;
 	queue->ops = &queue_ops;
 	queue->mem_ops = &vb2_vmalloc_memops;
 	queue->drv_priv = node;

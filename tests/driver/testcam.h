@@ -31,6 +31,10 @@ struct testcam_personality {
 	bool compressed;
 	bool pads_lines;
 	bool overlay;
+	bool compressed_stride;
+	bool byte_stream;
+	bool single_open;
+	bool little_memory;
 };
 
 /* A bug that users have reported in another driver. */
@@ -95,6 +99,9 @@ struct testcam {
 	unsigned int fps;
 	bool unplugged;
 	struct testcam_node capture, output;
+	/* Only with a byte stream. */
+	struct video_device sound;
+	unsigned long ready_at;
 };
 
 struct testcam_handle {
@@ -140,6 +147,7 @@ void testcam_unplug(struct testcam *cam);
 
 /* format.c */
 extern const struct v4l2_ioctl_ops testcam_capture_ioctls, testcam_output_ioctls;
+extern const struct v4l2_ioctl_ops testcam_sound_ioctls;
 void testcam_fit_format(const struct testcam_node *node, struct v4l2_pix_format *pix);
 
 /* stream.c */
@@ -189,6 +197,10 @@ int testcam_init_transmitter(struct testcam_subdev *sub);
 /* sensor_capture.c */
 int testcam_add_sensor_capture(struct testcam_subdev *raw_sensor);
 void testcam_remove_sensor_capture(void);
+
+/* pipelines.c */
+int testcam_add_pipelines(void);
+void testcam_remove_pipelines(void);
 
 /* fault.c */
 int testcam_misbehave(struct testcam *cam, struct testcam_handle *handle);

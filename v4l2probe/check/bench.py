@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
-from v4l2probe.check import partners
+import errno
+from contextlib import suppress
+from itertools import islice
+
+from v4l2probe.check import excuses, partners
 from v4l2probe.check.feeder import feeding
 from v4l2probe.check.levers import Levers
+from v4l2probe.check.paths import is_wired, paths_to
+from v4l2probe.check.propagation import Propagation
 from v4l2probe.check.resources import Resources
 from v4l2probe.check.setup import (
     arrange_layout,
@@ -12,6 +18,7 @@ from v4l2probe.check.setup import (
     arrange_pipeline,
     choose_one_plane,
 )
+from v4l2probe.check.streams import parameters_for
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.check.warmup import warm_up
 from v4l2probe.device.node import Node
@@ -19,6 +26,7 @@ from v4l2probe.device.queue import Queue
 from v4l2probe.device.settings import GraphSettings, NodeSettings
 from v4l2probe.uapi import trace
 from v4l2probe.uapi.constants import BufType, CtrlFlag, Memory
+from v4l2probe.uapi.trace import Refused
 
 _FRAMES_ALLOWED = 100
 
@@ -39,14 +47,49 @@ class Bench(Resources):
         self.levers = Levers(self.device, lambda: self.node, producer)
         arrange_layout(self.info, entry)
         arrange_pipeline(self.info.graph, entry.pipeline)
+        if self.info.takes_parameters:
+            self._payload = parameters_for(self.device)
         self._node = self.open()
         if not self.info.is_m2m:
             # S_FMT may give the stream to its handle (format.rst), as uvcvideo does. That must
             # not be the check's own, or the warm-up's would get EBUSY.
-            with Node(self.device.path) as other:
+            with self._second_handle() as other:
                 arrange_node(other, self.info, entry, queue)
                 if queue and self.variant.transfers:
                     choose_one_plane(other, queue)
+
+    def _second_handle(self) -> Node:
+        """If the node can be open only once, the check's own is closed until it is next used."""
+        try:
+            return Node(self.device.path)
+        except Refused as refusal:
+            if refusal.errno != errno.EBUSY:
+                raise
+        self.node.close()
+        return Node(self.device.path)
+
+    def blames_pipeline(self, error: Refused) -> bool:
+        """Whether a refused STREAMON is explained by the pipeline, whatever its errno."""
+        return excuses.pipeline_is_invalid(self, error)
+
+    def fit_pipeline(self) -> bool:
+        """Sets the pads before the node to its format, until the bench is cleared.
+
+        False if no way was found. No link is changed, and no node that the entry does not name.
+        """
+        graph, named = self.info.graph, [each.entity for each in self.device.entry.pipeline.nodes]
+        own = graph.entity(self.device.path) if graph else None
+        if not (graph and own and self.info.role == "video-capture"):
+            return False
+        self.preserve_pipeline()
+        paths = [entity.path for entity in graph.entities if entity.name in named]
+        for found in self.device.found:
+            if isinstance(found, NodeSettings) and found.path in paths:
+                self.defer(found.reread().restore_formats, None)
+        with suppress(Refused), Propagation(graph, own, lambda e: e.name in named) as pads:
+            wired = (p for p in paths_to(graph, own, lambda k: k.enabled) if is_wired(graph, p))
+            return any(pads.carry(path, exact=True) for path in islice(wired, 1))
+        return False
 
     def preserve(self) -> None:
         """Puts today's settings back after the check, before the original input is selected.

@@ -10,9 +10,22 @@ from v4l2probe.device.controls import read_controls
 from v4l2probe.device.info import NodeInfo
 from v4l2probe.device.node import Node
 from v4l2probe.device.settings import GraphSettings, NodeSettings, restore_all
-from v4l2probe.profile.model import DeviceEntry, Known
+from v4l2probe.profile.model import DeviceEntry, FormatChoice, Known, Payload
 from v4l2probe.uapi import trace
 from v4l2probe.uapi.trace import Refused
+
+
+@dataclass(frozen=True)
+class Companion:
+    """Another node that has to stream with the one under test."""
+
+    name: str
+    path: str
+    """Empty if the profile's `match` fits no node that is free."""
+    format: FormatChoice = FormatChoice()
+    payload: Payload | None = None
+    optional: bool = False
+    """It is not waited for if it cannot stream at the same time, and gives EBUSY."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,11 @@ class Device:
     """The capture node on which this output can be seen."""
     destructive: bool = False
     """Whether the run has --destructive."""
+    companions: tuple[Companion, ...] = ()
+    bystanders: tuple[Companion, ...] = ()
+    """Nodes that become companions too, if nothing comes without them."""
+    planned: bool = False
+    """The entry's pipeline and format are v4l2probe's own choice."""
 
     @property
     def path(self) -> str:

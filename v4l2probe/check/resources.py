@@ -8,18 +8,19 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from v4l2probe.check.background import Background
-from v4l2probe.check.device import Device
+from v4l2probe.check.device import Companion, Device
 from v4l2probe.check.levers import Levers
 from v4l2probe.check.scopes import Variant
 from v4l2probe.check.setup import (
     arrange_node,
 )
+from v4l2probe.check.streams import StreamingNode
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.formats import stream_parameters
 from v4l2probe.device.handle import NONBLOCKING
 from v4l2probe.device.memory import Exporter
 from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue
+from v4l2probe.device.queue import Queue, Source
 from v4l2probe.device.transfer import Reader
 from v4l2probe.uapi import ioctls, syscalls, trace
 from v4l2probe.uapi.constants import BufType, Memory
@@ -40,6 +41,10 @@ class FrameTiming:
     """The driver gave no frames, and had no excuse."""
     obstacle: str = ""
     """Frames cannot be expected, for this reason."""
+    silent: bool = False
+    """The stream started, and then nothing came."""
+    bystanders: tuple[Companion, ...] = ()
+    """Frames came only while these streamed too."""
 
     @property
     def quiet(self) -> float:
@@ -77,6 +82,8 @@ class Resources:
         """Measured once `warm_up` has been called."""
         self.levers = Levers(device, lambda: self.node, None)
         self._proves_flow = proves_flow
+        self._payload: Source | None = None
+        self._streaming: list[StreamingNode] = []
         self._opened = ExitStack()
         self._outlasting = ExitStack()
         self._threads: list[Background[Any]] = []
@@ -99,11 +106,24 @@ class Resources:
 
     def open(self, flags: int = NONBLOCKING, path: str = "") -> Node:
         """Another handle, on this node or on the one at `path`."""
-        node = self.keep(Node(path or self.device.path, flags))
+        device = self.device
+        if path or not (device.companions or device.bystanders or device.entry.pause):
+            node = self.keep(Node(path or device.path, flags))
+        else:
+            needs = self._companions, device.entry.pause, self.allow
+            self._streaming.append(node := self.keep(StreamingNode(device.path, flags, *needs)))
         if self.info.is_m2m and not path:
             # Each handle of such a node has formats and controls of its own.
             arrange_node(node, self.info, self.device.entry, self.variant.queue)
         return node
+
+    def _companions(self) -> tuple[Companion, ...]:
+        return self.device.companions + self.pace.bystanders
+
+    @property
+    def was_accompanied(self) -> bool:
+        """Whether other nodes streamed, which the record of calls does not show."""
+        return any(node.was_accompanied for node in self._streaming)
 
     def _type(self, buffer_type: BufType | None) -> BufType:
         if buffer_type is None and self.variant.queue is None:
@@ -132,19 +152,25 @@ class Resources:
         memory = memory or self.variant.memory or Memory.MMAP
         queue = self.keep(Queue(node or self.node, self.require_format(buffer_type, node), memory))
         queue.patience, queue.exporter = self.patience, self.pace.exporter
+        if queue.type is BufType.META_OUTPUT:
+            queue.source = self._payload
         self.queues.append(queue)
         return queue
 
     def reader(self, buffer_type: BufType | None = None, node: Node | None = None) -> Reader:
         reader = self.keep(Reader(node or self.node, self.require_format(buffer_type, node)))
         reader.patience = self.patience
+        if isinstance(reader.node, StreamingNode):
+            # The first read() or poll() starts the stream.
+            reader.node.await_pause()
+            reader.node.stream_started()
         return reader
 
     @contextmanager
     def scratch(self: _Self) -> Iterator[_Self]:
         """A second bench on the device as it is now, which is cleared away before going on."""
         other = type(self)(self.device, self.variant, allow=self.allow)
-        other.pace, other.levers = self.pace, self.levers
+        other.pace, other.levers, other._payload = self.pace, self.levers, self._payload
         with other._opened:
             yield other
 

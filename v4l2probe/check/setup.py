@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
+from v4l2probe.check.pipeline import arrange_pads, arrange_wiring, as_rect, with_node
+from v4l2probe.check.signals import choose_signal
 from v4l2probe.device.controls import Control, find_control, set_control
 from v4l2probe.device.formats import (
     get_format,
@@ -15,14 +17,14 @@ from v4l2probe.device.formats import (
     set_format,
     set_rate,
 )
-from v4l2probe.device.graph import Entity, Graph, set_link, set_pad_format
+from v4l2probe.device.graph import Graph
 from v4l2probe.device.info import NodeInfo, QueueInfo
 from v4l2probe.device.node import Node
 from v4l2probe.device.probing import claimed_types
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import DeviceEntry, FormatChoice, Pipeline
 from v4l2probe.uapi import fourcc, ioctls, structs
-from v4l2probe.uapi.constants import BufType, Cap, Memory
+from v4l2probe.uapi.constants import BufType, Cap, Field, Memory, SelTarget
 
 _RAW_VBI = (BufType.VBI_CAPTURE, BufType.VBI_OUTPUT)
 _SLICED_VBI = (BufType.SLICED_VBI_CAPTURE, BufType.SLICED_VBI_OUTPUT)
@@ -55,8 +57,9 @@ def arrange_layout(info: NodeInfo, entry: DeviceEntry) -> None:
 
 
 def choose_format(node: Node, buffer_type: int, choice: FormatChoice) -> None:
-    if choice.width or choice.height or choice.pixelformat:
-        chosen = set_format(node, buffer_type, choice.width, choice.height, choice.pixelformat)
+    if choice.width or choice.height or choice.pixelformat or choice.field:
+        size, field = (choice.width, choice.height), Field[choice.field or "ANY"]
+        chosen = set_format(node, buffer_type, *size, choice.pixelformat, field)
         granted = picture(chosen).pixelformat
         if choice.pixelformat and granted != fourcc.encode(choice.pixelformat):
             raise SetupError(
@@ -101,6 +104,7 @@ def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInf
     ):
         if index is not None and getattr(node.ask(getter), "value", None) != index:
             node.call(setter, value=index)
+    choose_signal(node, entry.standard, entry.timings, subdev=info.role == "subdev")
     set_controls(node, info, entry.controls)
     if entry.feeder:
         if queue and queue.is_output:
@@ -112,44 +116,31 @@ def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInf
     for each in sorted(info.queues, key=lambda each: not each.is_output):
         if is_video(each.type):
             choose_format(node, each.type, _choice_for(each, info, entry.format))
+    for kind in [each.type for each in info.queues if is_video(each.type) and entry.crop][-1:]:
+        assert entry.crop is not None
+        node.call(ioctls.S_SELECTION, type=kind, target=SelTarget.CROP, r=as_rect(entry.crop))
     if entry.format != FormatChoice() and not info.is_m2m:
         # A new format or rate may have reset or clamped them.
         set_controls(node, info, entry.controls)
 
 
-def _entity(graph: Graph | None, name: str) -> Entity:
-    entity = graph.entity(name) if graph else None
-    if entity is None:
-        names = ", ".join(entity.name for entity in graph.entities) if graph else "none"
-        raise SetupError(f"The profile's pipeline names {name!r}, but the entities are: {names}.")
-    return entity
-
-
-def _arrange_links(graph: Graph | None, pipeline: Pipeline) -> None:
-    for choice in pipeline.links:
-        source, sink = _entity(graph, choice.source), _entity(graph, choice.sink)
-        assert graph is not None
-        ends = (source.id, choice.source_pad, sink.id, choice.sink_pad)
-        for link in graph.links:
-            if (link.source.entity, link.source.index, link.sink.entity, link.sink.index) == ends:
-                with Node(graph.path) as media:
-                    set_link(media, link, choice.enabled)
-                break
-        else:
-            raise SetupError(f"No link joins those pads of {source.name} and {sink.name}.")
+def _arrange_subdevs(graph: Graph | None, pipeline: Pipeline, *, layout_only: bool) -> None:
+    for choice in (choice for choice in pipeline.subdevs if choice.controls):
+        with Node(with_node(graph, choice.entity).path) as subdev:
+            for key, value in choice.controls.items():
+                control = subdev.query_control(key)
+                if control.changes_layout or not layout_only:
+                    set_control(subdev, control, value)
 
 
 def arrange_pipeline(graph: Graph | None, pipeline: Pipeline) -> None:
-    _arrange_links(graph, pipeline)
-    for pad in pipeline.pads:
-        from v4l2probe.uapi.buscodes import BUS_CODES
-
-        with Node(_entity(graph, pad.entity).path) as subdev:
-            set_pad_format(
-                subdev, pad.pad, code=BUS_CODES[pad.code], width=pad.width, height=pad.height
-            )
+    """A sensor's flips decide its bus code, and its format limits its blanking and exposure."""
+    arrange_wiring(graph, pipeline)
+    _arrange_subdevs(graph, pipeline, layout_only=True)
+    arrange_pads(graph, pipeline)
+    _arrange_subdevs(graph, pipeline, layout_only=False)
     for other in pipeline.nodes:
-        with Node(_entity(graph, other.entity).path) as node:
+        with Node(with_node(graph, other.entity).path) as node:
             for kind in claimed_types(Cap(node.call(ioctls.QUERYCAP).device_caps)):
                 if is_video(kind):
                     choose_format(node, kind, other.format)

@@ -8,6 +8,7 @@ import sys
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from v4l2probe.device.controls import Control
 from v4l2probe.device.discovery import find_nodes
@@ -80,10 +81,27 @@ def _describe(info: NodeInfo) -> Iterator[str]:
             yield f"  {'' if number else label:<18} {line}".rstrip()
 
 
+def _set_ups(nodes: list[NodeInfo]) -> dict[str, dict[str, Any]]:
+    """Finding a pipeline takes setting it up. Everything is put back."""
+    from v4l2probe.engine.discovery import plan_at
+
+    found = {}
+    with Sandbox(lambda path, _: plan_at(path)) as sandbox:
+        for info in (info for info in nodes if info.graph and info.graph.links and info.queues):
+            try:
+                plan = sandbox.ask(info.path, _DEADLINE)
+            except Lost as error:
+                raise SetupError(f"{info.path}: {error}. That is a bug in its driver.") from None
+            if plan:
+                found[info.path] = plan.keys()
+    return found
+
+
 def _write_profile(path: Path, nodes: list[NodeInfo]) -> None:
+    text = draft(path.stem, nodes, _set_ups(nodes))
     try:
         with path.open("x", encoding="utf-8") as file:
-            file.write(draft(path.stem, nodes))
+            file.write(text)
     except OSError as error:
         raise SetupError(f"Cannot write {path}: {error.strerror}. Name a new file.") from None
     print(f"Wrote {path}. Try it with `v4l2probe run --profile {path}`.", file=sys.stderr)

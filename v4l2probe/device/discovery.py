@@ -14,6 +14,7 @@ from v4l2probe.device.graph import Graph, node_path, read_graph
 from v4l2probe.device.handle import text
 from v4l2probe.device.info import Identity
 from v4l2probe.device.node import Node
+from v4l2probe.device.routing import with_routes
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import BufCap, BufType, Cap, FmtFlag, Memory
@@ -126,7 +127,7 @@ def _graph_of(path: str, graphs: dict[str, Graph | None]) -> Graph | None:
         if media not in graphs:
             try:
                 with Node(media) as handle:
-                    graphs[media] = read_graph(handle)
+                    graphs[media] = with_routes(read_graph(handle))
             except Refused:
                 graphs[media] = None
         graph = graphs[media]

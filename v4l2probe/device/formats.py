@@ -91,7 +91,12 @@ def get_format(node: Handle, buffer_type: int) -> structs.v4l2_format:
 
 
 def set_format(
-    node: Handle, buffer_type: int, width: int = 0, height: int = 0, pixelformat: str = ""
+    node: Handle,
+    buffer_type: int,
+    width: int = 0,
+    height: int = 0,
+    pixelformat: str = "",
+    field: int = 0,
 ) -> structs.v4l2_format:
     """Changes the given parts of a video format, and lets the driver work out the sizes."""
     current = picture(get_format(node, buffer_type))
@@ -99,7 +104,7 @@ def set_format(
     wanted = picture(data_format)
     wanted.width, wanted.height = width or current.width, height or current.height
     wanted.pixelformat = fourcc.encode(pixelformat) if pixelformat else current.pixelformat
-    wanted.field, wanted.colorspace = current.field, current.colorspace
+    wanted.field, wanted.colorspace = field or current.field, current.colorspace
     node.call(ioctls.S_FMT, data_format)
     return data_format
 

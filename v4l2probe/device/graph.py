@@ -31,6 +31,17 @@ class Pad:
 
 
 @dataclass(frozen=True)
+class Route:
+    """The way of one stream through an entity."""
+
+    sink_pad: int
+    source_pad: int
+    sink_stream: int = 0
+    source_stream: int = 0
+    active: bool = True
+
+
+@dataclass(frozen=True)
 class Entity:
     id: int
     name: str
@@ -38,10 +49,16 @@ class Entity:
     path: str
     """Of its node, if it has one."""
     pads: tuple[Pad, ...]
+    routes: tuple[Route, ...] | None = None
+    """None if it was not asked, or does not say."""
 
     @property
     def is_subdev(self) -> bool:
         return "v4l-subdev" in self.path
+
+    @property
+    def is_video_node(self) -> bool:
+        return self.path.startswith("/dev/video")
 
 
 @dataclass(frozen=True)
@@ -62,6 +79,16 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Hop:
+    """A link on the way to an entity."""
+
+    link: Link
+    stream: int
+    certain: bool
+    """False behind an entity that has several inputs, and does not say which it passes on."""
+
+
+@dataclass(frozen=True)
 class Graph:
     path: str
     entities: tuple[Entity, ...]
@@ -71,16 +98,40 @@ class Graph:
         """By id, name or the path of its node."""
         return next((e for e in self.entities if key in (e.id, e.name, e.path)), None)
 
-    def upstream(self, entity: Entity) -> list[Link]:
-        """The enabled links through which data reaches an entity, nearest first."""
-        found: list[Link] = []
-        reached = [entity.id]
-        for sink in reached:
-            for link in self.links:
-                if link.enabled and link.sink.entity == sink and link not in found:
-                    found.append(link)
-                    reached.append(link.source.entity)
+    def owner(self, pad: Pad) -> Entity:
+        return next(entity for entity in self.entities if entity.id == pad.entity)
+
+    def _into(self, entity: Entity) -> list[Link]:
+        return [link for link in self.links if link.enabled and link.sink.entity == entity.id]
+
+    def _before(self, hop: Hop) -> list[Hop]:
+        entity = self.owner(hop.link.source)
+        links = self._into(entity)
+        if entity.routes is not None:
+            leaving = hop.link.source.index, hop.stream
+            routes = [r for r in entity.routes if (r.source_pad, r.source_stream) == leaving]
+            pairs = ((link, route) for link in links for route in routes if route.active)
+            return [
+                Hop(k, r.sink_stream, hop.certain) for k, r in pairs if r.sink_pad == k.sink.index
+            ]
+        # Beside a sub-device, a video node is more likely to bring parameters than pictures.
+        rivals = [link for link in links if not self.owner(link.source).is_video_node] or links
+        return [Hop(link, 0, hop.certain and rivals == [link]) for link in links]
+
+    def hops(self, entity: Entity) -> list[Hop]:
+        """As `upstream`, with the stream on each link, and whether the data surely takes it."""
+        found = []
+        for link in self._into(entity):
+            routes = self.owner(link.source).routes or ()
+            streams = (r.source_stream for r in routes if r.source_pad == link.source.index)
+            found.append(Hop(link, min(streams, default=0), True))
+        for hop in found:
+            found += [new for new in self._before(hop) if all(new.link != h.link for h in found)]
         return found
+
+    def upstream(self, entity: Entity) -> list[Link]:
+        """The enabled links through which data may reach an entity, nearest first."""
+        return [hop.link for hop in self.hops(entity)]
 
 
 def node_path(major: int, minor: int) -> str:
@@ -139,13 +190,13 @@ def set_link(media: Handle, link: Link, enabled: bool) -> None:
     media.call(ioctls.MEDIA_IOC_SETUP_LINK, link_request(link, enabled))
 
 
-def get_pad_format(subdev: Handle, pad: int) -> Any:
-    return subdev.call(ioctls.SUBDEV_G_FMT, which=SubdevWhich.ACTIVE, pad=pad)
+def get_pad_format(subdev: Handle, pad: int, stream: int = 0) -> Any:
+    return subdev.call(ioctls.SUBDEV_G_FMT, which=SubdevWhich.ACTIVE, pad=pad, stream=stream)
 
 
-def set_pad_format(subdev: Handle, pad: int, **members: int) -> Any:
+def set_pad_format(subdev: Handle, pad: int, stream: int = 0, **members: int) -> Any:
     """Changes the given members of a pad's format, and returns what the driver made of it."""
-    request = get_pad_format(subdev, pad)
+    request = get_pad_format(subdev, pad, stream)
     for name, value in members.items():
         setattr(request.format, name, value)
     return subdev.call(ioctls.SUBDEV_S_FMT, request).format

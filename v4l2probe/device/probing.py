@@ -12,6 +12,7 @@ from v4l2probe.device.graph import Graph, read_graph
 from v4l2probe.device.handle import text
 from v4l2probe.device.info import Connector, FormatInfo, Identity, NodeInfo, QueueInfo
 from v4l2probe.device.node import Node
+from v4l2probe.device.routing import with_routes
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi import fourcc, ioctls, structs
 from v4l2probe.uapi.constants import BufCap, BufType, FmtFlag, Memory
@@ -22,7 +23,7 @@ _MEMORIES = (Memory.MMAP, Memory.USERPTR, Memory.DMABUF)
 _OPTIONAL = (ioctls.G_JPEGCOMP, ioctls.G_ENC_INDEX)
 _OPTIONAL_ON_SUBDEVS = (
     ioctls.G_STD, ioctls.DV_TIMINGS_CAP, ioctls.G_EDID, ioctls.SUBDEV_ENUM_FRAME_INTERVAL,
-    ioctls.SUBDEV_G_FRAME_INTERVAL, ioctls.SUBDEV_G_CLIENT_CAP,
+    ioctls.SUBDEV_G_FRAME_INTERVAL, ioctls.SUBDEV_G_CLIENT_CAP, ioctls.SUBDEV_G_ROUTING,
 )  # fmt: skip
 
 
@@ -48,7 +49,7 @@ def examine(
     """Sizes and rates can take thousands of calls. `shared` allows another handle its buffers."""
     if identity.media and graph is None:
         with open_node(identity.media) as media:
-            graph = read_graph(media)
+            graph = with_routes(read_graph(media))
     if identity.role == "media":
         return NodeInfo(identity, graph=graph)
     with open_node(identity.path) as node:

@@ -84,6 +84,7 @@ class Queue:
         self.refresh_format()
         if self.memory is Memory.DMABUF and self.exporter is Exporter.QUEUE:
             self._export_own(count + _SPARE_EXPORTS)
+            count = min(count, len(self._spare)) or count
         for index in range(self.request(count)):
             self.adopt(index)
 

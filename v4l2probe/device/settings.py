@@ -14,6 +14,7 @@ from v4l2probe.device.formats import is_video
 from v4l2probe.device.graph import Entity, Graph, read_graph, set_link
 from v4l2probe.device.info import NodeInfo
 from v4l2probe.device.node import Node
+from v4l2probe.device.routing import open_subdev, set_routes
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import Cap, CtrlFlag, CtrlType, SelTarget, SubdevWhich
 from v4l2probe.uapi.trace import Refused
@@ -21,7 +22,7 @@ from v4l2probe.uapi.trace import Refused
 _CONTROL_SETTERS = frozenset({"VIDIOC_S_CTRL", "VIDIOC_S_EXT_CTRLS"})
 _MOVE_CONTROLS = _CONTROL_SETTERS | {
     "VIDIOC_S_INPUT", "VIDIOC_SUBDEV_S_FMT", "VIDIOC_SUBDEV_S_SELECTION", "VIDIOC_SUBDEV_S_CROP",
-    "VIDIOC_SUBDEV_S_FRAME_INTERVAL",
+    "VIDIOC_SUBDEV_S_FRAME_INTERVAL", "VIDIOC_SUBDEV_S_STD", "VIDIOC_SUBDEV_S_DV_TIMINGS",
 }  # fmt: skip
 """What may change a control on a virtual device. On hardware, each call is watched."""
 _TARGETS = (SelTarget.CROP, SelTarget.COMPOSE)
@@ -61,8 +62,13 @@ def _node_queries(info: NodeInfo) -> Iterator[Query]:
 
 
 def _pad_queries(entity: Entity) -> Iterator[Query]:
-    for pad in sorted(entity.pads, key=lambda pad: not pad.is_sink):
-        where = {"which": int(SubdevWhich.ACTIVE), "pad": pad.index}
+    yield from ((f"VIDIOC_SUBDEV_G_{name}", {}) for name in ("STD", "DV_TIMINGS"))
+    streams = [(pad.index, 0) for pad in sorted(entity.pads, key=lambda pad: not pad.is_sink)]
+    if entity.routes:
+        streams = [(route.sink_pad, route.sink_stream) for route in entity.routes]
+        streams += [(route.source_pad, route.source_stream) for route in entity.routes]
+    for pad, stream in dict.fromkeys(streams):
+        where = {"which": int(SubdevWhich.ACTIVE), "pad": pad, "stream": stream}
         yield "VIDIOC_SUBDEV_G_FMT", where
         yield from (("VIDIOC_SUBDEV_G_SELECTION", {**where, "target": int(t)}) for t in _TARGETS)
         yield "VIDIOC_SUBDEV_G_FRAME_INTERVAL", where
@@ -116,6 +122,12 @@ class NodeSettings:
         readable = tuple(control for control in controls if control.id in values)
         return cls(node.path, (), readable, values)
 
+    def reread(self) -> NodeSettings:
+        """With the formats and rectangles as they are now."""
+        with Node(self.path) as node:
+            queries = ((each.getter, dict(each.members)) for each in self.settings)
+            return replace(self, settings=_read(node, queries))
+
     def restore(self) -> list[str]:
         """Within a check, goes back to these settings. Returns what could not be put back."""
         changed = control_changes.earlier_values(self.path)
@@ -166,7 +178,7 @@ class NodeSettings:
 
 @dataclass(frozen=True)
 class GraphSettings:
-    """A media graph's links, and the formats and rectangles of its pads."""
+    """A media graph's links and routes, and the formats and rectangles of its pads."""
 
     graph: Graph
     pads: Mapping[str, tuple[Setting, ...]]
@@ -176,7 +188,7 @@ class GraphSettings:
         pads = {}
         for entity in graph.entities:
             if entity.is_subdev:
-                with suppress(Refused), Node(entity.path) as subdev:
+                with suppress(Refused), open_subdev(entity) as subdev:
                     pads[entity.path] = _read(subdev, _pad_queries(entity))
         return cls(graph, pads)
 
@@ -186,7 +198,14 @@ class GraphSettings:
             lost += self._put_back_links()
         if made is None or any(name.startswith("VIDIOC_SUBDEV_S_") for name in made):
             for path, settings in self.pads.items():
-                with Node(path) as subdev:
+                entity = self.graph.entity(path)
+                assert entity is not None
+                with open_subdev(entity) as subdev:
+                    if entity.routes is not None:
+                        try:
+                            set_routes(subdev, entity.routes)
+                        except Refused:
+                            lost.append(f"ROUTING of {path}")
                     lost += [f"{name} of {path}" for name in _put_back(subdev, settings)]
         return lost
 

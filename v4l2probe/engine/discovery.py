@@ -12,6 +12,7 @@ from v4l2probe import spec
 from v4l2probe.check.device import Device
 from v4l2probe.check.feeder import examine_fed, feeding
 from v4l2probe.check.fitting import fit
+from v4l2probe.check.planning import Plan
 from v4l2probe.device import discovery
 from v4l2probe.device.controls import list_controls
 from v4l2probe.device.graph import Graph
@@ -21,11 +22,12 @@ from v4l2probe.device.probing import examine, refuse_if_used
 from v4l2probe.device.settings import GraphSettings, NodeSettings
 from v4l2probe.engine import verdict
 from v4l2probe.engine.job import Job, load_profile
+from v4l2probe.engine.pipelines import completed
 from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import loader
 from v4l2probe.profile.matching import Assignment, assign, matches, slug
-from v4l2probe.profile.model import DeviceEntry, Profile
+from v4l2probe.profile.model import DeviceEntry, Match, Profile
 from v4l2probe.results.model import Result, Status
 from v4l2probe.shipped import PROFILES
 from v4l2probe.uapi.trace import Refused
@@ -68,7 +70,7 @@ def _graph_settings(graph: Graph) -> GraphSettings:
 def _neighbours(info: NodeInfo, entry: DeviceEntry) -> Iterator[NodeSettings]:
     pipeline = entry.pipeline
     for name in dict.fromkeys(
-        [*(p.entity for p in pipeline.pads), *(n.entity for n in pipeline.nodes)]
+        each.entity for part in (pipeline.pads, pipeline.nodes) for each in part
     ):
         entity = info.graph.entity(name) if info.graph else None
         if entity and entity.path and entity.path != info.path:
@@ -91,8 +93,21 @@ def _affected_controls(info: NodeInfo) -> Iterator[NodeSettings]:
             yield found
 
 
-def _describe(assignment: Assignment, loop: Identity | None) -> tuple[Device, list[str]]:
-    """The device, and what had to be left out of a borrowed entry."""
+def _found_at(path: str) -> tuple[Identity, NodeSettings]:
+    identity = _identify(path)
+    return identity, _examine(identity)[1]
+
+
+def plan_at(path: str) -> Plan | None:
+    """How a run with no profile would set this node's pipeline up."""
+    entry = DeviceEntry("", Match(path=path))
+    return _describe(Assignment("", _identify(path), entry), None)[2]
+
+
+def _describe(
+    assignment: Assignment, loop: Identity | None
+) -> tuple[Device, list[str], Plan | None]:
+    """The device, what had to be left out of a borrowed entry, and our own set-up, if any."""
     entry, path = assignment.entry, assignment.identity.path
     info, settings = _examine(assignment.identity)
     if entry.feeder:
@@ -113,7 +128,11 @@ def _describe(assignment: Assignment, loop: Identity | None) -> tuple[Device, li
         found=tuple(found),
         loop=_examine(loop)[0] if loop else None,
     )
-    return fit(device) if assignment.borrowed or not assignment.profile else (device, [])
+    device, left_out = (
+        fit(device) if assignment.borrowed or not assignment.profile else (device, [])
+    )
+    device, plan = completed(device, _found_at)
+    return device, left_out, plan
 
 
 def _bundled_for(node: Identity) -> Iterator[Profile]:
@@ -200,8 +219,14 @@ def discover(job: Job, profiles: Sequence[Profile]) -> Discovery:
             loop = assignment.entry.loop
             partner = next((n for n in nodes if loop and matches(loop.match, n)), None)
             if described := prober.call(assignment.name, _describe, assignment, partner):
-                device, left_out = described
+                device, left_out, plan = described
                 found.devices.append(replace(device, destructive=job.destructive))
+                if plan and plan.changes:
+                    found.notices.append(
+                        f"{device.name} is checked on a pipeline that v4l2probe set up: "
+                        f"{plan.path}. `v4l2probe probe {device.path} --write-profile FILE` "
+                        "records it, for you to change."
+                    )
                 if left_out:
                     found.notices.append(
                         f"{device.name} ({device.path}) is checked without these parts of the "

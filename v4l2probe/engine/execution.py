@@ -83,6 +83,8 @@ def execute(
     result, demand = verdict.of_phases(planned, outcome.errors, outcome.xfail)
     if result.status in (*BROKEN, Status.ERROR):
         result = with_calls(result, demand)
+        if bench.was_accompanied:
+            result = replace(result, unreplayable="other nodes streamed, which was not recorded")
     return Finished(result, stuck, outcome.output)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from v4l2probe import shipped, spec
 from v4l2probe.check import Divergent, Failed, NotApplicable, Untested
 from v4l2probe.check.verdicts import Demand
-from v4l2probe.check.warmup import shortage
+from v4l2probe.check.excuses import shortage
 from v4l2probe.device.queue import Stalled
 from v4l2probe.engine.kernel_log import KernelReport
 from v4l2probe.engine.sandbox import Lost
@@ -64,7 +64,7 @@ def _of_error(error: BaseException, phase: str) -> _Verdict:
         return _Verdict(Status.KNOWN, str(error))
     if isinstance(error, Untested):
         return _Verdict(Status.UNTESTED, str(error))
-    if isinstance(error, Refused) and (lacking := shortage(error)):
+    if isinstance(error, (Refused, MemoryError)) and (lacking := shortage(error)):
         return _Verdict(Status.UNTESTED, f"{describe.text(error.answer)}: {lacking}")
     if isinstance(error, SetupError):
         return _Verdict(Status.ERROR, str(error))

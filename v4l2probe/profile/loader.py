@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from v4l2probe import shipped
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import schema, sensor
 from v4l2probe.profile.document import Budget, Document, fold, read, shown
-from v4l2probe.profile.model import DeviceEntry, Module, Profile
+from v4l2probe.profile.model import DeviceEntry, Module, Payload, Profile
 from v4l2probe.profile.values import suggestion
 
 _MAX_FILES = 16
@@ -185,16 +185,36 @@ def _devices(chain: list[_Layer]) -> tuple[DeviceEntry, ...]:
             device = devices.setdefault(name, {})
             device.update(entry, name=device.get("name", entry["name"]))
             if "bitstream" in entry:
-                device["bitstream"] = _bitstream(layer.document, index, entry["bitstream"])
+                where: list[str | int] = ["devices", index, "bitstream"]
+                device["bitstream"] = _file(layer.document, where, entry["bitstream"])
+            device.update(_payloads(layer.document, index, entry))
     return tuple(DeviceEntry(**device) for device in devices.values())
 
 
-def _bitstream(document: Document, index: int, written: str) -> Path:
+def _payloads(document: Document, index: int, entry: dict[str, Any]) -> dict[str, Any]:
+    """The entry's keys that hold a payload, with each file found."""
+
+    def found(payload: Payload | None, *where: str | int) -> Payload | None:
+        if payload is None or payload.file is None:
+            return payload
+        place = ["devices", index, *where, "payload", "file"]
+        return replace(payload, file=_file(document, place, str(payload.file)))
+
+    companions = enumerate(entry.get("companions", ()))
+    keys = {
+        "payload": found(entry.get("payload")),
+        "companions": tuple(
+            replace(each, payload=found(each.payload, "companions", n)) for n, each in companions
+        ),
+    }
+    return {key: value for key, value in keys.items() if key in entry}
+
+
+def _file(document: Document, where: list[str | int], written: str) -> Path:
     path = beside(document.path.resolve().parent, written)
     # Path.is_file raises for a name that is too long.
     if not os.path.isfile(path):  # noqa: PTH113
         raise document.error(
-            ["devices", index, "bitstream"],
-            f"there is no file {shown(written)}; give a path from the profile's folder",
+            where, f"there is no file {shown(written)}; give a path from the profile's folder"
         )
     return path

@@ -28,6 +28,8 @@ LEVERS = {
     "moving-rows": "gives a picture of equal rows that moves, and repeats after 128 frames or more",
     "disconnect": "unplugs the device (needs --destructive)",
 }
+DETECTED = "detected"
+"""As a standard or timings: those of the signal."""
 COUNTERS = {
     "clock": "is the enable count of the sensor's clock",
     "transfers": "counts the sensor's bus transfers",
@@ -65,6 +67,16 @@ class FormatChoice:
     height: int = 0
     pixelformat: str = ""
     fps: float = 0.0
+    field: str = ""
+    """A field order without its prefix, such as INTERLACED."""
+
+
+@dataclass(frozen=True)
+class Rectangle:
+    width: int
+    height: int
+    left: int = 0
+    top: int = 0
 
 
 @dataclass(frozen=True)
@@ -97,6 +109,10 @@ class PadFormat:
     """A media bus code without its prefix, such as SRGGB8_1X8."""
     width: int
     height: int
+    stream: int = 0
+    field: str = ""
+    crop: Rectangle | None = None
+    compose: Rectangle | None = None
 
 
 @dataclass(frozen=True)
@@ -117,10 +133,58 @@ class LinkChoice:
 
 
 @dataclass(frozen=True)
+class RouteChoice:
+    """Those that name an entity replace its whole routing table."""
+
+    entity: str
+    sink_pad: int
+    source_pad: int
+    sink_stream: int = 0
+    source_stream: int = 0
+
+
+@dataclass(frozen=True)
+class SubdevChoice:
+    """The settings of a sub-device that belong to no pad."""
+
+    entity: str
+    controls: Mapping[str | int, int] = field(default_factory=dict)
+    standard: str = ""
+    timings: str = ""
+
+
+@dataclass(frozen=True)
 class Pipeline:
     links: tuple[LinkChoice, ...] = ()
     pads: tuple[PadFormat, ...] = ()
     nodes: tuple[NodeFormat, ...] = ()
+    routes: tuple[RouteChoice, ...] = ()
+    subdevs: tuple[SubdevChoice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Payload:
+    """What the buffers of a metadata output hold: a file or zeros, with `patches` written over."""
+
+    file: Path | None = None
+    size: int = 0
+    patches: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
+
+    def data(self) -> bytes:
+        data = bytearray(self.file.read_bytes() if self.file else b"")
+        for offset, patch in self.patches.items():
+            data = data.ljust(offset, b"\0")
+            data[offset : offset + len(patch)] = patch
+        return bytes(data.ljust(self.size, b"\0")[: self.size or None])
+
+
+@dataclass(frozen=True)
+class CompanionChoice:
+    """Another node of the same media device, which streams whenever this one does."""
+
+    match: Match
+    format: FormatChoice = FormatChoice()
+    payload: Payload | None = None
 
 
 @dataclass(frozen=True)
@@ -162,6 +226,15 @@ class DeviceEntry:
     """No hardware is behind it, so EDIDs and transmitters may be set without --destructive."""
     slowness: float = 1.0
     """Multiplies every deadline."""
+    standard: str = ""
+    """Such as PAL, or DETECTED."""
+    timings: str = ""
+    """Such as 1920x1080p60, or DETECTED."""
+    crop: Rectangle | None = None
+    pause: float = 0.0
+    """The seconds that the device needs between two streams."""
+    companions: tuple[CompanionChoice, ...] = ()
+    payload: Payload | None = None
 
     def covers(self, clauses: Iterable[str]) -> bool:
         """Whether a check of these clauses is to be run."""

@@ -27,6 +27,7 @@ from v4l2probe.profile.values import (
     verbatim,
 )
 from v4l2probe.uapi import buscodes, fourcc
+from v4l2probe.uapi.constants import Field
 
 VERSION = 1
 NAME = "[A-Za-z0-9_-]+"
@@ -42,6 +43,14 @@ _u32 = integer(0, 2**32 - 1)
 _size = integer(1, 2**32 - 1)
 _pad = integer(0, 2**16 - 1)
 _s64 = integer(-(2**63), 2**63 - 1)
+_s32 = integer(-(2**31), 2**31 - 1)
+_stream = integer(0, 63)
+_MOST_PAYLOAD = 16 << 20
+_field = choice("field order", [field.name for field in Field if field])
+_timings = pattern(
+    f"[0-9]{{1,5}}x[0-9]{{1,5}}[pi][0-9]{{1,3}}|{model.DETECTED}",
+    f"write it like 1920x1080p60 or 1920x1080i50, or as {model.DETECTED}",
+)
 _exact_role = choice("role", model.ROLES)
 _bare_bus_code = choice("bus code", buscodes.BUS_CODES)
 
@@ -55,6 +64,12 @@ def _role(value: Any) -> str:
 
 def _bus_code(value: Any) -> str:
     return _bare_bus_code(re.sub("(?i)^MEDIA_BUS_FMT_", "", text(value)))
+
+
+def _standard(value: Any) -> str:
+    from v4l2probe.uapi.timings import Std
+
+    return choice("standard", [*(n for n in Std.__members__ if Std[n]), model.DETECTED])(value)
 
 
 def _pixelformat(value: Any) -> str:
@@ -148,7 +163,18 @@ _match = section(
 )
 _format = section(
     model.FormatChoice,
-    {"width": _size, "height": _size, "pixelformat": _pixelformat, "fps": positive(100_000)},
+    {
+        "width": _size,
+        "height": _size,
+        "pixelformat": _pixelformat,
+        "fps": positive(100_000),
+        "field": _field,
+    },
+)
+_rectangle = section(
+    model.Rectangle,
+    {"left": _s32, "top": _s32, "width": _size, "height": _size},
+    required=("width", "height"),
 )
 _controls = table(_control, _control_value)
 _link = section(
@@ -158,15 +184,61 @@ _link = section(
 )
 _pad_format = section(
     model.PadFormat,
-    {"entity": text, "pad": _pad, "code": _bus_code, "width": _size, "height": _size},
+    {
+        "entity": text,
+        "pad": _pad,
+        "stream": _stream,
+        "code": _bus_code,
+        "width": _size,
+        "height": _size,
+        "field": _field,
+        "crop": _rectangle,
+        "compose": _rectangle,
+    },
     required=("entity", "pad", "code", "width", "height"),
 )
 _node_format = section(
     model.NodeFormat, {"entity": text, "format": _format}, required=("entity", "format")
 )
+_route = section(
+    model.RouteChoice,
+    {
+        "entity": text,
+        "sink-pad": _pad,
+        "sink-stream": _stream,
+        "source-pad": _pad,
+        "source-stream": _stream,
+    },
+    required=("entity", "sink-pad", "source-pad"),
+)
+_subdev = section(
+    model.SubdevChoice,
+    {"entity": text, "controls": _controls, "standard": _standard, "timings": _timings},
+    required=("entity",),
+)
 _pipeline = section(
     model.Pipeline,
-    {"links": items(_link), "pads": items(_pad_format), "nodes": items(_node_format)},
+    {
+        "links": items(_link),
+        "routes": items(_route),
+        "subdevs": items(_subdev),
+        "pads": items(_pad_format),
+        "nodes": items(_node_format),
+    },
+)
+# The loader finds the file.
+_payload = section(
+    model.Payload,
+    {
+        "file": text,
+        "size": integer(1, _MOST_PAYLOAD),
+        "patches": table(integer(0, _MOST_PAYLOAD), items(integer(0, 255))),
+    },
+)
+_companion = section(
+    model.CompanionChoice,
+    {"match": _match, "format": _format, "payload": _payload},
+    required=("match",),
 )
 _loop = section(
     model.Loop, {"match": _match, "input": _u32, "controls": _controls}, required=("match",)
@@ -209,6 +281,12 @@ _device = section(
         "bitstream": text,
         "virtual": boolean,
         "slowness": positive(1000),
+        "standard": _standard,
+        "timings": _timings,
+        "crop": _rectangle,
+        "pause": positive(60),
+        "companions": items(_companion),
+        "payload": _payload,
     },
     required=("name",),
 )

@@ -8,7 +8,7 @@ clauses:
     With no flags, S_SELECTION adjusts any rectangle, and returns the one that then holds.
   selection.constraints: >-
     Under GE the granted rectangle holds the requested one, and under LE it lies inside it. Where no
-    such rectangle can be had, S_SELECTION gives ERANGE.
+    such rectangle can be had, S_SELECTION gives ERANGE or, by the page on the flags, another one.
   selection.read-only:
     text: S_SELECTION gives EINVAL for the bounds and the default.
     convention: true

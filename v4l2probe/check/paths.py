@@ -1,0 +1,96 @@
+"""Finds the ways through a media graph to a node, and what each takes. No call is made."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterator
+from itertools import count, pairwise
+
+from v4l2probe.device.graph import Entity, Graph, Link, Route
+from v4l2probe.profile.model import LinkChoice, Pipeline, RouteChoice
+from v4l2probe.uapi.graph import EntityFunction
+
+Path = tuple[Link, ...]
+"""From a source to a node."""
+_RECEIVERS = (EntityFunction.CAM_SENSOR, EntityFunction.ATV_DECODER, EntityFunction.DV_DECODER)
+
+
+def is_source(graph: Graph, entity: Entity) -> bool:
+    """The sink pads of a video decoder stand for its connectors, which need not be entities."""
+    if entity.function in _RECEIVERS:
+        return not any(link.sink.entity == entity.id for link in graph.links)
+    return not any(pad.is_sink for pad in entity.pads)
+
+
+def _is_routed(graph: Graph, into: Link, out: Link) -> bool:
+    routes = graph.owner(into.sink).routes
+    ends = into.sink.index, out.source.index
+    return routes is None or any(r.active and (r.sink_pad, r.source_pad) == ends for r in routes)
+
+
+def paths_to(graph: Graph, node: Entity, usable: Callable[[Link], bool]) -> Iterator[Path]:
+    """One from each source. Those that need the fewest changes come first, and memory last."""
+    order, seen = count(), set()
+    pending: list[tuple[int, bool, int, Path]] = []
+
+    def extend(changes: int, entity: Entity, path: Path) -> None:
+        visited = {link.sink.entity for link in path} | {entity.id}
+        for link in graph.links:
+            possible = link.enabled or not link.immutable
+            if link.sink.entity == entity.id and link.source.entity not in visited and possible:
+                more = (not link.enabled) + bool(path and not _is_routed(graph, link, path[0]))
+                from_memory = graph.owner(link.source).is_video_node
+                heapq.heappush(pending, (changes + more, from_memory, next(order), (link, *path)))
+
+    extend(0, node, ())
+    while pending:
+        changes, _, _, path = heapq.heappop(pending)
+        if path[0].source in seen or not usable(path[0]):
+            continue
+        seen.add(path[0].source)
+        if is_source(graph, entity := graph.owner(path[0].source)):
+            yield path
+        else:
+            extend(changes, entity, path)
+
+
+def link_choice(graph: Graph, link: Link, enabled: bool) -> LinkChoice:
+    source, sink = graph.owner(link.source).name, graph.owner(link.sink).name
+    return LinkChoice(source, link.source.index, sink, link.sink.index, enabled)
+
+
+def _rivals(graph: Graph, path: Path, link: Link) -> bool:
+    """Whether an enabled link would share one of the path's pads, or a multiplexer with it."""
+    for own in path:
+        if link.source == own.source or link.sink == own.sink:
+            return True
+        selects = graph.owner(own.sink).function == EntityFunction.VID_MUX
+        if selects and graph.owner(own.sink).routes is None and link.sink.entity == own.sink.entity:
+            return not own.enabled
+    return False
+
+
+def wiring_for(graph: Graph, path: Path, more: tuple[Link, ...] = ()) -> Pipeline:
+    """The links and routes that make the path, with `more` links. Others on its pads are cut."""
+    wanted = (*path, *more)
+    others = (k for k in graph.links if k.enabled and not k.immutable and k not in wanted)
+    links = [link_choice(graph, link, False) for link in others if _rivals(graph, path, link)]
+    links += [link_choice(graph, link, True) for link in wanted if not link.immutable]
+    routes = []
+    for into, out in pairwise(path):
+        entity = graph.owner(into.sink)
+        table = [route for route in entity.routes or () if route.active]
+        if not _is_routed(graph, into, out):
+            ends = into.sink.index, out.source.index
+            table = [r for r in table if r.sink_pad != ends[0] and r.source_pad != ends[1]]
+            table.append(Route(*ends))
+        routes += [
+            RouteChoice(entity.name, r.sink_pad, r.source_pad, r.sink_stream, r.source_stream)
+            for r in table
+        ]
+    return Pipeline(links=tuple(links), routes=tuple(routes))
+
+
+def is_wired(graph: Graph, path: Path) -> bool:
+    routed = all(_is_routed(graph, into, out) for into, out in pairwise(path))
+    return routed and all(link.enabled for link in path)
