@@ -22,7 +22,7 @@ class Companion:
     name: str
     path: str
     """Empty if the profile's `match` fits no node that is free."""
-    format: FormatChoice = FormatChoice()
+    format: FormatChoice = FormatChoice()  # noqa: RUF009
     payload: Payload | None = None
     optional: bool = False
     """It is not waited for if it cannot stream at the same time, and gives EBUSY."""

@@ -9,7 +9,7 @@ from v4l2probe.check.paths import is_source
 from v4l2probe.check.propagation import Propagation
 from v4l2probe.check.resources import Resources
 from v4l2probe.check.signals import has_signal
-from v4l2probe.device.formats import is_output, is_video
+from v4l2probe.device.formats import is_video
 from v4l2probe.device.graph import Entity
 from v4l2probe.device.memory import Exporter
 from v4l2probe.device.node import Node
