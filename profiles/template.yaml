@@ -29,7 +29,7 @@ devices:
     #     release: [relay, close, "{node}"]
     #   fail-next-start: {control: Inject Start Error}
 
-    # pipeline:                  # for a device that is set up through its media graph
+    # pipeline:                  # if the one that v4l2probe finds is not the one to check
     #   links:
     #     - {source: sensor, source-pad: 0, sink: receiver, sink-pad: 0}
     #   pads:

@@ -104,7 +104,8 @@ def test_the_template_loads_as_it_is_and_uncommented(load):
 
 
 def test_the_manual_names_every_key_and_value(load):
-    manual = (Path(__file__).parents[2] / "docs/profiles.md").read_text()
+    pages = (Path(__file__).parents[2] / f"docs/{name}.md" for name in ("profiles", "pipelines"))
+    manual = "".join(page.read_text() for page in pages)
     classes = [value for value in vars(model).values() if dataclasses.is_dataclass(value)]
     keys = {field.name.replace("_", "-") for kind in classes for field in dataclasses.fields(kind)}
 

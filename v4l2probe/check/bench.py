@@ -65,6 +65,7 @@ class Bench(Resources):
         except Refused as refusal:
             if refusal.errno != errno.EBUSY:
                 raise
+        self._opens_once = True
         self.node.close()
         return Node(self.device.path)
 

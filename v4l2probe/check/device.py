@@ -25,7 +25,7 @@ class Companion:
     format: FormatChoice = FormatChoice()  # noqa: RUF009
     payload: Payload | None = None
     optional: bool = False
-    """It is not waited for if it cannot stream at the same time, and gives EBUSY."""
+    """If it refuses STREAMON, it is in no pipeline with the node, and is left out."""
 
 
 @dataclass(frozen=True)

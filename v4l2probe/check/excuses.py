@@ -5,7 +5,7 @@ from __future__ import annotations
 import errno
 from contextlib import suppress
 
-from v4l2probe.check.paths import is_source
+from v4l2probe.check.paths import is_ours_to_set, is_source
 from v4l2probe.check.propagation import Propagation
 from v4l2probe.check.resources import Resources
 from v4l2probe.check.signals import has_signal
@@ -46,9 +46,9 @@ def pipeline_is_invalid(bench: Resources, error: Refused) -> bool:
     sources, graph = _sources(bench), bench.info.graph
     if sources is None or error.answer.name != "VIDIOC_STREAMON" or shortage(error):
         return False
-    assert graph is not None
-    own = graph.entity(bench.device.path)
-    assert own is not None
+    own = graph.entity(bench.device.path) if graph else None
+    if not (graph and own and is_ours_to_set(graph, bench.info.identity)):
+        return False
     with suppress(Refused), Propagation(graph, own, lambda _: False) as found:
         return not (sources and found.pads_agree() and found.node_agrees())
     return False

@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterator
 from itertools import count, pairwise
 
 from v4l2probe.device.graph import Entity, Graph, Link, Route
+from v4l2probe.device.info import Identity
 from v4l2probe.profile.model import LinkChoice, Pipeline, RouteChoice
+from v4l2probe.uapi.constants import Cap
 from v4l2probe.uapi.graph import EntityFunction
 
 Path = tuple[Link, ...]
@@ -20,6 +22,11 @@ def is_source(graph: Graph, entity: Entity) -> bool:
     if entity.function in _RECEIVERS:
         return not any(link.sink.entity == entity.id for link in graph.links)
     return not any(pad.is_sink for pad in entity.pads)
+
+
+def is_ours_to_set(graph: Graph, node: Identity) -> bool:
+    """Other drivers with a graph, such as those of TV cards, switch its links themselves."""
+    return bool(node.capabilities & Cap.IO_MC) or any(e.is_subdev for e in graph.entities)
 
 
 def _is_routed(graph: Graph, into: Link, out: Link) -> bool:

@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from v4l2probe.check.paths import Path, is_wired, paths_to, wiring_for
+from v4l2probe.check.paths import Path, is_ours_to_set, is_wired, paths_to, wiring_for
 from v4l2probe.check.pipeline import arrange_pads, arrange_wiring, rewired
 from v4l2probe.check.propagation import Propagation, format_choice
 from v4l2probe.check.setup import choose_format
@@ -103,7 +103,8 @@ def _detected(source: Entity) -> tuple[SubdevChoice, ...]:
         if not has_signal(subdev, subdev=True):
             return ()
         digital = subdev.ask(ioctls.SUBDEV_QUERY_DV_TIMINGS) is not None
-    return (SubdevChoice(source.name, **{"timings" if digital else "standard": DETECTED}),)
+    choice = SubdevChoice(source.name)
+    return (replace(choice, timings=DETECTED) if digital else replace(choice, standard=DETECTED),)
 
 
 def _as_found(graph: Graph, nodes: Nodes, capture: Entity, exact: bool) -> Plan | None:
@@ -149,7 +150,9 @@ def _along(
             kept = tuple(link for link in wiring.links if link.enabled)
             pipeline = replace(wiring, links=kept, pads=plan.pipeline.pads)
             plan = replace(plan, pipeline=pipeline, changes=plan.changes or bool(wiring.subdevs))
-    if not (plan := plan or _carried(graph, nodes, path, wiring, exact)):
+    if not plan and is_ours_to_set(graph, nodes[own.id]):
+        plan = _carried(graph, nodes, path, wiring, exact)
+    if not plan:
         return None
     with Node(capture.path) as node:
         stored = format_choice(node)

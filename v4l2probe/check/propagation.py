@@ -18,6 +18,7 @@ from v4l2probe.device.routing import open_subdev
 from v4l2probe.profile.model import FormatChoice, NodeFormat, PadFormat, Rectangle
 from v4l2probe.uapi import fourcc, ioctls
 from v4l2probe.uapi.constants import Cap, Field, SelTarget, SubdevWhich
+from v4l2probe.uapi.graph import EntityFunction
 from v4l2probe.uapi.trace import Refused
 
 _MOST_TRIES = 300
@@ -211,13 +212,17 @@ class Propagation(ExitStack):
             return len(hops) == 1 or self._carry(hops[1:], given, goal, exact)
         if given:
             self._uncrop(source, hop.stream, given)
-        for choice in self._choices(hop, given, goal, exact):
+        # A multiplexer that does not follow this input is routed from another.
+        switches = self._graph.owner(source).function == EntityFunction.VID_MUX
+        for choice in [given] if switches and given else self._choices(hop, given, goal, exact):
             self._tries += 1
             if self._tries > _MOST_TRIES:
                 break
             if not (signal := self._set(source, hop.stream, choice)) or signal in tried:
                 continue
             tried.add(signal)
+            if switches and given and signal[:3] != given[:3]:
+                return False
             if not self._branches(source, hop.stream, True, frozenset()):
                 continue
             if len(hops) == 1:
@@ -247,7 +252,7 @@ class Propagation(ExitStack):
 
         names = {code: name for name, code in BUS_CODES.items()}
         if (signal := self._get(pad, stream)) and signal.code in names:
-            rectangles = {}
+            rectangles: dict[str, Any] = {}
             for name in (name for name in _TARGETS if (pad, stream, name) in self._cropped):
                 r = self._ask(ioctls.SUBDEV_G_SELECTION, pad, stream, target=_TARGETS[name]).r
                 rectangles[name] = Rectangle(r.width, r.height, r.left, r.top)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -15,7 +15,7 @@ from v4l2probe.check.setup import (
     arrange_node,
 )
 from v4l2probe.check.streams import StreamingNode
-from v4l2probe.check.verdicts import Untested
+from v4l2probe.check.verdicts import NotApplicable, Untested
 from v4l2probe.device.formats import stream_parameters
 from v4l2probe.device.handle import NONBLOCKING
 from v4l2probe.device.memory import Exporter
@@ -82,6 +82,7 @@ class Resources:
         """Measured once `warm_up` has been called."""
         self.levers = Levers(device, lambda: self.node, None)
         self._proves_flow = proves_flow
+        self._opens_once = False
         self._payload: Source | None = None
         self._streaming: list[StreamingNode] = []
         self._opened = ExitStack()
@@ -107,6 +108,8 @@ class Resources:
     def open(self, flags: int = NONBLOCKING, path: str = "") -> Node:
         """Another handle, on this node or on the one at `path`."""
         device = self.device
+        if self._opens_once and not path and self._node and not self._node.closed:
+            raise NotApplicable("the node can be open only once")
         if path or not (device.companions or device.bystanders or device.entry.pause):
             node = self.keep(Node(path or device.path, flags))
         else:
@@ -171,7 +174,8 @@ class Resources:
         """A second bench on the device as it is now, which is cleared away before going on."""
         other = type(self)(self.device, self.variant, allow=self.allow)
         other.pace, other.levers, other._payload = self.pace, self.levers, self._payload
-        with other._opened:
+        other._opens_once = self._opens_once
+        with self.node.released() if self._opens_once else nullcontext(), other._opened:
             yield other
 
     def nominal_interval(self, buffer_type: BufType) -> float:

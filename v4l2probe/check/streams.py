@@ -78,7 +78,9 @@ class _Running(ExitStack):
 
     def add(self, companion: Companion) -> None:
         if not companion.path:
-            raise Untested(f"needs the companion {companion.name}, and no free node matches that")
+            raise Untested(
+                f"needs the companion {companion.name}, and no free node of the media device is that"
+            )
         node = self.enter_context(Node(companion.path))
         if is_video(node.buffer_type):
             choose_format(node, node.buffer_type, companion.format)
@@ -130,6 +132,7 @@ class StreamingNode(Node):
         super().__init__(path, flags)
         self._companions, self._pause, self._allow = companions, pause, allow
         self._running: _Running | None = None
+        self._started: set[int] = set()
         self.was_accompanied = False
 
     def await_pause(self) -> None:
@@ -148,7 +151,7 @@ class StreamingNode(Node):
                 with trace.aside():
                     running.add(companion)
             except Refused as error:
-                if companion.optional and error.errno == errno.EBUSY:
+                if companion.optional and error.answer.name == "VIDIOC_STREAMON":
                     continue
                 seen = describe.text(error.answer)
                 raise Untested(f"needs the node {companion.name} to stream, but {seen}") from None
@@ -167,9 +170,12 @@ class StreamingNode(Node):
             self.await_pause()
         answer = super()._ioctl(request, argument)
         if answer.ok and request is ioctls.STREAMON:
+            self._started.add(argument.value)
             self.stream_started()
-        elif answer.ok and request is ioctls.STREAMOFF and argument.value == self.buffer_type:
-            self._stream_ended()
+        elif answer.ok and request is ioctls.STREAMOFF and argument.value in self._started:
+            self._started.remove(argument.value)
+            if not self._started:
+                self._stream_ended()
         return answer
 
     def close(self) -> None:

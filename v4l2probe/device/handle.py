@@ -5,7 +5,8 @@ from __future__ import annotations
 import ctypes
 import errno
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from v4l2probe.uapi import syscalls
@@ -53,7 +54,7 @@ class Handle:
     """An open file: a node, a request or a DMA heap."""
 
     def __init__(self, path: str, flags: int = NONBLOCKING) -> None:
-        self.path = path
+        self.path, self._flags = path, flags
         self.fd = syscalls.open_node(path, flags).required()
 
     def __enter__(self: _Self) -> _Self:
@@ -70,6 +71,15 @@ class Handle:
         fd, self.fd = self.fd, -1
         if fd >= 0:
             syscalls.close(fd)
+
+    @contextmanager
+    def released(self) -> Iterator[None]:
+        """Closes the file for a `with` block, and then opens it again."""
+        self.close()
+        try:
+            yield
+        finally:
+            self.fd = syscalls.open_node(self.path, self._flags).required()
 
     def attempt(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Answer:
         """Makes an ioctl that may fail, with `argument` or with a new one made of `members`."""

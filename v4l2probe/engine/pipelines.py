@@ -10,7 +10,6 @@ from dataclasses import replace
 from v4l2probe.check import planning
 from v4l2probe.check.device import Companion, Device
 from v4l2probe.check.pipeline import rewired
-from v4l2probe.check.setup import arrange_layout
 from v4l2probe.device.discovery import users_of
 from v4l2probe.device.graph import Graph
 from v4l2probe.device.info import Identity
@@ -60,7 +59,6 @@ def plan_for(device: Device, nodes: planning.Nodes) -> planning.Plan | None:
     while True:
         trace.start()
         try:
-            arrange_layout(device.info, device.entry)
             plan = next(attempts)
         except StopIteration:
             return None
@@ -75,9 +73,7 @@ def completed(device: Device, lookup: Lookup) -> tuple[Device, planning.Plan | N
     graph, entry = device.info.graph, device.entry
     own = graph.entity(device.path) if graph else None
     if not (graph and own and device.info.role in _PLANNED_ROLES):
-        if entry.companions:
-            raise SetupError(f"{device.name} has `companions`, but is no node of a media device.")
-        return device, None
+        return replace(device, companions=tuple(_chosen(c, {}, 0) for c in entry.companions)), None
     linked = any(own.id in (k.source.entity, k.sink.entity) for k in graph.links)
     if not (linked or entry.companions or device.info.role == "meta-capture"):
         return device, None

@@ -64,7 +64,9 @@ def _of_error(error: BaseException, phase: str) -> _Verdict:
         return _Verdict(Status.KNOWN, str(error))
     if isinstance(error, Untested):
         return _Verdict(Status.UNTESTED, str(error))
-    if isinstance(error, (Refused, MemoryError)) and (lacking := shortage(error)):
+    if isinstance(error, MemoryError):
+        return _Verdict(Status.UNTESTED, shortage(error))
+    if isinstance(error, Refused) and (lacking := shortage(error)):
         return _Verdict(Status.UNTESTED, f"{describe.text(error.answer)}: {lacking}")
     if isinstance(error, SetupError):
         return _Verdict(Status.ERROR, str(error))
