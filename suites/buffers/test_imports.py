@@ -9,7 +9,7 @@ from v4l2probe import (
 from v4l2probe.raw import planes_of
 from v4l2probe.syscalls import INACCESSIBLE
 
-from ..streaming.marks import MARK
+from ..streaming.marks import MARK, has_no_data
 from .calls import with_spares
 from .scopes import BY_MEMORY
 
@@ -39,6 +39,7 @@ def expect_new_memory_used(bench: Bench) -> None:
             break
         queue.enqueue(queue.buffer_of(frame))
     untested_unless(frame.index == old.index and not frame.is_error, "no good frame came into it")
+    untested_unless(not has_no_data(queue, frame), "the device sent no metadata")
     expect(old.holds_only(MARK), "the frame went to the memory of the QBUF before")
     expect(not spare.holds_only(MARK), "nothing was written to the memory that QBUF was given")
 

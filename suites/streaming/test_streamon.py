@@ -8,7 +8,7 @@ from v4l2probe import (
 )  # fmt: skip
 from v4l2probe.m2m import other_side
 
-from .marks import MARK, expect_unwritten, mark
+from .marks import MARK, expect_unwritten, has_no_data, mark
 
 
 @checks("streamon.starts", each=STREAMS, proves_flow=True)
@@ -23,7 +23,8 @@ def test_every_buffer_is_used(bench: Bench, queue: Queue) -> None:
         frame = queue.dequeue()
         buffer = queue.buffer_of(frame)
         good += not frame.is_error
-        if queue.is_output or frame.is_error or not buffer.holds_only(MARK):
+        unfilled = queue.is_output or frame.is_error or has_no_data(queue, frame)
+        if unfilled or not buffer.holds_only(MARK):
             unused.discard(buffer.index)
         if good and not unused:
             break

@@ -6,8 +6,8 @@ modules:
     options: {pipelines: 1, personality: [jpeg-stride, byte-stream, single-open, little-memory]}
 
 devices:
-  - {name: camera-a, match: {entity: capture 0}, virtual: true}
-  - {name: camera-b, match: {entity: capture 1}, virtual: true}
+  - {name: camera-a, match: {entity: capture 0}, virtual: true, clauses: [streamon.*, media.*]}
+  - {name: camera-b, match: {entity: capture 1}, virtual: true, clauses: [streamon.*, sweep.sizes]}
   - {name: unrouted, match: {entity: capture 2}, virtual: true, clauses: streamon.starts}
   - name: isp-output
     match: {entity: isp output}

@@ -45,7 +45,9 @@ def paths_to(graph: Graph, node: Entity, usable: Callable[[Link], bool]) -> Iter
         for link in graph.links:
             possible = link.enabled or not link.immutable
             if link.sink.entity == entity.id and link.source.entity not in visited and possible:
-                more = (not link.enabled) + bool(path and not _is_routed(graph, link, path[0]))
+                # A new route may take a camera from another node, so it counts for more.
+                unrouted = bool(path) and not _is_routed(graph, link, path[0])
+                more = (not link.enabled) + 2 * unrouted
                 from_memory = graph.owner(link.source).is_video_node
                 heapq.heappush(pending, (changes + more, from_memory, next(order), (link, *path)))
 

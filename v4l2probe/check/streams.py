@@ -79,7 +79,7 @@ class _Running(ExitStack):
     def add(self, companion: Companion) -> None:
         if not companion.path:
             raise Untested(
-                f"needs the companion {companion.name}, and no free node of the media device is that"
+                f"needs the companion {companion.name}, but no free node matches"
             )
         node = self.enter_context(Node(companion.path))
         if is_video(node.buffer_type):
