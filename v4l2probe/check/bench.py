@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import islice
 
 from v4l2probe.check import excuses, partners
+from v4l2probe.check.companions import parameters_for
 from v4l2probe.check.feeder import feeding
 from v4l2probe.check.levers import Levers
 from v4l2probe.check.paths import is_wired, paths_to
@@ -18,7 +19,6 @@ from v4l2probe.check.setup import (
     arrange_pipeline,
     choose_one_plane,
 )
-from v4l2probe.check.streams import parameters_for
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.check.warmup import warm_up
 from v4l2probe.device.node import Node

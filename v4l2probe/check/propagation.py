@@ -251,7 +251,8 @@ class Propagation(ExitStack):
         from v4l2probe.uapi.buscodes import BUS_CODES
 
         names = {code: name for name, code in BUS_CODES.items()}
-        if (signal := self._get(pad, stream)) and signal.code in names:
+        # A pad for parameters or statistics has no size.
+        if (signal := self._get(pad, stream)) and signal.code in names and signal.width:
             rectangles: dict[str, Any] = {}
             for name in (name for name in _TARGETS if (pad, stream, name) in self._cropped):
                 r = self._ask(ioctls.SUBDEV_G_SELECTION, pad, stream, target=_TARGETS[name]).r

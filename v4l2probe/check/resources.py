@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from v4l2probe.check.background import Background
+from v4l2probe.check.companions import StreamingNode
 from v4l2probe.check.device import Companion, Device
 from v4l2probe.check.levers import Levers
 from v4l2probe.check.scopes import Variant
 from v4l2probe.check.setup import (
     arrange_node,
 )
-from v4l2probe.check.streams import StreamingNode
 from v4l2probe.check.verdicts import NotApplicable, Untested
 from v4l2probe.device.formats import stream_parameters
 from v4l2probe.device.handle import NONBLOCKING

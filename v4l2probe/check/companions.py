@@ -78,9 +78,7 @@ class _Running(ExitStack):
 
     def add(self, companion: Companion) -> None:
         if not companion.path:
-            raise Untested(
-                f"needs the companion {companion.name}, but no free node matches"
-            )
+            raise Untested(f"needs the companion {companion.name}, but no free node matches")
         node = self.enter_context(Node(companion.path))
         if is_video(node.buffer_type):
             choose_format(node, node.buffer_type, companion.format)
