@@ -84,16 +84,18 @@ def test_everything_is_put_back(routed):
 @pytest.fixture(scope="module")
 def unusual(tmp_path_factory):
     """On the distribution's own videodev, which shows no routes."""
-    chosen = "streamon. or read. or open. or media.link or sweep.every_size or poll. or dqbuf."
+    chosen = "streamon.every or mismatched or read. and not (single or little) or sweep.every_size"
+    chosen += " and camera-b or single-open and open. or isp and (poll. or streamoff. or qbuf.)"
     arguments = ("--module", TESTCAM, "--profile", PROFILES / "soc-like.yaml", "--thorough")
     return in_vm(tmp_path_factory.mktemp("unusual"), *arguments, "-k", chosen)
 
 
 def test_only_the_wrong_errno_fails(unusual):
     unusual.assert_complete()
-    (failure,) = unusual.having("fail", "error", "notrun")
-    assert failure.startswith("camera-b streamon.mismatched_node_gives_no_other_error")
-    assert "EINVAL" in failure
+    failures = unusual.having("fail", "error", "notrun")
+    assert {(f.partition("_")[0], f.partition(": ")[2]) for f in failures} == {
+        ("camera-b streamon.mismatched", "STREAMON(capture) gave EINVAL; expected EPIPE")
+    }
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,8 @@ class Device:
     """Nodes that become companions too, if nothing comes without them."""
     planned: bool = False
     """The entry's pipeline and format are v4l2probe's own choice."""
+    blank: bool = False
+    """It is on the emulated SoC, whose model writes nothing into buffers."""
 
     @property
     def path(self) -> str:

@@ -50,7 +50,7 @@ def pipeline_is_invalid(bench: Resources, error: Refused) -> bool:
     if not (graph and own and is_ours_to_set(graph, bench.info.identity)):
         return False
     with suppress(Refused), Propagation(graph, own, lambda _: False) as found:
-        return not (sources and found.pads_agree() and found.node_agrees())
+        return not (sources and found.is_fed() and found.pads_agree() and found.node_agrees())
     return False
 
 

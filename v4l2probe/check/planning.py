@@ -110,7 +110,7 @@ def _detected(source: Entity) -> tuple[SubdevChoice, ...]:
 def _as_found(graph: Graph, nodes: Nodes, capture: Entity, exact: bool) -> Plan | None:
     """If the pads need no change. Without IO_MC, S_FMT may be what sets the sub-devices."""
     with Propagation(graph, capture, lambda _: False) as found:
-        if not (found.pads_agree() and found.branches_agree()):
+        if not (found.is_fed() and found.pads_agree() and found.branches_agree()):
             return None
         fits = found.node_agrees() or not nodes[capture.id].capabilities & Cap.IO_MC
         if not fits and (exact or not found.adapt_node()):

@@ -163,6 +163,14 @@ class Propagation(ExitStack):
         """Whether every link between two sub-devices has equal ends, as far as it leads here."""
         return not any(self._differs(hop) for hop in self._hops)
 
+    def is_fed(self) -> bool:
+        """The pad before the node has no format if no route ends in it."""
+        for hop in self._hops[:1]:
+            entity = self._graph.owner(hop.link.source)
+            if entity.is_subdev and self._get(hop.link.source, hop.stream) is None:
+                return not any(self._get(pad, 0) for pad in entity.pads)
+        return True
+
     def branches_agree(self) -> bool:
         return all(self._branches(h.link.source, h.stream, False, frozenset()) for h in self._hops)
 
@@ -238,6 +246,8 @@ class Propagation(ExitStack):
         """Sets the pads of a path, which must be wired. False if no way was found."""
         now = picture(self._open(self._node).get_format())
         self._tries = 0
+        if not self.is_fed():
+            return False
         # Where routes are unknown, any other input of an entity may be the one that counts.
         for hop in reversed(self._hops):
             if hop.link not in path and self._differs(hop):
