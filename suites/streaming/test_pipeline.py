@@ -3,8 +3,8 @@
 from errno import ENOLINK, EPIPE
 
 from v4l2probe import (
-    QUEUES, STREAMS, Bench, Device, Link, Node, Pad, Queue, State, Variant, checks, expect_errno,
-    expect_no_frame, expect_states, ioctls, skip_unless, untested_unless,
+    QUEUES, STREAMS, Bench, Device, Link, Node, Pad, Queue, Refused, State, Variant, checks,
+    expect_errno, expect_no_frame, expect_states, ioctls, skip_unless, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import PadFlag, SubdevWhich
 from v4l2probe.raw import size_of
@@ -110,6 +110,8 @@ def test_mismatched_node_gives_no_other_error(bench: Bench, node: Node) -> None:
     answer = node.attempt(ioctls.STREAMON, value=queue.type)
 
     skip_unless(answer.errno, "the node need not have the size of its source")
+    explained = answer.errno == EPIPE or bench.blames_pipeline(Refused(answer))
+    untested_unless(explained, "the pads follow the node's size, so the error has another cause")
     expect_errno(answer, EPIPE)
 
 

@@ -202,7 +202,8 @@ def test_a_profile_travels_with_all_that_it_names(tmp_path, monkeypatch):
     files = {
         "clip.h264": "a stream",
         "a/base.yaml": "schema: 1\ndevices:\n"
-        "- {name: decoder, match: {driver: d}, Bitstream: ~/clip.h264}",
+        "- {name: decoder, match: {driver: d}, Bitstream: ~/clip.h264,"
+        "   payload: &p {file: ~/clip.h264}, companions: {match: {driver: e}, payload: *p}}",
         "b/base.yaml": "schema: 1\nextends: ../a/base.yaml\n"
         "modules: [{name: m, options: {a: true, b: 'true', c: 6.10}}]",
         "acme.yaml": f"schema: 1\nExtends: [vivid, a/base.yaml, {home}/b/base.yaml]\n",
@@ -221,6 +222,8 @@ def test_a_profile_travels_with_all_that_it_names(tmp_path, monkeypatch):
     there = moved.load_profiles()[0]
     assert moved.profiles[1] == "vimc"
     assert there.devices[-1].bitstream.read_text() == "a stream"
+    for payload in (there.devices[-1].payload, there.devices[-1].companions[0].payload):
+        assert payload.file == there.devices[-1].bitstream
     assert there.devices[:-1] == here.devices[:-1]
     assert replace(there, source=here.source, devices=here.devices) == here
     assert [name for _, _, names in os.walk(moved.suites[0]) for name in names] == ["test_a.py"]

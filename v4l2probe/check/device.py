@@ -10,7 +10,7 @@ from v4l2probe.device.controls import read_controls
 from v4l2probe.device.info import NodeInfo
 from v4l2probe.device.node import Node
 from v4l2probe.device.settings import GraphSettings, NodeSettings, restore_all
-from v4l2probe.profile.model import DeviceEntry, FormatChoice, Known, Payload
+from v4l2probe.profile.model import DeviceEntry, FormatChoice, Known, Payload, Pipeline
 from v4l2probe.uapi import trace
 from v4l2probe.uapi.trace import Refused
 
@@ -55,6 +55,11 @@ class Device:
     @property
     def path(self) -> str:
         return self.info.path
+
+    @property
+    def is_set_up(self) -> bool:
+        """Whether a profile gives its pipeline."""
+        return self.entry.pipeline != Pipeline() and not self.planned
 
     @property
     def may_switch_outputs(self) -> bool:

@@ -13,7 +13,6 @@ from v4l2probe.device.formats import is_video
 from v4l2probe.device.graph import Entity
 from v4l2probe.device.memory import Exporter
 from v4l2probe.device.node import Node
-from v4l2probe.profile.model import Pipeline
 from v4l2probe.uapi.constants import BufType, Cap, Memory
 from v4l2probe.uapi.graph import EntityFunction
 from v4l2probe.uapi.trace import Refused, errno_name
@@ -111,7 +110,6 @@ def for_silence(bench: Resources, buffer_type: BufType) -> str:
         return "no data came; the sensor may report only while it is touched"
     if not device.companions and _runs_from_memory(bench):
         return "no data came; its other nodes have to stream: name `companions` in a profile"
-    set_up = device.entry.pipeline != Pipeline() and not device.planned
-    if info.can(Cap.IO_MC) and not (set_up or signal or device.companions):
+    if info.can(Cap.IO_MC) and not (device.is_set_up or signal or device.companions):
         return f"no data came, and no source of the pipeline is known to give any: {_PIPELINE}"
     return ""

@@ -112,8 +112,9 @@ def _attempt(
     together = beside(device.bystanders)
     if not (together.broken or together.obstacle):
         _needed[device.name] = device.bystanders
-    # A node that could not be started may be the one that is waited for.
-    return alone if together.broken else together
+    # A node that could not be started may be the one that is waited for, unless a profile says
+    # all that the pipeline needs.
+    return alone if together.broken or (together.obstacle and device.is_set_up) else together
 
 
 def warm_up(bench: Resources, buffer_type: BufType, memory: Memory | None) -> FrameTiming:

@@ -94,7 +94,7 @@ def completed(device: Device, lookup: Lookup) -> tuple[Device, planning.Plan | N
         graph = rewired(graph, entry.pipeline)
     companions = tuple(_chosen(choice, nodes, own.id) for choice in entry.companions)
     others: tuple[Companion, ...] = ()
-    if not companions and device.entry.pipeline == Pipeline():
+    if not companions:
         companions = _plain(plan.companions if plan else ())
         others = _plain(planning.bystanders(graph, nodes, own))
     named = [e.path for each in entry.pipeline.nodes if (e := graph.entity(each.entity))]

@@ -1,4 +1,4 @@
-"""The user's files that a run on a board needs: profiles, bitstreams and suites."""
+"""The user's files that a run on a board needs: profiles, what they name, and suites."""
 
 from __future__ import annotations
 
@@ -87,12 +87,10 @@ class _Packer:
         if keys.get("extends"):
             root[root.places["extends"][0]] = [self._parent(path, n) for n in keys["extends"]]
         for index, device in enumerate(keys.get("devices", ())):
-            if "bitstream" in device:
-                file = _beside(path, device["bitstream"])
-                entries = root[root.places["devices"][0]]
-                entry = entries[index] if isinstance(entries, list) else entries
+            for owner, key, written in _files(device, _item(root, "devices", index)):
+                file = _beside(path, written)
                 there = self._copy(file, self._place(file))
-                entry[entry.places["bitstream"][0]] = document.Quoted(f"../{there}")
+                owner[owner.places[key][0]] = document.Quoted(f"../{there}")
         self.files[place] = _dump(root)
         return place
 
@@ -100,6 +98,24 @@ class _Packer:
         if loader.bundled_path(written):
             return written
         return document.Quoted(f"../{self.profile(_beside(child, written))}")
+
+
+def _item(mapping: Any, key: str, index: int = 0) -> Any:
+    """One item may stand for a list of one."""
+    value = mapping[mapping.places[key][0]]
+    return value[index] if isinstance(value, list) else value
+
+
+def _files(device: dict[str, Any], entry: Any) -> Iterator[tuple[Any, str, str]]:
+    """Each file that a device names: the mapping in its `entry`, the key, and the path."""
+    if "bitstream" in device:
+        yield entry, "bitstream", device["bitstream"]
+    payloads = [(entry, device.get("payload"))]
+    for index, companion in enumerate(device.get("companions", ())):
+        payloads.append((_item(entry, "companions", index), companion.payload))
+    for owner, payload in payloads:
+        if payload and payload.file:
+            yield _item(owner, "payload"), "file", str(payload.file)
 
 
 def _storable(name: str) -> str:
