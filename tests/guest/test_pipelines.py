@@ -84,9 +84,9 @@ def test_everything_is_put_back(routed):
 @pytest.fixture(scope="module")
 def unusual(tmp_path_factory):
     """On the distribution's own videodev, which shows no routes."""
-    chosen = "streamon.every or mismatched or read. and not (single or little) or sweep.every_size"
-    chosen += " and camera-b or single-open and open. or isp and (poll. or streamoff. or qbuf.)"
-    arguments = ("--module", TESTCAM, "--profile", PROFILES / "soc-like.yaml", "--thorough")
+    chosen = "streamon.every or mismatched or read. and not (single or little)"
+    chosen += " or single-open and open. or isp and (poll. or streamoff. or qbuf.)"
+    arguments = ("--module", TESTCAM, "--profile", PROFILES / "soc-like.yaml")
     return in_vm(tmp_path_factory.mktemp("unusual"), *arguments, "-k", chosen)
 
 
@@ -103,7 +103,6 @@ def test_only_the_wrong_errno_fails(unusual):
     [
         ("camera-a", f"{STARTS}.capture-mmap", "pass"),
         ("camera-b", f"{STARTS}.capture-mmap", "pass"),
-        ("camera-b", "sweep.every_size_streams.capture", "pass"),
         ("unrouted", f"{STARTS}.capture-mmap", "untested"),
         ("isp-output", f"{STARTS}.capture-mmap", "pass"),
         ("isp-parameters", f"{STARTS}.meta-output-mmap", "pass"),

@@ -35,7 +35,7 @@ def statuses(run, clause, device=CAMERA):
 
 @pytest.fixture(scope="module")
 def new(tmp_path_factory):
-    # Each memory type waits in vain for metadata, which comes only while video streams.
+    # One memory type of the metadata node stands for the others.
     keyword = "not meta-capture-userptr and not meta-capture-dmabuf"
     return in_guest(tmp_path_factory.mktemp("new"), "--kernel", "6.12", "-k", keyword)
 
@@ -74,6 +74,10 @@ def test_each_node_is_tested_once(new):
         "uvc-metadata": "/dev/video1",
         "uvc-media": "/dev/media0",
     }
+
+
+def test_metadata_comes_while_the_video_node_is_kept_streaming(new):
+    assert statuses(new.run, "streamon.starts", "uvc-metadata") == {Status.PASS}
 
 
 def test_the_levers_and_controls_work(new):

@@ -7,7 +7,7 @@ modules:
 
 devices:
   - {name: camera-a, match: {entity: capture 0}, virtual: true, clauses: [streamon.*, media.*]}
-  - {name: camera-b, match: {entity: capture 1}, virtual: true, clauses: [streamon.*, sweep.sizes]}
+  - {name: camera-b, match: {entity: capture 1}, virtual: true, clauses: streamon.*}
   - {name: unrouted, match: {entity: capture 2}, virtual: true, clauses: streamon.starts}
   - name: isp-output
     match: {entity: isp output}

@@ -21,7 +21,7 @@ from v4l2probe.uapi.constants import Cap, Field, SelTarget, SubdevWhich
 from v4l2probe.uapi.graph import EntityFunction
 from v4l2probe.uapi.trace import Refused
 
-_MOST_TRIES = 300
+_MOST_TRIES = 400
 _FIELDS = {int(field): field.name for field in Field if field > Field.NONE}
 _TARGETS = {"crop": SelTarget.CROP, "compose": SelTarget.COMPOSE}
 
@@ -52,7 +52,9 @@ class Propagation(ExitStack):
         self._graph, self._node, self._may = graph, node, may
         self._hops = graph.hops(node)
         self._handles: dict[int, Node] = {}
+        self._formats: dict[tuple[int, int], list[str]] = {}
         self._tries = 0
+        self._tried: set[tuple[Link, Signal]] = set()
         self._pads: dict[tuple[Pad, int], None] = {}
         self._nodes: dict[Entity, None] = {}
         self._cropped: set[tuple[Pad, int, str]] = set()
@@ -101,10 +103,14 @@ class Propagation(ExitStack):
 
     def _stored_as(self, entity: Entity, code: int) -> list[str]:
         """Without IO_MC, a node does not say which of its formats go with a code."""
-        node = self._open(entity)
-        by_code = node.call(ioctls.QUERYCAP).device_caps & Cap.IO_MC
-        members = {"type": node.buffer_type, "mbus_code": code if by_code else 0}
-        return [fourcc.decode(e.pixelformat) for e in node.enumerate(ioctls.ENUM_FMT, **members)]
+        if (entity.id, code) not in self._formats:
+            node = self._open(entity)
+            by_code = node.call(ioctls.QUERYCAP).device_caps & Cap.IO_MC
+            found = node.enumerate(
+                ioctls.ENUM_FMT, type=node.buffer_type, mbus_code=by_code and code
+            )
+            self._formats[entity.id, code] = [fourcc.decode(each.pixelformat) for each in found]
+        return self._formats[entity.id, code]
 
     def _takes_video(self, entity: Entity) -> bool:
         return entity.is_video_node and is_video(self._open(entity).buffer_type)
@@ -196,19 +202,18 @@ class Propagation(ExitStack):
         """For a source pad whose entity is `given` a signal, or makes its own."""
         now = self._get(hop.link.source, hop.stream)
         assert now is not None
-        codes = [now.code, *self._codes(hop.link.source, hop.stream)]
-        codes += [given.code] if given else []
-        if hop is self._hops[0]:
-            wanted = format_choice(self._open(self._node)).pixelformat
-            fitting = [code for code in codes if wanted in self._stored_as(self._node, code)]
-            codes = fitting if exact else codes
-        # A source is asked for the node's size, and another entity first for that of its input.
-        sizes = [given, goal] if given else [goal, now]
-        return list(dict.fromkeys(size._replace(code=code) for size in sizes for code in codes))
+        likely = [now.code, given.code] if given else [now.code]
+        codes = list(dict.fromkeys([*likely, *self._codes(hop.link.source, hop.stream)]))
+        wanted = format_choice(self._open(self._node)).pixelformat
+        fitting = [code for code in codes if wanted in self._stored_as(self._node, code)]
+        codes = fitting if exact and hop is self._hops[0] else [*likely, *fitting, *codes]
+        # Small pictures take less memory and time, so a source is first asked for the smaller.
+        sizes = [given, goal] if given else sorted([goal, now], key=lambda s: s.width * s.height)
+        return list(dict.fromkeys(size._replace(code=code) for code in codes for size in sizes))
 
     def _carry(self, hops: Sequence[Hop], given: Signal | None, goal: Signal, exact: bool) -> bool:
         """From the first hop's source on. With `exact`, the node's format has to stay."""
-        hop, tried = hops[0], set()
+        hop = hops[0]
         source, sink = hop.link.source, hop.link.sink
         if self._get(source, hop.stream) is None:
             entity = self._graph.owner(source)
@@ -226,11 +231,12 @@ class Propagation(ExitStack):
             self._tries += 1
             if self._tries > _MOST_TRIES:
                 break
-            if not (signal := self._set(source, hop.stream, choice)) or signal in tried:
+            signal = self._set(source, hop.stream, choice)
+            if not signal or (switches and given and signal[:3] != given[:3]):
                 continue
-            tried.add(signal)
-            if switches and given and signal[:3] != given[:3]:
-                return False
+            if (hop.link, signal) in self._tried:
+                continue
+            self._tried.add((hop.link, signal))
             if not self._branches(source, hop.stream, True, frozenset()):
                 continue
             if len(hops) == 1:
@@ -245,7 +251,7 @@ class Propagation(ExitStack):
     def carry(self, path: Sequence[Link], *, exact: bool) -> bool:
         """Sets the pads of a path, which must be wired. False if no way was found."""
         now = picture(self._open(self._node).get_format())
-        self._tries = 0
+        self._tries, self._tried = 0, set()
         if not self.is_fed():
             return False
         # Where routes are unknown, any other input of an entity may be the one that counts.
