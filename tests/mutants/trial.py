@@ -21,6 +21,7 @@ def trial(out, keyword, *options):
         profile = profile_with_table(out / "table", PROFILES / "mutants.yaml")
         options += ("--profile", profile, "--module", ROOT / "tests/driver", "--module", TESTCODEC)
         options += ("--module", "vimc-must-connect", "--module", ROOT / "tests/sensor")
+        options += ("--module", "videodev-streams")
     suite = ROOT / "tests/mutants/suite"
     done = v4l2probe("vm", *options, "--suite", suite, "--destructive", "-k", keyword, "--out", out)
     assert (out / "results.json").exists(), done.stderr
