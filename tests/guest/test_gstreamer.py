@@ -67,8 +67,8 @@ def spelt_out(controls):
 
 
 def is_excused(member, ours, theirs):
-    if "_scaling_matrix." in member:
-        # Our streams switch these off.
+    if "_scaling_matrix." in member or "quantisation.chroma_" in member:
+        # Our streams switch the first off, and 4:2:0 has no use for the second.
         return True
     if member.endswith(".profile_and_level_indication"):
         # GStreamer 1.22 shifts the level by one bit.
