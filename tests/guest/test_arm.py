@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from tests.commands import PROFILES, ROOT, v4l2probe
+from tests.guest.outcomes import in_vm
 from tests.mutants.mutant import mutants
 from tests.mutants.trial import complaint
 from v4l2probe import vm
@@ -122,3 +123,16 @@ def test_the_checks_of_32_bit_time_pass_in_32_bit_programs(folder):
 @pytest.mark.parametrize("bug", [bug for bug in mutants() if bug.bits == 32], ids=lambda b: b.name)
 def test_a_mutant_of_32_bit_time_is_caught(folder, bug):
     assert complaint(store.load(folder / "32-32"), bug) == ""
+
+
+def test_a_driver_binds_to_the_soc_board_and_its_jobs_end(tmp_path):
+    checks = "streamoff.stays_stopped.capture or dmabuf.descriptor_may_change"
+
+    outcome = in_vm(tmp_path, "--profile", "rga", "-k", checks)
+
+    outcome.assert_complete()
+    assert outcome.code == 0, outcome.output
+    streams = outcome.result("rga", "streamoff.stays_stopped.capture-mplane-mmap")
+    looks = outcome.result("rga", "dmabuf.descriptor_may_change.capture-mplane-dmabuf")
+    assert (streams.status, looks.status) == (Status.PASS, Status.UNTESTED)
+    assert "vm --arch arm64 --kernel latest" in " ".join(outcome.run.again)
