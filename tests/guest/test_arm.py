@@ -24,7 +24,8 @@ USERLANDS = {
     (32, 32): ("armhf", "bookworm"),
     (32, 64): ("armhf", "trixie"),
 }
-# Each structure with a time or a pointer that vivid takes, and some whose alignment can differ.
+# Each structure with a time or a pointer that vivid takes with no frame buffer, and some whose
+# alignment can differ.
 CHECKS = {
     "v4l2_buffer": "streamon.timestamps_follow_the_clock",
     "v4l2_plane": "userptr.address_may_change",
