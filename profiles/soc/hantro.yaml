@@ -35,3 +35,8 @@ known:
     device: hantro-encoder
     seen: to compressed data
     reason: hantro_try_fmt() in hantro_v4l2.c leaves a coded format's bytesperline as it was given.
+  - check: stateless.request_takes_one_buffer
+    device: hantro-decoder
+    seen: at v4l2_ctrl_request_complete
+    reason: hantro_drv.c validates requests with vb2_request_validate(), which does not count their
+      buffers. Cancelling a request that has two completes its controls twice, which logs a WARNING.
