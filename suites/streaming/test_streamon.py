@@ -8,7 +8,7 @@ from v4l2probe import (
 )  # fmt: skip
 from v4l2probe.m2m import other_side
 
-from .marks import MARK, expect_unwritten, mark
+from .marks import MARK, expect_unwritten, has_no_data, mark
 
 
 @checks("streamon.starts", each=STREAMS, proves_flow=True)
@@ -23,7 +23,8 @@ def test_every_buffer_is_used(bench: Bench, queue: Queue) -> None:
         frame = queue.dequeue()
         buffer = queue.buffer_of(frame)
         good += not frame.is_error
-        if queue.is_output or frame.is_error or not buffer.holds_only(MARK):
+        empty = queue.is_output or bench.device.blank or has_no_data(queue, frame)
+        if frame.is_error or empty or not buffer.holds_only(MARK):
             unused.discard(buffer.index)
         if good and not unused:
             break
@@ -52,7 +53,7 @@ def test_capture_waits_for_start(bench: Bench, queue: Queue) -> None:
 
     expect_no_frame(queue)
     expect_states(queue, State.QUEUED)
-    expect_unwritten(queue, "before STREAMON")
+    expect_unwritten(bench, queue, "before STREAMON")
     queue.stream_on()
     queue.dequeue()
 
@@ -96,6 +97,8 @@ def test_m2m_waits_for_both_queues(bench: Bench) -> None:
         expect_no_frame(queue)
         expect_states(queue, State.QUEUED)
     second.stream_on()
+    # A codec may take any number of frames before it gives one.
+    first.partner, second.partner = second, first
     first.dequeue()
     second.dequeue()
 

@@ -31,5 +31,5 @@ devices:
   - {name: many-readers, match: {driver: testcam, role: video-capture, card: "*many-readers"}, levers: *levers}
   - {name: read-buffers, match: {driver: testcam, role: video-capture, card: "*read-buffers"}, levers: *levers}
   - {name: six-buffers, match: {driver: testcam, role: video-capture, card: "*six-buffers"}, levers: *levers}
-  - {name: testcam-subdev, match: {driver: testcam, role: subdev}, virtual: true}
-  - {name: testcam-media, match: {driver: testcam, role: media}, virtual: true}
+  - {name: testcam-subdev, match: {driver: testcam, role: subdev, card: testcam media}, virtual: true}
+  - {name: testcam-media, match: {driver: testcam, role: media, card: testcam media}, virtual: true}

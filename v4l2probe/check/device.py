@@ -10,9 +10,22 @@ from v4l2probe.device.controls import read_controls
 from v4l2probe.device.info import NodeInfo
 from v4l2probe.device.node import Node
 from v4l2probe.device.settings import GraphSettings, NodeSettings, restore_all
-from v4l2probe.profile.model import DeviceEntry, Known
+from v4l2probe.profile.model import DeviceEntry, FormatChoice, Known, Payload, Pipeline
 from v4l2probe.uapi import trace
 from v4l2probe.uapi.trace import Refused
+
+
+@dataclass(frozen=True)
+class Companion:
+    """Another node that has to stream with the one under test."""
+
+    name: str
+    path: str
+    """Empty if the profile's `match` fits no node that is free."""
+    format: FormatChoice = FormatChoice()  # noqa: RUF009
+    payload: Payload | None = None
+    optional: bool = False
+    """If it refuses STREAMON, it is in no pipeline with the node, and is left out."""
 
 
 @dataclass(frozen=True)
@@ -31,10 +44,22 @@ class Device:
     """The capture node on which this output can be seen."""
     destructive: bool = False
     """Whether the run has --destructive."""
+    companions: tuple[Companion, ...] = ()
+    bystanders: tuple[Companion, ...] = ()
+    """Nodes that become companions too, if nothing comes without them."""
+    planned: bool = False
+    """The entry's pipeline and format are v4l2probe's own choice."""
+    blank: bool = False
+    """It is on the emulated SoC, whose model writes nothing into buffers."""
 
     @property
     def path(self) -> str:
         return self.info.path
+
+    @property
+    def is_set_up(self) -> bool:
+        """Whether a profile gives its pipeline."""
+        return self.entry.pipeline != Pipeline() and not self.planned
 
     @property
     def may_switch_outputs(self) -> bool:

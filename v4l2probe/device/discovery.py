@@ -14,8 +14,9 @@ from v4l2probe.device.graph import Graph, node_path, read_graph
 from v4l2probe.device.handle import text
 from v4l2probe.device.info import Identity
 from v4l2probe.device.node import Node
+from v4l2probe.device.routing import with_routes
 from v4l2probe.errors import SetupError
-from v4l2probe.uapi import ioctls
+from v4l2probe.uapi import fourcc, ioctls
 from v4l2probe.uapi.constants import BufCap, BufType, Cap, FmtFlag, Memory
 from v4l2probe.uapi.trace import Refused
 
@@ -126,7 +127,7 @@ def _graph_of(path: str, graphs: dict[str, Graph | None]) -> Graph | None:
         if media not in graphs:
             try:
                 with Node(media) as handle:
-                    graphs[media] = read_graph(handle)
+                    graphs[media] = with_routes(read_graph(handle))
             except Refused:
                 graphs[media] = None
         graph = graphs[media]
@@ -142,7 +143,10 @@ def _m2m_role(node: Node, capabilities: Cap) -> str:
 
     def coded(kind: BufType) -> bool:
         formats = node.enumerate(ioctls.ENUM_FMT, type=kind)
-        return bool(formats) and all(entry.flags & FmtFlag.COMPRESSED for entry in formats)
+        return bool(formats) and all(
+            entry.flags & FmtFlag.COMPRESSED and not fourcc.is_compressed_picture(entry.pixelformat)
+            for entry in formats
+        )
 
     if coded(output) == coded(capture):
         return "m2m"

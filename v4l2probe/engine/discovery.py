@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from v4l2probe import spec
 from v4l2probe.check.device import Device
 from v4l2probe.check.feeder import examine_fed, feeding
 from v4l2probe.check.fitting import fit
+from v4l2probe.check.planning import Plan
 from v4l2probe.device import discovery
 from v4l2probe.device.controls import list_controls
 from v4l2probe.device.graph import Graph
@@ -21,11 +24,12 @@ from v4l2probe.device.probing import examine, refuse_if_used
 from v4l2probe.device.settings import GraphSettings, NodeSettings
 from v4l2probe.engine import verdict
 from v4l2probe.engine.job import Job, load_profile
+from v4l2probe.engine.pipelines import completed
 from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import loader
 from v4l2probe.profile.matching import Assignment, assign, matches, slug
-from v4l2probe.profile.model import DeviceEntry, Profile
+from v4l2probe.profile.model import DeviceEntry, Match, Profile
 from v4l2probe.results.model import Result, Status
 from v4l2probe.shipped import PROFILES
 from v4l2probe.uapi.trace import Refused
@@ -68,7 +72,7 @@ def _graph_settings(graph: Graph) -> GraphSettings:
 def _neighbours(info: NodeInfo, entry: DeviceEntry) -> Iterator[NodeSettings]:
     pipeline = entry.pipeline
     for name in dict.fromkeys(
-        [*(p.entity for p in pipeline.pads), *(n.entity for n in pipeline.nodes)]
+        each.entity for part in (pipeline.pads, pipeline.nodes) for each in part
     ):
         entity = info.graph.entity(name) if info.graph else None
         if entity and entity.path and entity.path != info.path:
@@ -91,10 +95,30 @@ def _affected_controls(info: NodeInfo) -> Iterator[NodeSettings]:
             yield found
 
 
-def _describe(assignment: Assignment, loop: Identity | None) -> tuple[Device, list[str]]:
-    """The device, and what had to be left out of a borrowed entry."""
+def _found_at(path: str) -> tuple[Identity, NodeSettings]:
+    identity = _identify(path)
+    return identity, _examine(identity)[1]
+
+
+def plan_at(path: str) -> Plan | None:
+    """How a run with no profile would set this node's pipeline up."""
+    entry = DeviceEntry("", Match(path=path))
+    return _describe(Assignment("", _identify(path), entry), None)[2]
+
+
+def _describe(
+    assignment: Assignment, loop: Identity | None
+) -> tuple[Device, list[str], Plan | None]:
+    """The device, what had to be left out of a borrowed entry, and our own set-up, if any."""
     entry, path = assignment.entry, assignment.identity.path
     info, settings = _examine(assignment.identity)
+    if entry.role:
+        if not info.is_m2m:
+            raise SetupError(
+                f"{assignment.name} has the role {entry.role} in its profile, but {path} is no "
+                "memory-to-memory node. Remove that key, or correct the `match`."
+            )
+        info = replace(info, identity=replace(info.identity, role=entry.role))
     if entry.feeder:
         # A loopback device may show its capture side only when fed, and its output only when not.
         with feeding(path, entry.feeder):
@@ -113,7 +137,11 @@ def _describe(assignment: Assignment, loop: Identity | None) -> tuple[Device, li
         found=tuple(found),
         loop=_examine(loop)[0] if loop else None,
     )
-    return fit(device) if assignment.borrowed or not assignment.profile else (device, [])
+    device, left_out = (
+        fit(device) if assignment.borrowed or not assignment.profile else (device, [])
+    )
+    device, plan = completed(device, _found_at)
+    return device, left_out, plan
 
 
 def _bundled_for(node: Identity) -> Iterator[Profile]:
@@ -135,6 +163,12 @@ def _with_hardware(devices: Sequence[Device]) -> list[Device]:
         joined = own.union(*(group for group in groups if group & own))
         groups = [*(group for group in groups if not group & own), joined]
     return [replace(d, hardware=max(next(g for g in groups if d.path in g))) for d in devices]
+
+
+def _on_emulated_soc(path: str) -> bool:
+    number = Path(path).stat().st_rdev
+    device = Path(f"/sys/dev/char/{os.major(number)}:{os.minor(number)}").resolve()
+    return any((above / "driver").resolve().name == "soc-board" for above in device.parents)
 
 
 class _Prober:
@@ -200,8 +234,14 @@ def discover(job: Job, profiles: Sequence[Profile]) -> Discovery:
             loop = assignment.entry.loop
             partner = next((n for n in nodes if loop and matches(loop.match, n)), None)
             if described := prober.call(assignment.name, _describe, assignment, partner):
-                device, left_out = described
+                device, left_out, plan = described
                 found.devices.append(replace(device, destructive=job.destructive))
+                if plan and plan.changes:
+                    found.notices.append(
+                        f"{device.name} is checked on a pipeline that v4l2probe set up: "
+                        f"{plan.path}. `v4l2probe probe {device.path} --write-profile FILE` "
+                        "records it, for you to change."
+                    )
                 if left_out:
                     found.notices.append(
                         f"{device.name} ({device.path}) is checked without these parts of the "
@@ -209,6 +249,8 @@ def discover(job: Job, profiles: Sequence[Profile]) -> Discovery:
                         f"{'; '.join(left_out)}."
                     )
     found.devices = _with_hardware(found.devices)
+    if job.kernel and any(profile.soc for profile in profiles):
+        found.devices = [replace(d, blank=_on_emulated_soc(d.path)) for d in found.devices]
     found.notices += [
         f"The bundled profile {name} supplies its set-up, levers and feeder, but not its known "
         f"failures. Add --profile {name} for those."

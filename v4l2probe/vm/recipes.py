@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
@@ -23,9 +23,14 @@ class Recipe:
     edit: tuple[str, str] | None = None
     """A regular expression and its replacement, which must apply exactly once."""
     package: str | None = None
+    optional: tuple[str, ...] = field(default=(), repr=False)
+    """Files among `sources` that belong to an option which is left off."""
+    replaces: str = ""
+    """A module that others depend on by name, and whose objects the source's Makefile lists."""
 
 
 _MEDIA_FOLDERS = ("i2c", "test-drivers", "v4l2-core")
+_TRACE_PATH = re.compile(r"(#define TRACE_INCLUDE_PATH) .*")
 _M2M = ("v4l2_mem2mem",)
 RECIPES = {
     recipe.name: recipe
@@ -33,6 +38,7 @@ RECIPES = {
         Recipe("v4l2_mem2mem", "v4l2-core/v4l2-mem2mem.c"),
         Recipe("vim2m", "test-drivers/vim2m.c", _M2M),
         Recipe("vicodec", "test-drivers/vicodec/*.[ch]", _M2M),
+        Recipe("visl", "test-drivers/visl/*.[ch]", _M2M, optional=("visl-debugfs.c",)),
         Recipe("vimc", "test-drivers/vimc/*.[ch]"),
         # No pad of vimc is MUST_CONNECT, so as it comes it never gives ENOLINK.
         Recipe(
@@ -42,6 +48,12 @@ RECIPES = {
                 r"(pads\[VIMC_SCALER_SINK\]\.flags = MEDIA_PAD_FL_SINK);",
                 r"\1 | MEDIA_PAD_FL_MUST_CONNECT;",
             ),
+        ),
+        Recipe(
+            "videodev_streams",
+            "v4l2-core/*",
+            edit=(r"(static bool v4l2_subdev_enable_streams_api);", r"\1 = true;"),
+            replaces="videodev",
         ),
         Recipe("v4l2loopback", "v4l2loopback*.[ch]", package="v4l2loopback-dkms"),
     )
@@ -61,26 +73,46 @@ def build_recipe(recipe: Recipe, kernel: Kernel, cache: Cache, against: list[Pat
         else:
             origin = _media_source(recipe, kernel, cache)
         files = [file for file in sorted(origin.glob(recipe.sources)) if ".mod." not in file.name]
+        files = [file for file in files if file.name not in recipe.optional]
         edits = 0
         for file in files:
-            text = file.read_text(encoding="latin-1")
+            # Trace headers name their own folder in the kernel's tree.
+            text = _TRACE_PATH.sub(r"\1 .", file.read_text(encoding="latin-1"))
             if recipe.edit:
                 text, count = re.subn(*recipe.edit, text)
                 edits += count
             (folder / file.name).write_text(text, encoding="latin-1")
+        if not files and not recipe.package:
+            raise SetupError(
+                f"Linux {kernel.series} has no {recipe.name}. Choose a later --kernel."
+            )
         if not files or (recipe.edit and edits != 1):
             raise SetupError(
                 f"cannot make {recipe.name} from {origin / recipe.sources}: that source is not "
                 "laid out as in Linux 6.1 and 6.12. Use one of those kernels."
             )
-        (folder / "Kbuild").write_text(_kbuild(recipe, files))
+        if recipe.replaces:
+            _write_replacement(recipe, folder)
+        else:
+            (folder / "Kbuild").write_text(_kbuild(recipe, files))
 
     return build(recipe.name, repr(recipe), write_source, kernel, cache, against)
 
 
+def _write_replacement(recipe: Recipe, folder: Path) -> None:
+    """The built module hides the kernel's. An empty one lets the recipe's own name be loaded."""
+    (folder / f"{recipe.name}.c").write_text(
+        '#include <linux/module.h>\nMODULE_LICENSE("GPL");\n'
+        f'MODULE_DESCRIPTION("Stands for a changed {recipe.replaces}");\n'
+    )
+    (folder / "Kbuild").write_text(
+        f"include $(src)/Makefile\nobj-y :=\nobj-m := {recipe.replaces}.o {recipe.name}.o\n"
+    )
+
+
 def _kbuild(recipe: Recipe, files: list[Path]) -> str:
     objects = [f"{file.stem}.o" for file in files if file.suffix == ".c"]
-    lines = [f"obj-m := {recipe.name}.o"]
+    lines = [f"obj-m := {recipe.name}.o", "ccflags-y += -I$(src)"]
     if objects != [f"{recipe.name}.o"]:
         lines.append(f"{recipe.name}-y := {' '.join(objects)}")
     if recipe.package:
