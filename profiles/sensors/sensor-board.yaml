@@ -23,11 +23,14 @@ devices:
     levers:
       fail-next-start: {control: Failing Transfer, value: -1} # all of them
       fail-nth-transfer: {control: Failing Transfer}
+      fail-transfers: {control: Failing Bus}
     counters:
       clock: /sys/kernel/debug/clk/sensor-clock/clk_enable_count
       transfers: /sys/devices/platform/sensor-board/transfers
       unpowered-transfers: /sys/devices/platform/sensor-board/unpowered_transfers
       unpowered-in-probe: /sys/devices/platform/sensor-board/unpowered_in_probe
+      late-runtime-pm: /sys/devices/platform/sensor-board/late_runtime_pm
+      checksum: /sys/devices/platform/sensor-board/checksum
 
   - name: graph
     match: {driver: sensor-board, role: media}

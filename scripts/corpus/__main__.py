@@ -33,6 +33,8 @@ def choose(words: list[str]) -> list[str]:
 def _run(name: str, kernel: str, out: Path) -> bool:
     """Whether every check got a verdict. A driver may fail."""
     command = [*_COMMAND, "vm", "--kernel", kernel, "--profile", name, "--out", str(out / name)]
+    # On the board, that adds only the unbinding of the sensor's driver.
+    command += ["--destructive"] if name in loader.sensors() else []
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if "\nSummary\n" not in done.stdout:
         # What an earlier run left must not stand in for this one.

@@ -75,14 +75,18 @@ def every_mode(node: Node, place: Place) -> list[Mode]:
     ]
 
 
-def sample_modes(node: Node, place: Place) -> list[Mode]:
-    """Each code once and each size once, and then a size that is unlikely to be listed."""
-    modes = every_mode(node, place)
+def each_code_and_size(modes: list[Mode]) -> list[Mode]:
+    """Few of these, among which every code and every size occurs."""
     by_code = {mode.code: mode for mode in modes}
     by_size = {(mode.width, mode.height): mode for mode in reversed(modes)}
+    return list(dict.fromkeys([*by_code.values(), *by_size.values()]))
+
+
+def modes_to_try(node: Node, place: Place) -> list[Mode]:
+    """Every mode, and then a size that is unlikely to be listed."""
     now = present_mode(node, place)
     odd = replace(now, width=now.width // 2 + 1, height=now.height // 2 + 1)
-    return list(dict.fromkeys([*by_code.values(), *by_size.values(), odd]))
+    return list(dict.fromkeys([*every_mode(node, place), odd]))
 
 
 def change_format(node: Node, place: Place, **changes: int) -> Answer:

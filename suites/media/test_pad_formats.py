@@ -1,5 +1,6 @@
 """A sub-device's capabilities, and the formats on its pads."""
 
+from dataclasses import asdict
 from errno import EINVAL, ENOTTY
 from typing import Any
 
@@ -29,7 +30,7 @@ from .pad_formats import (
     is_picture,
     listed_codes,
     listed_modes,
-    sample_modes,
+    modes_to_try,
     set_mode,
 )
 from .pad_rectangles import fill_trial_rectangles
@@ -82,6 +83,13 @@ def _expect_usable(node: Node, answer: Answer, place: Place) -> None:
         expect_member(answer, "format.field", "!=", Field.ANY)
     codes = listed_codes(node, place)
     expect(not codes or code in codes, f"it has the unlisted code {code:#x}")
+
+
+def _expect_colorimetry(answer: Answer) -> None:
+    """Other checks judge a refusal."""
+    for member, defined in _COLORIMETRY.items() if answer.ok else ():
+        if (value := getattr(answer.argument.format, member)) not in defined:
+            expect_member(answer, f"format.{member}", "!=", value)
 
 
 def _expect_format(node: Node, place: Place, right: Any, when: str) -> None:
@@ -148,12 +156,11 @@ def test_colorimetry(bench: Bench, node: Node) -> None:
     undefined = dict.fromkeys(_COLORIMETRY, 0x7F)
 
     for place in found:
-        answers = [node.attempt(_GET, **place), change_format(node, place, **undefined)]
         with separately(shown(place)):
-            for answer in (answer for answer in answers if answer.ok):
-                for member, defined in _COLORIMETRY.items():
-                    if (value := getattr(answer.argument.format, member)) not in defined:
-                        expect_member(answer, f"format.{member}", "!=", value)
+            _expect_colorimetry(node.attempt(_GET, **place))
+            for mode in modes_to_try(node, place):
+                if is_picture(mode.code):
+                    _expect_colorimetry(change_format(node, place, **asdict(mode), **undefined))
 
 
 @checks("subdev.format-sticks", each=PADDED)
@@ -161,7 +168,7 @@ def test_format_sticks(bench: Bench, node: Node) -> None:
     """Catches a format that is returned but not stored, or that changes when it is set again."""
     for place in _settable(bench):
         with separately(shown(place)):
-            for mode in sample_modes(node, place):
+            for mode in modes_to_try(node, place):
                 answer = set_mode(node, place, mode)
                 expect_zeroed(answer)
                 _expect_format(node, place, answer.argument, "unlike what S_FMT returned")

@@ -21,7 +21,7 @@ from v4l2probe.uapi.trace import Answer
 
 from ..formats.sizes import seconds
 from ..shapes import differences, expect_zeroed
-from .pad_formats import NONSENSE, sample_modes, set_mode
+from .pad_formats import NONSENSE, modes_to_try, set_mode
 from .pads import ACTIVE, PADDED, TRY, Place, pad_count
 
 _LIST = ioctls.SUBDEV_ENUM_FRAME_INTERVAL
@@ -118,7 +118,7 @@ def test_interval_sticks(bench: Bench, node: Node) -> None:
     pad = _only_timed_pad(bench)
     place = {"pad": pad, "which": ACTIVE}
     skip_unless(node.has(_SET, pad=NONSENSE, which=ACTIVE), "no SUBDEV_S_FRAME_INTERVAL")
-    modes = sample_modes(node, place) if node.ask(ioctls.SUBDEV_G_FMT, **place) else []
+    modes = modes_to_try(node, place) if node.ask(ioctls.SUBDEV_G_FMT, **place) else []
     tried = False
 
     with separately("the format as found"):

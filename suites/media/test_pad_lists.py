@@ -1,5 +1,6 @@
 """The bus codes, sizes and intervals that the pads of a sub-device list."""
 
+from collections import Counter
 from dataclasses import asdict
 from errno import EINVAL
 
@@ -15,6 +16,7 @@ from v4l2probe.check import (
 from v4l2probe.device.node import Node, argument_for
 from v4l2probe.uapi import ioctls
 
+from ..formats.sizes import seconds
 from ..shapes import expect_enumeration, expect_reserved_zeroed, expect_zeroed
 from .pad_formats import NONSENSE, code_name, every_mode, is_picture, listed_codes, listed_modes
 from .pads import ACTIVE, PADDED, Place, is_source_only, needed, pads_of, shown
@@ -92,6 +94,29 @@ def test_intervals(bench: Bench, node: Node) -> None:
         for member in ("code", "width", "height"):
             with separately(f"{shown(place)}, an unknown {member}"):
                 expect_errno(node.attempt(_INTERVALS, **{**modes[0], member: NONSENSE}), EINVAL)
+
+
+@checks("subdev.lists-distinct", each=PADDED)
+def test_nothing_is_listed_twice(bench: Bench, node: Node) -> None:
+    """Catches a list that is made from a table of modes, some of which differ in nothing listed."""
+    found = [place for place in needed(bench, _CODES) if node.ask(ioctls.SUBDEV_G_FMT, **place)]
+    lists = {}
+    for place in (place for place in found if place["which"] == ACTIVE):
+        for code in listed_codes(node, place):
+            lists[f"the sizes of {code_name(code)} on pad {place['pad']}"] = [
+                f"{e.min_width}x{e.min_height} to {e.max_width}x{e.max_height}"
+                for e in node.enumerate(_SIZES, code=code, **place)
+            ]
+        for mode in every_mode(node, place):
+            lists[f"the intervals of {mode} on pad {place['pad']}"] = [
+                f"{seconds(e.interval):g} s"
+                for e in node.enumerate(_INTERVALS, **place, **asdict(mode))
+            ]
+    skip_unless(any(lists.values()), "no pad lists sizes or intervals")
+
+    for name, entries in lists.items():
+        twice = [entry for entry, count in Counter(entries).items() if count > 1]
+        expect(not twice, f"{name} repeat {', '.join(twice)}")
 
 
 @checks("subdev.lists-complete", each=PADDED)

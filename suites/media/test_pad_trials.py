@@ -19,7 +19,7 @@ from v4l2probe.uapi.graph import SubdevClientCap
 from v4l2probe.uapi.ioctls import Ioctl
 
 from ..shapes import differences
-from .pad_formats import change_format, present_mode, sample_modes, set_mode
+from .pad_formats import change_format, modes_to_try, present_mode, set_mode
 from .pad_rectangles import ACTUAL, Rectangle, fill_trial_rectangles
 from .pads import ACTIVE, PADDED, TRY, Place, needed, shown, sinks_first
 
@@ -139,7 +139,7 @@ def test_trial_ignores_the_active_format(bench: Bench, node: Node) -> None:
     active, changed = _configuration(bench, node, ACTIVE), False
 
     for place in ({**trial, "which": ACTIVE} for trial in trials):
-        for mode in sample_modes(node, place) if node.ask(_GET, **place) else ():
+        for mode in modes_to_try(node, place) if node.ask(_GET, **place) else ():
             set_mode(node, place, mode)
             changed |= bool(_changes(active, _configuration(bench, node, ACTIVE)))
             with Node(node.path) as new:
@@ -158,7 +158,7 @@ def test_trial_is_adjusted_as_active(bench: Bench, node: Node) -> None:
         active = {**trial, "which": ACTIVE}
         _copy_to_trial(bench)
         with separately(f"pad {trial['pad']}"):
-            for mode in sample_modes(node, active):
+            for mode in modes_to_try(node, active):
                 request = node.call(_GET, **active)
                 for place in (active, trial):
                     node.call(_SET, format=mode.applied_to(request.format), **place)
@@ -176,7 +176,7 @@ def test_trial_is_private(bench: Bench, node: Node) -> None:
 
     for place in _settable_trial_pads(bench):
         first = present_mode(node, place)
-        for mode in sample_modes(node, place):
+        for mode in modes_to_try(node, place):
             changed |= set_mode(node, place, mode).ok and present_mode(node, place) != first
             for which, name in ((ACTIVE, "the active"), (TRY, "another handle's trial")):
                 changes = _changes(before[which], _configuration(bench, other, which))

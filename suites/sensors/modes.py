@@ -68,6 +68,11 @@ class Sensor:
     def codes(self) -> list[int]:
         return listed_codes(self.node, self.place) or [self.mode.code]
 
+    def note(self, text: str) -> None:
+        """Once, in however many modes it applies."""
+        if text not in self.bench.notes:
+            self.bench.note(text)
+
     def require_raw(self) -> None:
         """One that also makes YUV or RGB has an ISP, and may set its frame interval directly."""
         skip_unless(all(map(is_raw, self.codes)), "not a raw sensor")
@@ -101,7 +106,10 @@ class Sensor:
         return [Cid(c.id) for c in controls if c.is_setting and c.minimum < c.maximum]
 
     def listed(self) -> list[Mode]:
-        modes = [self.mode] if self.bench.info.read_only else every_mode(self.node, self.place)
+        if self.bench.info.read_only:
+            self.note("a read-only node, so only its present mode was checked")
+            return [self.mode]
+        modes = every_mode(self.node, self.place)
         self.bench.allow(_SECONDS_FOR_A_MODE * len(modes))
         return modes
 

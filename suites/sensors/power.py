@@ -11,6 +11,8 @@ from v4l2probe.check import Bench, untested_unless
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import COUNTERS
 
+from .firmware import device_folder
+
 _AT_REST = ("suspended", "error", "unsupported")
 _POLL_INTERVAL = 0.005
 
@@ -47,7 +49,7 @@ def _number(path: Path) -> int | None:
 class Power:
     def __init__(self, bench: Bench, sensor_path: str) -> None:
         self._bench = bench
-        self._folder = Path("/sys/class/video4linux", Path(sensor_path).name, "device/power")
+        self._folder = device_folder(sensor_path) / "power"
         delay = self._folder / "autosuspend_delay_ms"
         milliseconds = _number(delay) or 0
         if milliseconds > 0 and bench.device.entry.virtual:
@@ -57,6 +59,12 @@ class Power:
                 milliseconds = 0
         # The PM core rounds a delay of a second or more up to a whole second.
         self._delay = milliseconds / 1000 + 1 if milliseconds > 0 else 0
+
+    def keep_on(self, on: bool = True) -> None:
+        """As a lens's device link does, or a stream that starts before the autosuspend."""
+        control = self._folder / "control"
+        self._bench.defer(control.write_text, control.read_text())
+        control.write_text("on" if on else "auto")
 
     def has(self, counter: str) -> bool:
         return counter in self._bench.device.entry.counters

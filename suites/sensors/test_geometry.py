@@ -4,19 +4,24 @@ from collections.abc import Iterator
 from functools import partial
 from math import isclose
 
-from v4l2probe.check import Bench, checks, expect, separately, skip_unless
+from v4l2probe.check import Bench, checks, expect, separately, skip_unless, untested_unless
+from v4l2probe.device.node import Node
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.colorimetry import Colorspace
 from v4l2probe.uapi.constants import Cid, CtrlFlag, SelTarget
 
-from ..media.pad_formats import Mode, code_name
-from ..media.pad_rectangles import expect_nested, rectangle
+from ..media.pad_formats import Mode, code_name, listed_modes, present_mode, set_mode
+from ..media.pad_rectangles import expect_nested, fill_trial_rectangles, rectangle
+from ..media.pads import TRY
+from .firmware import read_firmware
 from .modes import FLIPPING, FLIPS, SENSORS, Sensor, is_raw, named
 
 _NESTED = (SelTarget.CROP, SelTarget.CROP_DEFAULT, SelTarget.CROP_BOUNDS)
 _MIRROR = {Cid.HFLIP: (1, 0, 3, 2), Cid.VFLIP: (2, 3, 0, 1)}
 """Where each cell of a 2x2 Bayer pattern comes from."""
 _LAST_ORIENTATION = 2
+_ORIENTATION, _ROTATION = Cid.CAMERA_ORIENTATION, Cid.CAMERA_SENSOR_ROTATION
+_IGNORED = "the firmware gives it, but there is no such control"
 
 
 def _mirrored(code: int, flip: Cid) -> str:
@@ -57,6 +62,10 @@ def _expect_mirrored(flips: list[Cid], sensor: Sensor) -> None:
         expect(right and same_size, f"{flip.name} changes {before} to {taken}")
 
 
+def _codes_with_sizes(sensor: Sensor) -> int:
+    return sum(bool(listed_modes(sensor.node, sensor.place, code)) for code in sensor.codes)
+
+
 def _expect_nested(target: SelTarget, sensor: Sensor) -> None:
     expect_nested(sensor.node, sensor.place, target)
 
@@ -65,13 +74,18 @@ def _expect_covered(sensor: Sensor) -> None:
     crop, mode = rectangle(sensor.node, sensor.place, SelTarget.CROP), sensor.mode
     covered = crop and crop.width >= mode.width and crop.height >= mode.height
     expect(covered, f"CROP is {crop}, which is smaller than the picture")
-    if crop and not isclose(crop.width * mode.height, crop.height * mode.width, rel_tol=0.05):
-        note = f"{mode.width}x{mode.height} is made from {crop}, so its pixels are not square"
-        if note not in sensor.bench.notes:
-            sensor.bench.note(note)
+    if crop and mode.width and mode.height:
+        across, down = crop.width / mode.width, crop.height / mode.height
+        made = f"{mode.width}x{mode.height} is made from {crop}"
+        if not isclose(across, down, rel_tol=0.05):
+            sensor.note(f"{made}, so its pixels are not square")
+        elif not isclose(across, round(across), rel_tol=0.02):
+            sensor.note(f"{made}, which takes a scaler or a further crop, and not only binning")
 
 
 def _expect_raw_colorspace(sensor: Sensor) -> None:
+    if not is_raw(sensor.mode.code):
+        return
     found = sensor.node.call(ioctls.SUBDEV_G_FMT, **sensor.place).format.colorspace
     # One that is missing or undefined breaks subdev.colorimetry.
     others = {c.value: c.name for c in Colorspace if c not in (Colorspace.DEFAULT, Colorspace.RAW)}
@@ -81,20 +95,22 @@ def _expect_raw_colorspace(sensor: Sensor) -> None:
 @checks("sensor.mounting", each=SENSORS)
 def test_mounting_is_reported(bench: Bench) -> None:
     """Catches a driver that does not pass on the firmware's orientation and rotation."""
-    sensor = Sensor(bench)
-    expect(
-        sensor.has(Cid.CAMERA_ORIENTATION),
-        "it lacks CAMERA_ORIENTATION: the driver does not call v4l2_ctrl_new_fwnode_properties(), "
-        "or the firmware has no `orientation`",
-    )
-    if not sensor.has(Cid.CAMERA_SENSOR_ROTATION):
-        bench.note("no CAMERA_SENSOR_ROTATION, which is right only if it is mounted upright")
+    sensor, firmware = Sensor(bench), read_firmware(bench.device.path)
+    stated = {_ORIENTATION: firmware.orientation, _ROTATION: firmware.rotation}
+    # A rotation of 0 need not be reported.
+    needed = {_ROTATION: firmware.rotation, _ORIENTATION: firmware.orientation is not None}
 
-    most = {Cid.CAMERA_ORIENTATION: _LAST_ORIENTATION, Cid.CAMERA_SENSOR_ROTATION: 359}
-    for number in filter(sensor.has, most):
+    for number, most in ((_ORIENTATION, _LAST_ORIENTATION), (_ROTATION, 359)):
         with separately(number.name):
-            expect(sensor.control(number).is_read_only, "it is not read-only")
-            expect(0 <= sensor.value(number) <= most[number], f"it is {sensor.value(number)}")
+            expect(sensor.has(number) or not needed[number], _IGNORED)
+            if sensor.has(number):
+                value = sensor.value(number)
+                expect(sensor.control(number).is_read_only, "it is not read-only")
+                expect(0 <= value <= most, f"it is {value}")
+                expect(stated[number] in (None, value), f"it is {value}, not {stated[number]}")
+    if not sensor.has(_ORIENTATION) and not needed[_ORIENTATION]:
+        expect(not bench.device.entry.virtual, "it lacks CAMERA_ORIENTATION")
+        untested_unless(False, "no CAMERA_ORIENTATION, and no sign that the firmware gives one")
 
 
 @checks("sensor.flips-default", each=FLIPPING)
@@ -118,6 +134,27 @@ def test_flip_shows_in_the_format(bench: Bench) -> None:
         with separately(f"with {named(flips) or 'no flip'}"):
             mode = sensor.select(sensor.mode)
             expect(mode.code in sensor.codes, f"S_FMT gives {mode}, whose code is not listed")
+
+
+@checks("sensor.flip-format", each=FLIPPING)
+def test_flip_shows_in_lists_and_trials(bench: Bench) -> None:
+    """Catches an ENUM_FRAME_SIZE, or a trial format, that knows only the unflipped code."""
+    sensor = Sensor(bench)
+    skip_unless(sensor.flips, "no flip can be changed")
+    trial, sized = {**sensor.place, "which": TRY}, _codes_with_sizes(sensor)
+
+    for flips in sensor.each_flip():
+        with separately(f"with {named(flips) or 'no flip'}"), Node(sensor.node.path) as new:
+            count = _codes_with_sizes(sensor)
+            expect(count == sized, f"{count} of the listed codes have sizes, instead of {sized}")
+            # subdev.format judges a trial format that is blank.
+            if new.ask(ioctls.SUBDEV_G_FMT, **trial) and (first := present_mode(new, trial)).code:
+                expect(first.code in sensor.codes, f"a new handle has {first}, which is not listed")
+            active = sensor.select(sensor.mode)
+            fill_trial_rectangles(bench)
+            if (answer := set_mode(sensor.node, trial, active)).ok:
+                tried = Mode.of(answer.argument.format)
+                expect(tried.code == active.code, f"{active} is active, but a trial gives {tried}")
 
 
 @checks("sensor.bayer-order", each=FLIPPING)
@@ -150,5 +187,5 @@ def test_crop_covers_the_picture(bench: Bench) -> None:
 def test_raw_colorspace(bench: Bench) -> None:
     """Catches Bayer data that is called sRGB."""
     sensor = Sensor(bench)
-    sensor.require_raw()
+    skip_unless(any(map(is_raw, sensor.codes)), "no raw format")
     sensor.in_every_mode(_expect_raw_colorspace)

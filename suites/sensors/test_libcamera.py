@@ -1,5 +1,6 @@
 """What libcamera asks of a sensor's driver, beyond the kernel's documentation."""
 
+from math import isclose
 from typing import NamedTuple
 
 from v4l2probe.check import Bench, checks, expect, skip_unless, untested_unless
@@ -12,6 +13,7 @@ from .modes import FLIPPING, FLIPS, SENSORS, TIMING, Sensor, having, is_raw, nam
 
 _MANDATORY = (Cid.ANALOGUE_GAIN, Cid.EXPOSURE, *TIMING)
 _TARGETS = (SelTarget.CROP, SelTarget.CROP_BOUNDS, SelTarget.CROP_DEFAULT)
+_MORE_LINES = 256
 EXPOSING = having(Cid.EXPOSURE, Cid.VBLANK)
 
 
@@ -27,24 +29,28 @@ def _raw_sensor(bench: Bench) -> Sensor:
     return sensor
 
 
-def _frames(sensor: Sensor) -> list[Frame]:
-    """At the least, the default and the most vertical blanking."""
+def _frame(sensor: Sensor) -> Frame:
+    vblank = sensor.value(Cid.VBLANK)
+    return Frame(vblank, sensor.mode.height + vblank, sensor.control(Cid.EXPOSURE).maximum)
+
+
+def _frames(sensor: Sensor, *blankings: int) -> list[Frame]:
+    """At each of these. A driver does not hear of a value that it has already."""
     control, before, frames = sensor.control(Cid.VBLANK), sensor.value(Cid.VBLANK), []
-    # The kernel's formula counts the crop's lines, and libcamera the picture's.
-    crop = rectangle(sensor.node, sensor.place, SelTarget.CROP)
-    height = max(sensor.mode.height, crop.height if crop else 0)
-    for wanted in (control.minimum, control.default, highest(control)):
+    for wanted in (highest(control), *blankings):
         sensor.node.attempt(ioctls.S_CTRL, id=Cid.VBLANK, value=wanted)
-        vblank = sensor.value(Cid.VBLANK)
-        frames.append(Frame(vblank, height + vblank, sensor.control(Cid.EXPOSURE).maximum))
+        frames.append(_frame(sensor))
     sensor.node.attempt(ioctls.S_CTRL, id=Cid.VBLANK, value=before)
-    return sorted(set(frames))
+    return sorted(set(frames[1:]))
 
 
 def _expect_exposure_fits(sensor: Sensor) -> None:
-    frames = _frames(sensor)
-    for vblank, lines, longest in frames:
-        seen = f"with VBLANK {vblank} a frame has {lines} lines, but EXPOSURE goes up to {longest}"
+    # First as S_FMT left it, since writing VBLANK makes a driver work the limit out again.
+    found, vblank = _frame(sensor), sensor.control(Cid.VBLANK)
+    frames = _frames(sensor, vblank.minimum, vblank.default, highest(vblank))
+    for when, frame in (("after S_FMT", found), *((f"with VBLANK {f.vblank}", f) for f in frames)):
+        _, lines, longest = frame
+        seen = f"{when} a frame has {lines} lines, but EXPOSURE goes up to {longest}"
         expect(longest <= lines, seen)
     grows = len(frames) == 1 or frames[-1].longest_exposure > frames[0].longest_exposure
     expect(grows, f"EXPOSURE ends at {frames[0].longest_exposure}, whatever VBLANK is")
@@ -63,15 +69,18 @@ def test_mandatory_controls(bench: Bench) -> None:
 @checks("libcamera.mandatory-exposure-unit", each=EXPOSING)
 def test_exposure_is_in_lines(bench: Bench) -> None:
     """Catches an exposure in sixteenths of a line, which is what some sensors' registers hold."""
-    frames = _frames(_raw_sensor(bench))
-    # The unit shows only in how the limit follows the frame. A register's width may cut it short.
-    short, long = frames[0], frames[min(1, len(frames) - 1)]
+    sensor = _raw_sensor(bench)
+    vblank = sensor.control(Cid.VBLANK)
+    frames = _frames(sensor, vblank.default, min(vblank.default + _MORE_LINES, highest(vblank)))
+
+    # The unit shows only in how the limit follows the frame.
+    short, long = frames[0], frames[-1]
     gained, added = long.longest_exposure - short.longest_exposure, long.vblank - short.vblank
     if gained:
-        in_lines = gained <= 1.5 * added and short.longest_exposure >= short.lines / 5
+        in_lines = isclose(gained, added, rel_tol=0.25)
         expect(in_lines, f"{added} more lines of VBLANK allow {gained} more of EXPOSURE")
     else:
-        near = any(frame.lines / 2 <= frame.longest_exposure <= frame.lines for frame in frames)
+        near = 0.75 * short.lines <= short.longest_exposure <= short.lines
         untested_unless(near, "the limit of EXPOSURE is unrelated to the frame, and shows no unit")
 
 

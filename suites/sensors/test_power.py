@@ -1,96 +1,110 @@
 """A sensor has power when it needs it, and gives it back."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from v4l2probe.check import (
     Bench,
-    Divergent,
-    Failed,
-    Levers,
+    Only,
     checks,
     expect,
-    expect_no_frame,
-    expect_states,
     separately,
+    skip_unless,
     untested_unless,
 )
-from v4l2probe.device.buffer import State
 from v4l2probe.device.controls import list_controls
 from v4l2probe.device.node import Node
-from v4l2probe.device.queue import Queue, Stalled
-from v4l2probe.device.settings import NodeSettings
+from v4l2probe.device.queue import Queue
 from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import SubdevWhich
-from v4l2probe.uapi.trace import Refused
+from v4l2probe.uapi.constants import SelTarget
 
 from ..controls.choice import is_harmless, is_number, is_steady
 from ..controls.values import highest
+from ..media.pad_formats import each_code_and_size
+from .firmware import device_folder
+from .modes import Sensor
+from .pipeline import FED, ON_BOARD, SECONDS_PER_START, borrow, frames_problem, stream_once
 from .power import Power
-from .test_streaming import FED
-
-_FIRST, _BETWEEN, _LAST = 3, 4, 14
-"""Which transfers of a start fail. Tables come first, and most error paths after them."""
-_SECONDS_PER_START = 2
 
 
-def _rewrite_controls(bench: Bench, sensor: Node) -> None:
+def _rewrite_controls(sensor: Sensor) -> None:
     """Reads each control, and sets each that is safe to another value and back."""
-    for control in filter(is_number, list_controls(sensor)):
-        now = sensor.ask(ioctls.G_CTRL, id=control.id)
-        if now and is_steady(control) and is_harmless(bench.device, control):
+    for control in filter(is_number, list_controls(sensor.node)):
+        now = sensor.node.ask(ioctls.G_CTRL, id=control.id)
+        if now and is_steady(control) and is_harmless(sensor.bench.device, control):
             other = highest(control) if now.value == control.minimum else control.minimum
             for wanted in (other, now.value):
-                sensor.attempt(ioctls.S_CTRL, id=control.id, value=wanted)
+                sensor.node.attempt(ioctls.S_CTRL, id=control.id, value=wanted)
 
 
-def _rewrite_format(bench: Bench, sensor: Node) -> None:
-    """Sets another size, and the first again."""
-    found = sensor.ask(ioctls.SUBDEV_G_FMT, which=SubdevWhich.ACTIVE)
-    untested_unless(found, "the sensor has no format on pad 0")
-    for divisor in (2, 1):
-        request = type(found).from_buffer_copy(found)
-        request.format.width //= divisor
-        request.format.height //= divisor
-        sensor.attempt(ioctls.SUBDEV_S_FMT, request)
+def _rewrite_pad(sensor: Sensor) -> None:
+    """Opens it, sets each flip, code and size, and sets its crop and interval as they are."""
+    node, place, first = sensor.node, sensor.place, sensor.mode
+    sensor.bench.open(path=node.path)
+    for flips in sensor.each_flip():
+        for mode in [first] if flips else each_code_and_size(sensor.listed()):
+            sensor.select(mode)
+    if crop := node.ask(ioctls.SUBDEV_G_SELECTION, target=SelTarget.CROP, **place):
+        node.attempt(ioctls.SUBDEV_S_SELECTION, crop)
+    if interval := node.ask(ioctls.SUBDEV_G_FRAME_INTERVAL, **place):
+        node.attempt(ioctls.SUBDEV_S_FRAME_INTERVAL, interval)
 
 
-def _stream(bench: Bench, _: Node) -> None:
-    bench.rehearse()
-    queue = bench.prime(bench.queue())
-    queue.start()
-    queue.dequeue()
-    queue.stream_off()
+def _stream(sensor: Sensor) -> None:
+    sensor.bench.rehearse()
+    stream_once(sensor.bench.prime(sensor.bench.queue()))
 
 
-def _open(bench: Bench, path: str) -> Node:
-    sensor = bench.open(path=path)
-    bench.defer(NodeSettings.of_controls(sensor, list_controls(sensor)).restore)
-    return sensor
-
-
-Use = Callable[[Bench, Node], None] | None
+Use = Callable[[Sensor], None] | None
 _USES: dict[str, Use] = {
     "probe": None,
     "controls": _rewrite_controls,
-    "format": _rewrite_format,
+    "format": _rewrite_pad,
     "stream": _stream,
 }
 USES = FED.each(lambda _, variant: {name: (variant.value, use) for name, use in _USES.items()})
+REMOVALS = ON_BOARD.each(
+    lambda _, variant: {"idle": (variant.value, False), "powered": (variant.value, True)}
+)
+
+
+@checks("power.idle", each=ON_BOARD)
+def test_idle_sensor_is_off(bench: Bench, value: str) -> None:
+    """Catches a probe() or an open() that keeps its reference, and a driver with no runtime PM."""
+    Node(value).close()
+
+    state = Power(bench, value).at_rest()
+
+    expect(state.status != "unsupported", "the driver does not use runtime PM")
+    expect(state.status == "suspended", f"with no stream, the sensor stays {state.status}")
+    expect(not state.clock, "the sensor is suspended, but its clock runs")
+
+
+@checks("power.ready-when-registered", each=FED)
+def test_runtime_pm_precedes_registration(bench: Bench, value: str) -> None:
+    """Catches a probe() that lets a receiver start the sensor before runtime PM is enabled."""
+    Node(value).close()  # It is registered, so probe() is over.
+    power = Power(bench, value)
+    late = power.count("late-runtime-pm")
+    skip_unless(power.now().status != "unsupported", "the driver does not use runtime PM")
+
+    expect(not late, "runtime PM was enabled after the sub-device was registered")
 
 
 @checks("power.registers", each=USES)
 def test_registers_have_power(bench: Bench, value: tuple[str, Use]) -> None:
     """Catches a probe(), s_ctrl() or set_fmt() that uses a sensor which is off, or a late write."""
     path, use = value
-    power, sensor = Power(bench, path), _open(bench, path)
+    power = Power(bench, path)
     if use is None:
         count = power.count("unpowered-in-probe")
+        skip_unless(count >= 0, "the driver takes no clock, so firmware powers it for probe()")
         expect(not count, f"probe() made {count} transfers while the clock was off")
         return
-    before = power.count("unpowered-transfers")
+    before, sensor = power.count("unpowered-transfers"), borrow(bench, path)
     untested_unless(power.at_rest().is_off, "the sensor is never switched off")
 
-    use(bench, sensor)
+    use(sensor)
 
     power.at_rest()
     count = power.count("unpowered-transfers") - before
@@ -100,14 +114,14 @@ def test_registers_have_power(bench: Bench, value: tuple[str, Use]) -> None:
 @checks("power.follows-stream", each=FED)
 def test_stop_gives_power_back(bench: Bench, queue: Queue, value: str) -> None:
     """Catches a stop, or an s_ctrl() in a running stream, that keeps a reference."""
-    power, sensor = Power(bench, value), _open(bench, value)
+    power, sensor = Power(bench, value), borrow(bench, value)
 
     for name in ("a stream", "a stream in which controls were set"):
         before = power.baseline()
         queue.start()
         queue.dequeue()
         if "controls" in name:
-            _rewrite_controls(bench, sensor)
+            _rewrite_controls(sensor)
         with separately(name):
             expect(not power.now().is_off, "the sensor is off while it streams")
         queue.stream_off()
@@ -116,68 +130,23 @@ def test_stop_gives_power_back(bench: Bench, queue: Queue, value: str) -> None:
         expect(not leaks, f"after {name}, {', '.join(leaks)}")
 
 
-def _transfers_to_fail(power: Power, queue: Queue) -> list[int]:
-    if not power.has("transfers"):
-        return [2**exponent for exponent in range(10)]
-    power.at_rest()
-    before = power.count("transfers")
-    queue.start()
-    total = power.count("transfers") - before
-    queue.stream_off()
-    between = (total * n // (_BETWEEN + 1) for n in range(1, _BETWEEN + 1))
-    chosen = {*range(1, _FIRST + 1), *between, *range(total - _LAST + 1, total + 1)}
-    return sorted(n for n in chosen if 1 <= n <= total)
+@checks("power.removal", each=REMOVALS, only=Only.DESTRUCTIVE, alone=True)
+def test_removal_gives_power_back(bench: Bench, queue: Queue, value: tuple[str, bool]) -> None:
+    """Catches a remove() that leaves the clock on, or switches off one that is off already."""
+    path, powered = value
+    # A start shows that the sensor works before, and leaves it as a stream does.
+    stream_once(queue)
+    power, device = Power(bench, path), device_folder(path)
+    driver, before = (device / "driver").resolve(), power.at_rest().clock or 0
+    bench.allow(2 * SECONDS_PER_START * bench.slowness)
+    power.keep_on(powered)
 
+    (driver / "unbind").write_text(device.name)
 
-def _restart_problem(queue: Queue) -> list[str]:
-    """The buffers are still queued, and the next start fills them."""
-    try:
-        expect_states(queue, State.QUEUED)
-        expect_no_frame(queue)
-        queue.stream_on()
-        queue.dequeue()
-    except Failed as failure:
-        return [str(failure)]
-    except Stalled:
-        return ["the next start gives no frames"]
-    except Refused as refusal:
-        return [f"the next start fails ({refusal.strerror})"]
-    return []
-
-
-@checks("power.failed-start", "streamon.failure-keeps-buffers", each=FED)
-def test_bus_error_in_start(bench: Bench, queue: Queue, levers: Levers, value: str) -> None:
-    """Catches an error path that keeps a reference, or leaves the driver thinking it streams."""
-    levers.require("fail-nth-transfer")
-    power = Power(bench, value)
-    problems: dict[str, list[int]] = {}
-    refusals: list[int] = []
-    ignored: list[int] = []
-    stuck: list[int] = []
-
-    for n in _transfers_to_fail(power, queue):
-        bench.allow(_SECONDS_PER_START * bench.slowness)
-        before = power.baseline()
-        queue.enqueue_all()
-        levers.pull("fail-nth-transfer", n)
-        started = queue.node.attempt(ioctls.STREAMON, value=queue.type).ok
-        if started:
-            queue.stream_off()
-        after = power.at_rest()
-        levers.release("fail-nth-transfer")
-
-        (ignored if started else refusals).append(n)
-        stuck += [n] if after.status == "error" else []
-        seen = after.leaks_since(before) + ([] if started else _restart_problem(queue))
-        queue.stream_off()
-        for problem in seen:
-            problems.setdefault(problem, []).append(n)
-
-    if ignored:
-        bench.note(f"STREAMON succeeds although one of the transfers {ignored} fails")
-    for problem, numbers in problems.items():
-        with separately("after a failed transfer"):
-            expect(False, f"{problem} (transfers {', '.join(map(str, numbers))} of the start)")
-    untested_unless(refusals, "no failed transfer makes STREAMON fail")
-    if stuck and not problems:
-        raise Divergent(f"runtime PM is left in its error state by the transfers {stuck}")
+    with separately("after remove()"):
+        expect(power.count("clock") <= max(before - 1, 0), "the clock is still on")
+    power.keep_on(False)
+    (driver / "bind").write_text(device.name)
+    untested_unless(Path(path).exists(), "its node came back under another name")
+    problem = frames_problem(queue)
+    expect(not problem, f"once it is bound again, a start {problem}")

@@ -1,65 +1,73 @@
-"""A sensor's controls, while a capture node streams from it."""
+"""A sensor's controls and modes, while a capture node streams from it."""
 
 from itertools import pairwise
 from math import isclose
 from statistics import median
 
 from v4l2probe.check import (
-    QUEUES,
     Bench,
-    Device,
-    Variant,
     checks,
     expect,
-    expect_errno,
+    expect_member,
     separately,
     skip_unless,
     untested_unless,
 )
-from v4l2probe.device.controls import Control, list_controls, query_control, read_controls
-from v4l2probe.device.node import Node
+from v4l2probe.device.controls import Control, query_control, read_controls
 from v4l2probe.device.queue import Queue
-from v4l2probe.device.settings import NodeSettings
 from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cid
-from v4l2probe.uapi.graph import EntityFunction
+from v4l2probe.uapi.constants import Cid, CtrlFlag
 
-from ..controls.choice import is_dial, is_harmless, is_number, is_steady
-from ..controls.values import another, expect_value, highest, menu_items, named, turn
-from .modes import FLIPS, TIMING, Sensor
+from ..controls.choice import is_dial, is_steady
+from ..controls.values import another, expect_value, extremes, highest, menu_items, named, turn
+from ..formats.sizes import seconds
+from ..media.pad_formats import each_code_and_size
+from ..media.pads import ACTIVE
+from . import modes
+from .modes import TIMING, Sensor
+from .pipeline import (
+    FED,
+    ON_BOARD,
+    SECONDS_PER_START,
+    borrow,
+    frames_problem,
+    free_controls,
+    grabbed,
+    subdevs_upstream,
+)
 
-_OF_THE_LINK = (*FLIPS, Cid.LINK_FREQ)
-"""These may change what the receiver was set up for, even with no flag to say so."""
 _SETTLING, _MEASURED = 3, 8
 """In frames. A sensor applies new blanking a frame or two late."""
 _TOLERANCE = 0.03
 _NO_CLOCK = "a virtual device, whose frames no sensor times"
+_LAYOUT = CtrlFlag.MODIFY_LAYOUT
 
 
-def _sensors(device: Device, _: Variant) -> dict[str, str]:
-    """The path of the sensor that feeds a node. The result's id does not name it."""
-    graph = device.info.graph
-    if graph is None or (own := graph.entity(device.path)) is None:
-        return {}
-    sources = [graph.entity(link.source.entity) for link in graph.upstream(own)]
-    paths = [
-        e.path for e in sources if e and e.is_subdev and e.function == EntityFunction.CAM_SENSOR
-    ]
-    return {"sensor": paths[0]} if len(set(paths)) == 1 else {}
+def _controls_to_write(sensor: Sensor) -> list[Control]:
+    controls = free_controls(sensor)
+    skip_unless(controls, "the sensor has no control that can safely be written")
+    return controls
 
 
-FED = QUEUES.capture.video.each(_sensors, "not fed by one camera sensor")
+def _values_to_write(sensor: Sensor, control: Control) -> list[int]:
+    """On hardware the longest blanking, for one, would hold up the frames."""
+    if control.is_menu:
+        return menu_items(sensor.node, control)
+    ends = extremes(sensor.node, control) if sensor.bench.device.entry.virtual else []
+    return [another(sensor.node, control), *ends]
 
 
-def _open_sensor(bench: Bench, path: str) -> tuple[Node, list[Control]]:
-    """A handle, and the controls to write. They are put back after the check."""
-    sensor = bench.open(path=path)
-    controls = list_controls(sensor)
-    bench.defer(NodeSettings.of_controls(sensor, controls).restore)
-    free = [c for c in controls if is_steady(c) and is_number(c) and c.id not in _OF_THE_LINK]
-    free = [c for c in free if is_harmless(bench.device, c) and (is_dial(c) or c.is_menu)]
-    skip_unless(free, "the sensor has no control that can safely be written")
-    return sensor, free
+def _skips_frames(bench: Bench) -> bool:
+    """Whether a sub-device on the way has pads with different intervals."""
+    for entity in subdevs_upstream(bench.device):
+        node = bench.open(path=entity.path)
+        answers = [
+            node.ask(ioctls.SUBDEV_G_FRAME_INTERVAL, pad=pad.index, which=ACTIVE)
+            for pad in entity.pads
+        ]
+        if len({seconds(answer.interval) for answer in answers if answer}) > 1:
+            return True
+    return False
 
 
 def _measure(queue: Queue) -> float:
@@ -79,10 +87,10 @@ def _measure(queue: Queue) -> float:
 @checks("sensor.frame-rate", each=FED.where(lambda d, _: not d.entry.virtual, _NO_CLOCK))
 def test_frames_come_as_the_controls_say(bench: Bench, queue: Queue, value: str) -> None:
     """Catches a pixel rate or line length that is not the one which the registers program."""
-    sensor = Sensor(bench, value)
+    sensor = borrow(bench, value)
     skip_unless(all(map(sensor.has, TIMING)), "the sensor has no blanking or pixel rate")
     sensor.require_raw()
-    bench.defer(NodeSettings.of_controls(sensor.node, list_controls(sensor.node)).restore)
+    untested_unless(not _skips_frames(bench), "a sub-device on the way skips frames")
     vblank, now = sensor.control(Cid.VBLANK), sensor.value(Cid.VBLANK)
     # Never less, because the receiver may not keep up with a higher rate.
     longer = min(now + sensor.mode.height // 2, highest(vblank)) if is_steady(vblank) else now
@@ -102,34 +110,72 @@ def test_frames_come_as_the_controls_say(bench: Bench, queue: Queue, value: str)
 @checks("sensor.start-keeps-controls", each=FED)
 def test_start_keeps_controls(bench: Bench, queue: Queue, value: str) -> None:
     """Catches a driver that sets its mode again at the start, and with it the default blanking."""
-    sensor, controls = _open_sensor(bench, value)
-    for control in (query_control(sensor, each.id) for each in controls):
+    sensor = borrow(bench, value)
+    node, controls = sensor.node, _controls_to_write(sensor)
+    for control in (query_control(node, each.id) for each in controls):
         if is_steady(control) and is_dial(control):
-            turn(sensor, control)
-    steady = [c for c in controls if is_steady(query_control(sensor, c.id))]
-    values = read_controls(sensor, steady)
+            turn(node, control)
+    steady = [c for c in controls if is_steady(query_control(node, c.id))]
+    values = read_controls(node, steady)
 
     for name, step in (("STREAMON", queue.start), ("STREAMOFF", queue.stream_off)):
         step()
         for control in steady:
             with separately(control.name):
-                expect_value(sensor, control, values[control.id], name)
-        values = read_controls(sensor, steady)
+                expect_value(node, control, values[control.id], name)
+        values = read_controls(node, steady)
 
 
 @checks("sensor.controls-while-streaming", each=FED)
 def test_controls_while_streaming(bench: Bench, queue: Queue, value: str) -> None:
     """Catches a control that s_ctrl() does not know, which shows only when the sensor has power."""
-    sensor, controls = _open_sensor(bench, value)
+    sensor = borrow(bench, value)
+    node, controls = sensor.node, _controls_to_write(sensor)
     queue.start()
     queue.enqueue(queue.buffer_of(queue.dequeue()))
 
-    for control in filter(is_steady, (query_control(sensor, each.id) for each in controls)):
-        before = sensor.call(ioctls.G_CTRL, id=control.id).value
-        others = menu_items(sensor, control) if control.is_menu else [another(sensor, control)]
+    for control in filter(is_steady, (query_control(node, each.id) for each in controls)):
+        before = node.call(ioctls.G_CTRL, id=control.id).value
         with separately(named(control)):
-            for wanted in (*others, before):
-                expect_errno(sensor.attempt(ioctls.S_CTRL, id=control.id, value=wanted), 0)
+            for wanted in (*_values_to_write(sensor, control), before):
+                answer = node.attempt(ioctls.S_CTRL, id=control.id, value=wanted)
+                expect_member(answer, "result", "==", 0)
+                expect_value(node, control, answer.argument.value, f"setting {wanted}")
     # Those that were filled meanwhile prove nothing.
     for _ in range(len(queue.buffers) + 1):
         queue.enqueue(queue.buffer_of(queue.dequeue()))
+
+
+@checks("sensor.stop-frees-controls", each=FED)
+def test_stop_frees_grabbed_controls(bench: Bench, queue: Queue, value: str) -> None:
+    """Catches flips that are grabbed at the start, and never released."""
+    sensor = Sensor(bench, value)
+    before = grabbed(sensor.node)
+    queue.start()
+    during = grabbed(sensor.node) - before
+    loose = [c.name for c in map(sensor.control, sensor.flips) if c.flags & _LAYOUT]
+    if loose := [name for name in loose if name not in during]:
+        bench.note(f"{' and '.join(loose)} can change the bus code while it streams")
+    skip_unless(during, "the sensor grabs no control")
+
+    queue.stream_off()
+
+    kept = grabbed(sensor.node) - before
+    expect(not kept, f"after STREAMOFF, {' and '.join(sorted(kept))} cannot be set")
+
+
+@checks("sensor.modes-stream", each=ON_BOARD)
+def test_every_mode_streams(bench: Bench, queue: Queue, value: str) -> None:
+    """Catches a start that fails for one size's table of registers, one code or one flip."""
+    sensor = borrow(bench, value)
+    first = sensor.mode
+
+    for flips in sensor.each_flip():
+        for wanted in [first] if flips else each_code_and_size(sensor.listed()):
+            bench.allow(SECONDS_PER_START * bench.slowness)
+            mode = sensor.select(wanted)
+            found = sensor.mode
+            with separately(f"{mode} with {modes.named(flips) or 'no flip'}"):
+                problem = frames_problem(queue)
+                expect(not problem, f"the start {problem}")
+                expect(sensor.mode == found, f"after a stream, the format is {sensor.mode}")

@@ -3,14 +3,16 @@
 from functools import partial
 from math import isclose
 
-from v4l2probe.check import Bench, checks, expect, separately, skip_unless
-from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import Cid, CtrlType
+from v4l2probe.check import Bench, checks, expect, separately, skip_unless, untested_unless
+from v4l2probe.uapi import ioctls, structs
+from v4l2probe.uapi.constants import Cid, CtrlType, SelTarget
 
 from ..controls.choice import is_steady
 from ..controls.values import expect_valid, expect_value, highest
 from ..formats.sizes import seconds
 from ..media.pad_formats import Mode
+from ..media.pad_rectangles import rectangle
+from .firmware import read_firmware
 from .modes import SENSORS, TIMING, Sensor, having
 
 _RANGES = (Cid.HBLANK, Cid.VBLANK, Cid.EXPOSURE, Cid.ANALOGUE_GAIN, Cid.DIGITAL_GAIN, Cid.GAIN)
@@ -19,15 +21,23 @@ _TOLERANCE = 0.05
 """G_FRAME_INTERVAL usually gives a round rate."""
 
 
+def _link_frequency(sensor: Sensor) -> int:
+    index = sensor.value(Cid.LINK_FREQ)
+    return int(sensor.node.call(ioctls.QUERYMENU, id=Cid.LINK_FREQ, index=index).value)
+
+
 def _expect_timing(sensor: Sensor) -> None:
     expect(sensor.value(Cid.PIXEL_RATE) > 0, f"PIXEL_RATE is {sensor.value(Cid.PIXEL_RATE)}")
     for blanking in (Cid.HBLANK, Cid.VBLANK):
         least = min(sensor.control(blanking).minimum, sensor.value(blanking))
         expect(least >= 0, f"{blanking.name} can be negative: {least}")
     if sensor.has(Cid.LINK_FREQ):
-        index = sensor.value(Cid.LINK_FREQ)
-        item = sensor.node.call(ioctls.QUERYMENU, id=Cid.LINK_FREQ, index=index)
-        expect(item.value > 0, f"LINK_FREQ is {item.value} Hz")
+        expect(_link_frequency(sensor) > 0, f"LINK_FREQ is {_link_frequency(sensor)} Hz")
+
+
+def _expect_link_allowed(allowed: tuple[int, ...], sensor: Sensor) -> None:
+    used, given = _link_frequency(sensor), ", ".join(map(str, allowed))
+    expect(used in allowed, f"LINK_FREQ is {used} Hz, and the firmware allows only {given}")
 
 
 def _expect_same_interval(sensor: Sensor) -> None:
@@ -45,8 +55,10 @@ def _expect_limits_hold(number: Cid, sensor: Sensor) -> None:
     inside = control.minimum <= control.default <= control.maximum
     expect(inside, f"the default of {number.name}, {control.default}, is outside its limits")
     for value in (control.minimum, highest(control)) if is_steady(control) else ():
-        sensor.set(number, value)
-        expect_value(sensor.node, control, value, f"setting {value}")
+        taken = sensor.node.call(ioctls.S_CTRL, id=number, value=value).value
+        # A driver may cut an exposure down to the frame, which libcamera.exposure-fits judges.
+        right = taken if number is Cid.EXPOSURE else value
+        expect_value(sensor.node, control, right, f"setting {value}")
         sensor.set(number, before)
 
 
@@ -83,6 +95,14 @@ def test_timing_in_every_mode(bench: Bench) -> None:
     Sensor(bench).in_every_mode(_expect_timing)
 
 
+@checks("sensor.link-frequency", each=having(Cid.LINK_FREQ))
+def test_link_frequency_is_the_firmwares(bench: Bench) -> None:
+    """Catches a mode that is offered although the board does not allow its link frequency."""
+    allowed = read_firmware(bench.device.path).link_frequencies
+    untested_unless(allowed, "the firmware's link frequencies cannot be read")
+    Sensor(bench).in_every_mode(partial(_expect_link_allowed, allowed), flipped=False)
+
+
 @checks("sensor.interval-agrees", each=having(*TIMING).implementing(ioctls.SUBDEV_G_FRAME_INTERVAL))
 def test_interval_agrees_with_blanking(bench: Bench) -> None:
     """Catches a pixel rate or blanking that was copied from another mode."""
@@ -117,3 +137,25 @@ def test_limits_do_not_depend_on_the_last_mode(bench: Bench) -> None:
                 reported.add(name)
                 with separately(f"{mode}, set after {last}"):
                     expect(False, f"{name} is {limits[name]}; the first time it was {before}")
+
+
+@checks("sensor.mode-decides-limits", each=having(Cid.HBLANK, Cid.VBLANK))
+def test_limits_follow_the_crop(bench: Bench) -> None:
+    """Catches an S_SELECTION that changes the picture's size, and leaves the blanking as it was."""
+    sensor = Sensor(bench)
+    before, crop = sensor.mode, rectangle(sensor.node, sensor.place, SelTarget.CROP)
+    if crop:
+        half = structs.v4l2_rect(crop.left, crop.top, crop.width // 2, crop.height // 2)
+        sensor.node.attempt(
+            ioctls.SUBDEV_S_SELECTION, target=SelTarget.CROP, r=half, **sensor.place
+        )
+    mode, cropped = sensor.mode, _limits(sensor)
+    skip_unless(mode != before, "no crop rectangle changes its format")
+
+    skip_unless(sensor.select(mode) == mode, "S_FMT does not keep the cropped format")
+
+    # The longest exposure follows the default blanking, which S_FMT may choose anew.
+    for name, limits in _limits(sensor).items():
+        with separately(f"cropped to {mode}"):
+            same = limits == cropped[name] or name == Cid.EXPOSURE.name
+            expect(same, f"{name} is {cropped[name]}, and after S_FMT of that format {limits}")

@@ -55,7 +55,7 @@ def test_a_wide_register_takes_two_bytes(load):
 def test_a_comma_in_a_property_does_not_split_the_list(load):
     given = options(load, 'orientation: back\n  properties: {"acme,mode": 3}')
 
-    assert given["properties"] == "orientation=1,rotation=0,acme/mode=3"
+    assert (given["orientation"], given["properties"]) == ("1", "acme/mode=3")
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ FEATURES = (
 LEVERS = {
     "fail-next-start": "makes the next STREAMON fail",
     "fail-nth-transfer": "makes the Nth bus transfer of the next STREAMON fail",
+    "fail-transfers": "makes the sensor's bus transfers fail, until it is released",
     "fail-next-allocation": "makes the next REQBUFS fail",
     "fail-next-enqueue": "makes the next QBUF fail",
     "corrupt-next-frame": "marks the next buffer as an error",
@@ -33,6 +34,8 @@ COUNTERS = {
     "transfers": "counts the sensor's bus transfers",
     "unpowered-transfers": "counts the transfers made while the sensor was off",
     "unpowered-in-probe": "counts those that the driver's probe() made",
+    "late-runtime-pm": "is 1 if the driver enabled runtime PM after it registered its sub-device",
+    "checksum": "changes when one of the sensor's registers does",
 }
 
 

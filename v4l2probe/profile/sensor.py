@@ -36,7 +36,8 @@ class Sensor:
     """0 means a parallel bus."""
     link_frequencies: tuple[int, ...] = ()
     orientation: str = "external"
-    rotation: int = 0
+    rotation: int = 180
+    """Upside down, where a driver has to report it and may be tempted to flip the picture."""
     gpios: tuple[str, ...] = ()
     properties: Mapping[str, int] = field(default_factory=dict)
     endpoint_properties: Mapping[str, int] = field(default_factory=dict)

@@ -56,6 +56,19 @@ def only_the_present_size_has_intervals(call):
     return -EINVAL if call.argument.width == 64 else None
 
 
+@saboteur("subdev.nothing_is_listed_twice", SIZES, on=RAW)
+def each_size_twice(call):
+    index, call.argument.index = call.argument.index, call.argument.index // 2
+    call.real()
+    call.argument.index = index
+
+
+@saboteur("subdev.colorimetry", SET, on=RAW)
+def second_code_has_no_colorspace(call):
+    if call.real() == 0 and call.argument.format.code == SECOND_CODE:
+        call.argument.format.colorspace = 0
+
+
 @saboteur("subdev.listed_formats_can_be_set", SET, on=RAW)
 def code_is_ignored(call):
     call.argument.format.code = 0

@@ -2,13 +2,13 @@
 
 from errno import EINVAL
 
-from tests.sabotage.saboteur import REAL, saboteur
+from tests.sabotage.saboteur import REAL, alters, saboteur
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.buscodes import CODES
 from v4l2probe.uapi.colorimetry import Colorspace
 from v4l2probe.uapi.constants import Cid, CtrlFlag, SelTarget, SubdevWhich
 
-RAW, CAPTURE = "testcam-subdev-raw-sensor", "sensor-capture"
+RAW, CAPTURE, ON_BOARD = "testcam-subdev-raw-sensor", "sensor-capture", "sensor"
 GET, SET, QUERY = ioctls.SUBDEV_G_FMT, ioctls.SUBDEV_S_FMT, ioctls.QUERY_EXT_CTRL
 RECTANGLE = ioctls.SUBDEV_G_SELECTION
 
@@ -26,8 +26,8 @@ def describes(check, name, control, member, change, *, when=lambda call: True):
             setattr(call.argument, member, change(getattr(call.argument, member)))
 
 
-def lacks(check, name, control):
-    @saboteur(check, QUERY, ioctls.QUERYCTRL, on=RAW, name=name)
+def lacks(check, name, control, on=RAW):
+    @saboteur(check, QUERY, ioctls.QUERYCTRL, on=on, name=name)
     def tamper(call):
         return -EINVAL if call.argument.id == control else None
 
@@ -40,6 +40,11 @@ writable = without(CtrlFlag.READ_ONLY)
 lacks("sensor.has_timing_controls", "no_hblank", Cid.HBLANK)
 lacks("libcamera.mandatory_controls", "no_analogue_gain", Cid.ANALOGUE_GAIN)
 lacks("sensor.mounting_is_reported", "no_orientation", Cid.CAMERA_ORIENTATION)
+lacks("sensor.mounting_is_reported", "no_rotation", Cid.CAMERA_SENSOR_ROTATION, ON_BOARD)
+alters(
+    "sensor.link_frequency_is_the_firmwares", "twice_as_fast", ioctls.QUERYMENU,
+    {"value": lambda hertz: 2 * hertz}, on=ON_BOARD,
+)  # fmt: skip
 describes("sensor.has_timing_controls", "writable_rate", Cid.PIXEL_RATE, "flags", writable)
 describes(
     "sensor.timing_in_every_mode", "negative_when_binned", Cid.HBLANK, "minimum",
@@ -55,6 +60,7 @@ describes(
     without(CtrlFlag.MODIFY_LAYOUT),
 )  # fmt: skip
 describes("libcamera.exposure_is_in_lines", "sixteenths", Cid.EXPOSURE, "maximum", lambda n: 16 * n)
+describes("libcamera.exposure_is_in_lines", "pairs", Cid.EXPOSURE, "maximum", lambda n: n // 2)
 describes(
     "libcamera.exposure_follows_the_frame", "full_height_when_binned", Cid.EXPOSURE, "maximum",
     lambda most: most + 64, when=is_binned,
@@ -81,6 +87,20 @@ def code_waits_for_s_fmt(call):
     if call.request is SET:
         call.memo["code"] = call.argument.format.code
     call.argument.format.code = call.memo.get("code", call.argument.format.code)
+
+
+@saboteur("sensor.flip_shows_in_lists_and_trials", ioctls.SUBDEV_ENUM_FRAME_SIZE, on=RAW)
+def sizes_only_without_flips(call):
+    return -EINVAL if call.ioctl(ioctls.G_CTRL, id=Cid.VFLIP).value else None
+
+
+@saboteur("libcamera.exposure_follows_the_frame", SET, QUERY, ioctls.S_CTRL, on=RAW)
+def limit_waits_for_vblank(call):
+    call.real()
+    if call.request is not QUERY:
+        call.memo["stale"] = call.request is SET
+    elif call.argument.id == Cid.EXPOSURE and call.memo.get("stale"):
+        call.argument.maximum = 121
 
 
 @saboteur("sensor.flip_mirrors_the_bayer_order", GET, SET, on=RAW)
@@ -139,3 +159,8 @@ def start_resets_a_control(call):
 @saboteur("sensor.controls_while_streaming", ioctls.S_CTRL, on=CAPTURE)
 def one_is_not_handled(call):
     return -EINVAL if call.argument.id == Cid.ANALOGUE_GAIN else None
+
+
+@saboteur("sensor.controls_while_streaming", ioctls.S_CTRL, on=CAPTURE)
+def gives_a_count_for_success(call):
+    return call.real() or 1

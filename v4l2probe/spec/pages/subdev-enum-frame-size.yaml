@@ -7,6 +7,9 @@ clauses:
   subdev.listed-formats: >-
     S_FMT takes each code that a sink pad or a source of pictures lists, and each discrete size
     that is listed for it.
+  subdev.lists-distinct:
+    text: No size is listed twice for a code, and no interval twice for a size.
+    convention: true
   subdev.lists-complete:
     text: >-
       A source of pictures that lists sizes has one for each of its codes. A pad that lists

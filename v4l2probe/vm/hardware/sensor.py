@@ -48,7 +48,6 @@ def _assignments(properties: Mapping[str, int]) -> list[str]:
 
 def options(sensor: Sensor) -> list[str]:
     """The module's parameters."""
-    mounting = {"orientation": ORIENTATIONS.index(sensor.orientation), "rotation": sensor.rotation}
     bit = sensor.streaming
     lists: dict[str, Iterable[object]] = {
         "driver": [sensor.driver],
@@ -57,7 +56,9 @@ def options(sensor: Sensor) -> list[str]:
         "lanes": [sensor.lanes],
         "link_frequencies": sensor.link_frequencies,
         "gpios": sensor.gpios,
-        "properties": _assignments({**mounting, **sensor.properties}),
+        "orientation": [ORIENTATIONS.index(sensor.orientation)],
+        "rotation": [sensor.rotation],
+        "properties": _assignments(sensor.properties),
         "endpoint_properties": _assignments(sensor.endpoint_properties),
         "address_bytes": [sensor.address_bits // 8],
         "value_bytes": [sensor.value_bits // 8],

@@ -25,7 +25,7 @@ module_param_array(gpios, charp, &gpio_count, 0);
 MODULE_PARM_DESC(gpios, "the names of the lines that the driver asks for");
 
 static struct i2c_client *client;
-static bool probed, clock_on, clock_used;
+static bool probed, clock_on, clock_used, registered_without_pm;
 
 /* A driver that never takes the clock leaves power to the firmware, which follows runtime PM. */
 bool board_is_powered(void)
@@ -40,6 +40,16 @@ void board_clear_pm_error(void)
 {
 	if (probed && client->dev.power.runtime_error)
 		pm_runtime_set_suspended(&client->dev);
+}
+
+void board_note_registration(struct device *sensor)
+{
+	registered_without_pm = !pm_runtime_enabled(sensor);
+}
+
+bool board_pm_was_late(void)
+{
+	return probed && registered_without_pm && pm_runtime_enabled(&client->dev);
 }
 
 static int clock_enable(struct clk_hw *hw)

@@ -17,11 +17,14 @@
 /* board.c */
 bool board_is_powered(void);
 void board_clear_pm_error(void);
+void board_note_registration(struct device *sensor);
+bool board_pm_was_late(void);
 
 /* chip.c */
 extern const struct attribute_group chip_attributes;
 int chip_add(struct device *board, struct i2c_adapter **adapter);
 void chip_fail_transfer(int nth);
+void chip_fail_task(struct task_struct *task);
 void chip_end_probe(bool driver_has_clock);
 bool chip_is_streaming(void);
 

@@ -2,6 +2,8 @@
 /* An I2C bus with one chip, whose registers are RAM. It answers at every address. */
 
 #include <linux/bitmap.h>
+#include <linux/jhash.h>
+#include <linux/sched.h>
 
 #include "board.h"
 
@@ -25,7 +27,7 @@ MODULE_PARM_DESC(constants, "like presets, for bytes that ignore writes");
 module_param_array(streaming, uint, NULL, 0);
 MODULE_PARM_DESC(streaming, "offset, mask and value of a byte, without which there are no frames");
 
-static u8 memory[2 << 16];
+static u8 memory[2 << 16] __aligned(sizeof(u32));
 static DECLARE_BITMAP(is_constant, sizeof(memory));
 static unsigned int cursor, page;
 
@@ -33,8 +35,9 @@ static struct {
 	unsigned int address, length;
 	u8 bytes[4];
 } reads[REMEMBERED];
-static unsigned int read_count, transfers, unpowered_transfers, unpowered_in_probe;
-static int until_failure;
+static unsigned int read_count, transfers, unpowered_transfers;
+static int unpowered_in_probe, until_failure;
+static struct task_struct *failing_task; /* Only compared, so it needs no reference. */
 
 static struct i2c_adapter adapter;
 
@@ -92,6 +95,8 @@ static int transfer(struct i2c_adapter *adapter, struct i2c_msg *messages, int c
 		unpowered_transfers++;
 	if (until_failure == FAIL_EVERY_TRANSFER || (until_failure && !--until_failure))
 		return -EIO;
+	if (current == failing_task)
+		return -EIO;
 	for (i = 0; i < count; i++) {
 		if (messages[i].flags & I2C_M_RD)
 			read_message(&messages[i]);
@@ -109,10 +114,18 @@ void chip_fail_transfer(int nth)
 	i2c_unlock_bus(&adapter, I2C_LOCK_SEGMENT);
 }
 
+/* Its transfers fail, and those of a runtime suspend that comes meanwhile do not. */
+void chip_fail_task(struct task_struct *task)
+{
+	i2c_lock_bus(&adapter, I2C_LOCK_SEGMENT);
+	failing_task = task;
+	i2c_unlock_bus(&adapter, I2C_LOCK_SEGMENT);
+}
+
 /* Only now is it known whether the driver is one that has to switch the clock on. */
 void chip_end_probe(bool driver_has_clock)
 {
-	unpowered_in_probe = driver_has_clock ? unpowered_transfers : 0;
+	unpowered_in_probe = driver_has_clock ? unpowered_transfers : -1;
 	unpowered_transfers = 0;
 }
 
@@ -175,22 +188,26 @@ static ssize_t last_reads_show(struct device *dev, struct device_attribute *attr
 }
 static DEVICE_ATTR_RO(last_reads);
 
-#define COUNTER(name)                                                                             \
+#define COUNTER(name, value)                                                                      \
 	static ssize_t name##_show(struct device *dev, struct device_attribute *attr, char *text) \
 	{                                                                                         \
-		return sysfs_emit(text, "%u\n", name);                                            \
+		return sysfs_emit(text, "%lld\n", (long long)(value));                            \
 	}                                                                                         \
 	static DEVICE_ATTR_RO(name)
 
-COUNTER(transfers);
-COUNTER(unpowered_transfers);
-COUNTER(unpowered_in_probe);
+COUNTER(transfers, transfers);
+COUNTER(unpowered_transfers, unpowered_transfers);
+COUNTER(unpowered_in_probe, unpowered_in_probe);
+COUNTER(late_runtime_pm, board_pm_was_late());
+COUNTER(checksum, jhash2((u32 *)memory, sizeof(memory) / sizeof(u32), 0));
 
 static struct attribute *attributes[] = {
 	&dev_attr_last_reads.attr,
 	&dev_attr_transfers.attr,
 	&dev_attr_unpowered_transfers.attr,
 	&dev_attr_unpowered_in_probe.attr,
+	&dev_attr_late_runtime_pm.attr,
+	&dev_attr_checksum.attr,
 	NULL,
 };
 const struct attribute_group chip_attributes = { .attrs = attributes };

@@ -5,14 +5,19 @@
 
 #include "board.h"
 
-#define MAX_PROPERTIES 20
+#define MAX_PROPERTIES 16
 
-static unsigned int lanes = 2, link_count, chip_count, endpoint_count;
+static unsigned int lanes = 2, orientation, rotation, link_count, chip_count, endpoint_count;
 static unsigned long long link_frequencies[32];
 static char *properties[MAX_PROPERTIES], *endpoint_properties[MAX_PROPERTIES];
 module_param(lanes, uint, 0);
 MODULE_PARM_DESC(lanes, "data lanes; 0 for a parallel bus");
-module_param_array(link_frequencies, ullong, &link_count, 0);
+/* The checks read these three, because sysfs does not show a software node's properties. */
+module_param(orientation, uint, 0444);
+MODULE_PARM_DESC(orientation, "0 for front, 1 for back, 2 for external");
+module_param(rotation, uint, 0444);
+MODULE_PARM_DESC(rotation, "in degrees");
+module_param_array(link_frequencies, ullong, &link_count, 0444);
 MODULE_PARM_DESC(link_frequencies, "in Hz");
 module_param_array(properties, charp, &chip_count, 0);
 MODULE_PARM_DESC(properties, "each is NAME=U32, with / for a comma in the name");
@@ -21,7 +26,7 @@ MODULE_PARM_DESC(endpoint_properties, "likewise");
 
 static const u32 lane_numbers[] = { 1, 2, 3, 4, 5, 6, 7, 8 };
 /* With room for those that are added here, and for the terminator. */
-static struct property_entry of_chip[MAX_PROPERTIES + 2], of_endpoint[MAX_PROPERTIES + 4];
+static struct property_entry of_chip[MAX_PROPERTIES + 4], of_endpoint[MAX_PROPERTIES + 4];
 
 static const struct software_node chip = { "sensor", NULL, of_chip };
 static const struct software_node port = { "port@0", &chip };
@@ -96,6 +101,8 @@ int firmware_describe(struct device *board, struct i2c_board_info *info, u32 clo
 	    parse(of_endpoint, endpoint_properties, endpoint_count))
 		return dev_err_probe(board, -EINVAL, "too many lanes, or a malformed property\n");
 	of_chip[chip_count] = PROPERTY_ENTRY_U32("clock-frequency", clock_rate);
+	of_chip[chip_count + 1] = PROPERTY_ENTRY_U32("orientation", orientation);
+	of_chip[chip_count + 2] = PROPERTY_ENTRY_U32("rotation", rotation);
 	*next++ = PROPERTY_ENTRY_REF_ARRAY("remote-endpoint", remote);
 	if (lanes)
 		*next++ = PROPERTY_ENTRY_U32_ARRAY_LEN("data-lanes", lane_numbers, lanes);

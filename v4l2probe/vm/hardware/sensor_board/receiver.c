@@ -16,6 +16,7 @@
 
 #define FRAME_INTERVAL_MS 10
 #define CID_FAILING_TRANSFER (V4L2_CID_USER_BASE | 0xf000)
+#define CID_FAILING_BUS (CID_FAILING_TRANSFER + 1)
 
 static const struct v4l2_pix_format picture = {
 	.width = 64,
@@ -105,6 +106,10 @@ static int start_streaming(struct vb2_queue *q, unsigned int count)
 		err = set_stream(true);
 		chip_fail_transfer(0);
 		failing_transfer = 0;
+		if (err > 0) {
+			dev_err(mdev.dev, "the sensor's start returned %d, which is no errno\n", err);
+			err = -EIO;
+		}
 		if (err)
 			video_device_pipeline_stop(&vdev);
 	}
@@ -120,7 +125,13 @@ static int start_streaming(struct vb2_queue *q, unsigned int count)
 static void stop_streaming(struct vb2_queue *q)
 {
 	cancel_delayed_work_sync(&frame_clock);
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 11, 0)
+	/* After a failed stop the core refuses every start, which would fail all later checks. */
+	if (set_stream(false))
+		sensor->enabled_pads = 0;
+#else
 	set_stream(false);
+#endif
 	video_device_pipeline_stop(&vdev);
 	return_buffers(VB2_BUF_STATE_ERROR);
 }
@@ -277,7 +288,10 @@ static const struct v4l2_file_operations file_ops = {
 
 static int set_control(struct v4l2_ctrl *control)
 {
-	failing_transfer = control->val;
+	if (control->id == CID_FAILING_BUS)
+		chip_fail_task(control->val ? current : NULL);
+	else
+		failing_transfer = control->val;
 	board_clear_pm_error();
 	return 0;
 }
@@ -292,6 +306,16 @@ static const struct v4l2_ctrl_config failing_transfer_control = {
 	.type = V4L2_CTRL_TYPE_INTEGER,
 	.min = FAIL_EVERY_TRANSFER,
 	.max = 1000000,
+	.step = 1,
+};
+
+/* While it is set, the transfers of the task that set it fail. */
+static const struct v4l2_ctrl_config failing_bus_control = {
+	.ops = &control_ops,
+	.id = CID_FAILING_BUS,
+	.name = "Failing Bus",
+	.type = V4L2_CTRL_TYPE_BOOLEAN,
+	.max = 1,
 	.step = 1,
 };
 
@@ -310,6 +334,7 @@ static int bound(struct v4l2_async_notifier *n, struct v4l2_subdev *sd,
 		pad++;
 	if (pad == sd->entity.num_pads)
 		return dev_err_probe(mdev.dev, -EINVAL, "%s has no source pad\n", sd->name);
+	board_note_registration(sd->dev);
 	mutex_lock(&lock);
 	sensor = sd;
 	source_pad = pad;
@@ -350,8 +375,9 @@ static int add_node(void)
 	queue.timestamp_flags = V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
 	queue.lock = &lock;
 
-	v4l2_ctrl_handler_init(&controls, 1);
+	v4l2_ctrl_handler_init(&controls, 2);
 	v4l2_ctrl_new_custom(&controls, &failing_transfer_control, NULL);
+	v4l2_ctrl_new_custom(&controls, &failing_bus_control, NULL);
 
 	strscpy(vdev.name, "receiver", sizeof(vdev.name));
 	vdev.v4l2_dev = &v4l2_dev;
