@@ -1,7 +1,7 @@
 """Writes the pages that come from the catalogue and the profiles: `make docs`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from v4l2probe import spec
@@ -43,6 +43,13 @@ def clauses_page() -> str:
     return "\n".join([head, *(line for page in spec.pages() for line in page_lines(page))]) + "\n"
 
 
+def by_reason(entries: Iterable[Known]) -> dict[str, list[Known]]:
+    bugs: dict[str, list[Known]] = {}
+    for entry in entries:
+        bugs.setdefault(entry.reason, []).append(entry)
+    return bugs
+
+
 def finding(entries: list[Known]) -> str:
     """Entries with one reason are one bug."""
     first = entries[0]
@@ -61,8 +68,9 @@ the wait, so a tick in between makes the wait negative. The thread goes straight
 kernel does not call this a WARNING, so no check fails.
 
 vivid's `HDMI ... Is Connected To` control can fall back to its default just after it is set.
-update_hdmi_ctrls_work_handler() reads the control's value without its lock, before S_CTRL has stored
-the new one, and so takes that out of the menu. The check that needs the loop sets it again."""
+update_hdmi_ctrls_work_handler() reads the control's value without its lock, before S_CTRL has
+stored the new one, and so takes that out of the menu. The check that needs the loop sets it
+again."""
 
 
 def findings_page() -> str:
@@ -73,12 +81,10 @@ def findings_page() -> str:
         "which `make docs` writes this page. None has been reported upstream. To see one, add its",
         "options to the command under its heading; `v4l2probe repro` can turn most into C.",
         "The bounds rest on Linux 6.1, 6.12 and 7.3: a fault may have come or gone in between.",
+        "[Sensor findings](sensor-findings.md) has those of the camera sensors.",
     ]
-    for profile in map(loader.load, (*loader.bundled(), *loader.sensors())):
-        bugs: dict[str, list[Known]] = {}
-        for entry in profile.known:
-            bugs.setdefault(entry.reason, []).append(entry)
-        if bugs:
+    for profile in map(loader.load, loader.bundled()):
+        if bugs := by_reason(profile.known):
             lines += [
                 f"\n## {profile.name}\n",
                 f"`v4l2probe vm --profile {profile.name} --strict`\n",
@@ -87,7 +93,33 @@ def findings_page() -> str:
     return "\n".join([*lines, "", LOG_ONLY]) + "\n"
 
 
-PAGES = {DOCS / "clauses.md": clauses_page, DOCS / "findings.md": findings_page}
+SENSORS_HEAD = """\
+# Sensor findings
+
+Where the [bundled sensors'](sensors.md) drivers break a clause in Debian's Linux 6.12. Each was
+traced to the driver's source, which is `drivers/media/i2c/NAME.c`, and is a `known` entry of its
+profile, from which `make docs` writes this page. None has been reported upstream. To see one, run
+`v4l2probe vm --profile NAME --strict --destructive -k CHECK`.
+"""
+
+
+def sensor_findings_page() -> str:
+    drivers: dict[str, dict[str, list[Known]]] = {}
+    for name in loader.sensors():
+        for reason, entries in by_reason(loader.load(name).known).items():
+            drivers.setdefault(reason, {})[name] = entries
+    lines = [SENSORS_HEAD, "| drivers | cause | checks |\n|---|---|---|"]
+    for reason, having in sorted(drivers.items(), key=lambda item: -len(item[1])):
+        checks = {f"`{entry.check}`": None for entries in having.values() for entry in entries}
+        lines.append(f"| {', '.join(having)} | {cell(reason)} | {', '.join(checks)} |")
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {
+    DOCS / "clauses.md": clauses_page,
+    DOCS / "findings.md": findings_page,
+    DOCS / "sensor-findings.md": sensor_findings_page,
+}
 
 if __name__ == "__main__":
     for path, page in PAGES.items():

@@ -9,4 +9,5 @@ sensor:
   lanes: 4
   link-frequencies: [720000000]
   constants: {0x3000: [0x0b]}
-  streaming: {register: 0x0100}
+  presets: {0x3105: [0x01]}
+  streaming: {register: 0x3105, value: 0}

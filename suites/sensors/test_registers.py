@@ -1,10 +1,12 @@
 """What an application sets reaches the sensor's registers, whatever their meaning."""
 
 from collections.abc import Callable
+from errno import EBUSY
 from functools import partial
 
-from v4l2probe.check import Bench, checks, expect, separately, skip_unless
+from v4l2probe.check import Bench, checks, expect, expect_errno, separately, skip_unless
 from v4l2probe.device.queue import Queue
+from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import Cid, CtrlFlag
 
 from ..controls.values import extremes
@@ -20,13 +22,18 @@ STARTS = ON_BOARD.each(
 )
 
 
+def _offer(sensor: Sensor, number: Cid, value: int) -> None:
+    """A running stream may be a reason to refuse it."""
+    expect_errno(sensor.node.attempt(ioctls.S_CTRL, id=number, value=value), 0, EBUSY)
+
+
 def _ends(sensor: Sensor, numbers: list[Cid]) -> dict[str, list[Setter]]:
     """For each control that can be changed now, how to set its lowest and highest value."""
     controls = [sensor.control(number) for number in numbers if sensor.has(number)]
     free = [c for c in controls if c.is_setting and not c.flags & _HELD]
     ends = {Cid(c.id): extremes(sensor.node, c) for c in free}
     return {
-        number.name: [partial(sensor.set, number, value) for value in values]
+        number.name: [partial(_offer, sensor, number, value) for value in values]
         for number, values in ends.items()
         if len(set(values)) == 2
     }

@@ -155,7 +155,7 @@ def test_stop_frees_grabbed_controls(bench: Bench, queue: Queue, value: str) -> 
     during = grabbed(sensor.node) - before
     loose = [c.name for c in map(sensor.control, sensor.flips) if c.flags & _LAYOUT]
     if loose := [name for name in loose if name not in during]:
-        bench.note(f"{' and '.join(loose)} can change the bus code while it streams")
+        bench.note(f"a stream does not grab {' and '.join(loose)}, which can change the bus code")
     skip_unless(during, "the sensor grabs no control")
 
     queue.stream_off()
