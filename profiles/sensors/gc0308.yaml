@@ -1,6 +1,6 @@
 schema: 1
 description: GalaxyCore GC0308
-extends: sensor-board
+extends: [sensor-board, causes/no-mounting.yaml, causes/no-selection.yaml]
 modules: [{name: gc0308}]
 
 sensor:
@@ -12,3 +12,9 @@ sensor:
   gpios: [powerdown, reset]
   endpoint-properties: {bus-width: 8, hsync-active: 1, vsync-active: 1}
   constants: {0x00: [0x9b]}
+
+known:
+  - check: subdev.colorimetry
+    seen: format.ycbcr_enc is 127
+    reason: gc0308_update_pad_format() sets the colorspace, and returns the rest of the colorimetry
+      as it came.

@@ -1,6 +1,11 @@
 schema: 1
 description: Sony IMX412
-extends: sensor-board
+extends:
+  - sensor-board
+  - causes/no-events.yaml
+  - causes/no-mounting.yaml
+  - causes/no-selection.yaml
+  - causes/late-runtime-pm.yaml
 modules: [{name: imx412}]
 
 sensor:

@@ -1,6 +1,6 @@
 schema: 1
 description: OmniVision OV13B10
-extends: sensor-board
+extends: [sensor-board, causes/no-events.yaml, causes/no-selection.yaml]
 modules: [{name: ov13b10}]
 
 sensor:
@@ -10,3 +10,16 @@ sensor:
   link-frequencies: [560000000]
   constants: {0x300a: [0x56, 0x0d, 0x42]}
   streaming: {register: 0x0100}
+
+known:
+  - check: subdev.format
+    seen: format.colorspace is 4294967295
+    reason: &update-pad-format ov13b10_update_pad_format() does not fill in the colorimetry.
+  - {check: subdev.colorimetry, seen: format.colorspace is, reason: *update-pad-format}
+  - check: libcamera.exposure_follows_the_frame
+    seen: after S_FMT a frame has
+    reason: &set-pad-format ov13b10_set_pad_format() leaves EXPOSURE's limit to the handler of
+      VBLANK, which is not called if the new mode has the blanking of the old.
+  - check: sensor.limits_do_not_depend_on_the_last_mode
+    seen: EXPOSURE is
+    reason: *set-pad-format

@@ -1,6 +1,10 @@
 schema: 1
 description: OmniVision OV2680
-extends: sensor-board
+extends:
+  - sensor-board
+  - causes/no-events.yaml
+  - causes/late-runtime-pm.yaml
+  - causes/no-trial-interval.yaml
 modules: [{name: ov2680}]
 
 sensor:
@@ -10,3 +14,18 @@ sensor:
   link-frequencies: [330000000]
   constants: {0x300a: [0x26, 0x80]}
   streaming: {register: 0x0100}
+
+known:
+  - check: subdev.frame_sizes
+    seen: an unknown code
+    reason: &enum-frame-size ov2680_enum_frame_size() and ov2680_enum_frame_interval() do not look
+      at the code.
+  - {check: subdev.intervals, seen: an unknown code, reason: *enum-frame-size}
+  - check: sensor.raw_colorspace
+    seen: the colorspace is SRGB
+    reason: ov2680_fill_format() calls the Bayer format sRGB.
+  - check: power.registers_have_power.*-probe
+    seen: made 1 transfers
+    reason: &power-on With no reset GPIO, ov2680_power_on() writes the soft reset before it enables
+      the clock.
+  - {check: power.registers_have_power.*-stream, seen: "1 transfers were made", reason: *power-on}

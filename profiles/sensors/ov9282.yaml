@@ -1,6 +1,6 @@
 schema: 1
 description: OmniVision OV9282
-extends: sensor-board
+extends: [sensor-board, causes/late-runtime-pm.yaml]
 modules: [{name: ov9282}]
 
 sensor:
@@ -10,3 +10,18 @@ sensor:
   link-frequencies: [400000000]
   constants: {0x300a: [0x92, 0x81]}
   streaming: {register: 0x0100}
+
+known:
+  - check: sensor.flips_default_to_off
+    seen: HFLIP and VFLIP is 1
+    reason: ov9282_init_controls() gives both flips the default 1.
+  - check: subdev.selection
+    seen: "TRY, CROP: CROP is the empty rectangle"
+    reason: &init-state ov9282_init_state() and ov9282_set_pad_format() leave the trial crop
+      rectangle empty.
+  - check: subdev.trial_is_adjusted_as_active
+    seen: "CROP of pad 0 is (0,0)/0x0"
+    reason: *init-state
+  - check: subdev.trial_ignores_the_active_format
+    seen: has code
+    reason: ov9282_init_state() gives a new handle the active code.

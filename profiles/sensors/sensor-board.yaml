@@ -30,6 +30,7 @@ devices:
       unpowered-transfers: /sys/devices/platform/sensor-board/unpowered_transfers
       unpowered-in-probe: /sys/devices/platform/sensor-board/unpowered_in_probe
       late-runtime-pm: /sys/devices/platform/sensor-board/late_runtime_pm
+      written: /sys/devices/platform/sensor-board/written
       checksum: /sys/devices/platform/sensor-board/checksum
 
   - name: graph

@@ -61,13 +61,15 @@ def test_start_writes_the_settings(bench: Bench, queue: Queue, value: tuple[str,
         for setter in (first, second, first):
             bench.allow(SECONDS_PER_START * bench.slowness)
             power.at_rest()
+            # Not the registers' last values: RAM lets writes overlap that a chip may keep apart.
+            before = power.count("written")
             setter()
             queue.start()
-            sums.append(power.count("checksum"))
+            sums.append(power.count("written") - before)
             queue.stream_off()
         with separately(name):
             # The first start may also write what was left over from before.
-            expect(sums[1] != sums[2], "it was changed, and the next start changed no register")
+            expect(sums[1] != sums[2], "the same is written to the sensor, whichever value it has")
 
 
 @checks("sensor.settings-reach-registers", each=ON_BOARD)

@@ -35,6 +35,7 @@ COUNTERS = {
     "unpowered-transfers": "counts the transfers made while the sensor was off",
     "unpowered-in-probe": "counts those that the driver's probe() made",
     "late-runtime-pm": "is 1 if the driver enabled runtime PM after it registered its sub-device",
+    "written": "grows by a hash of each register and value that is written to the sensor",
     "checksum": "changes when one of the sensor's registers does",
 }
 

@@ -59,7 +59,7 @@ clauses:
     convention: true
   sensor.settings-reach-registers:
     text: >-
-      A new size, gain or flip changes the sensor's registers by the next start, even if it was not
+      A new size, gain or flip is written to the sensor by the next start, even if it was not
       powered down in between. A control that is written in a running stream is written both ways.
     convention: true
   sensor.failed-control:

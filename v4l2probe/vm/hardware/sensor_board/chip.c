@@ -30,6 +30,7 @@ MODULE_PARM_DESC(streaming, "offset, mask and value of a byte, without which the
 static u8 memory[2 << 16] __aligned(sizeof(u32));
 static DECLARE_BITMAP(is_constant, sizeof(memory));
 static unsigned int cursor, page;
+static u64 written;
 
 static struct {
 	unsigned int address, length;
@@ -62,6 +63,7 @@ static void write_message(const struct i2c_msg *message)
 	else
 		cursor = (page << 8 | message->buf[0]) * value_bytes;
 	for (i = address_bytes; i < message->len; i++) {
+		written += jhash_2words(cursor, message->buf[i], 0);
 		if (at_page_register())
 			page = message->buf[i];
 		if (!test_bit(cursor % sizeof(memory), is_constant))
@@ -199,6 +201,7 @@ COUNTER(transfers, transfers);
 COUNTER(unpowered_transfers, unpowered_transfers);
 COUNTER(unpowered_in_probe, unpowered_in_probe);
 COUNTER(late_runtime_pm, board_pm_was_late());
+COUNTER(written, written);
 COUNTER(checksum, jhash2((u32 *)memory, sizeof(memory) / sizeof(u32), 0));
 
 static struct attribute *attributes[] = {
@@ -207,6 +210,7 @@ static struct attribute *attributes[] = {
 	&dev_attr_unpowered_transfers.attr,
 	&dev_attr_unpowered_in_probe.attr,
 	&dev_attr_late_runtime_pm.attr,
+	&dev_attr_written.attr,
 	&dev_attr_checksum.attr,
 	NULL,
 };
