@@ -26,11 +26,11 @@ known:
   - {check: subdev.first_trial_is_valid, seen: width 8 instead of 0, reason: *get-fmt}
   - check: subdev.format_sticks
     seen: gave ERANGE
-    reason: &set-fmt ar0521_set_fmt() and ar0521_s_ctrl() keep EXPOSURE's default of 360 when they
-      lower its limit. In a shorter frame __v4l2_ctrl_modify_range() refuses that, so S_FMT gives
-      ERANGE and the limit stays.
+    reason: &set-fmt ar0521_set_fmt() keeps EXPOSURE's default of 112 when it lowers its limit. In a
+      shorter frame __v4l2_ctrl_modify_range() refuses that, so S_FMT gives ERANGE and the limit
+      stays.
   - {check: subdev.trial_is_adjusted_as_active, seen: "= ERANGE", reason: *set-fmt}
-  - {check: libcamera.exposure_follows_the_frame, seen: "8x8: ", reason: *set-fmt}
+  - {check: libcamera.exposure_follows_the_frame, seen: "8x8: after S_FMT", reason: *set-fmt}
   - check: sensor.raw_colorspace
     seen: the colorspace is SRGB
     reason: ar0521_adj_fmt() calls the Bayer format sRGB.
@@ -39,3 +39,7 @@ known:
     reason: &set-stream ar0521_set_stream() returns without pm_runtime_put() if either of its first
       two steps fails, and likewise if a write of the stop fails.
   - {check: power.bus_error_in_stop, seen: usage count rises, reason: *set-stream}
+  - check: libcamera.exposure_follows_the_frame
+    seen: whatever VBLANK is
+    reason: ar0521_init_controls() clusters VBLANK with HBLANK, so ar0521_s_ctrl() is called only
+      for HBLANK, and never updates EXPOSURE's limit.

@@ -1,6 +1,6 @@
 schema: 1
 description: GalaxyCore GC0308
-extends: [sensor-board, causes/no-mounting.yaml, causes/no-selection.yaml]
+extends: [sensor-board, causes/no-mounting.yaml]
 modules: [{name: gc0308}]
 
 sensor:
@@ -18,3 +18,6 @@ known:
     seen: format.ycbcr_enc is 127
     reason: gc0308_update_pad_format() sets the colorspace, and returns the rest of the colorimetry
       as it came.
+  - check: power.idle_sensor_is_off
+    seen: stays active
+    reason: gc0308_probe() takes a reference with pm_runtime_get_noresume(), and never drops it.

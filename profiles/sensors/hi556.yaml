@@ -19,3 +19,7 @@ known:
   - check: subdev.trial_is_adjusted_as_active
     seen: in the trial CROP of pad 0
     reason: hi556_set_format() does not give the trial state the crop rectangle of the mode.
+  - check: power.removal_gives_power_back.*-powered
+    seen: regulator_put
+    reason: hi556_remove() does not power off a sensor that is active, so the clock and the
+      regulator stay on.

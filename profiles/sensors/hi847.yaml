@@ -30,8 +30,13 @@ known:
     seen: "4294964860 and -2436"
     reason: *init-controls
   - {check: sensor.timing_in_every_mode, seen: HBLANK can be negative, reason: *init-controls}
-  - check: libcamera.exposure_follows_the_frame
-    seen: after S_FMT a frame has
-    reason: &set-format hi847_set_format() leaves EXPOSURE's limit to the handler of VBLANK, which
-      is not called if the new mode has the blanking of the old.
-  - {check: sensor.limits_do_not_depend_on_the_last_mode, seen: EXPOSURE is, reason: *set-format}
+  - check: sensor.limits_do_not_depend_on_the_last_mode
+    seen: EXPOSURE is
+    reason: hi847_set_format() leaves EXPOSURE's limit to the handler of VBLANK, which is not called
+      if the new mode has the blanking of the old.
+  - check: sensor.controls_are_written_both_ways
+    seen: "TEST_PATTERN: raising it"
+    reason: hi847_test_pattern() only ever sets bits, so a pattern cannot be switched off.
+  - check: sensor.bus_error_in_control
+    seen: "Flip: S_CTRL succeeds"
+    reason: hi847_set_ctrl() drops the results of hi847_set_ctrl_hflip() and hi847_set_ctrl_vflip().

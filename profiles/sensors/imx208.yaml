@@ -24,3 +24,6 @@ known:
   - check: libcamera.exposure_follows_the_frame
     seen: EXPOSURE goes up to 1130
     reason: Neither imx208_set_ctrl() nor imx208_set_pad_format() changes EXPOSURE's limit.
+  - check: sensor.flip_shows_in_lists_and_trials
+    seen: a new handle has SRGGB10
+    reason: imx208_open() gives a new handle the unflipped code, whatever the flips are.

@@ -23,3 +23,7 @@ known:
   - check: sensor.limits_do_not_depend_on_the_last_mode
     seen: EXPOSURE is
     reason: *set-pad-format
+  - check: sensor.bus_error_in_control
+    seen: "Flip: S_CTRL succeeds"
+    reason: ov13b10_set_ctrl() drops the results of ov13b10_set_ctrl_hflip() and
+      ov13b10_set_ctrl_vflip().

@@ -1,10 +1,6 @@
 schema: 1
 description: OmniVision OV2680
-extends:
-  - sensor-board
-  - causes/no-events.yaml
-  - causes/late-runtime-pm.yaml
-  - causes/no-trial-interval.yaml
+extends: [sensor-board, causes/no-events.yaml, causes/no-trial-interval.yaml]
 modules: [{name: ov2680}]
 
 sensor:

@@ -8,11 +8,12 @@ import sys
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from scripts.corpus import peer, table
+from scripts.corpus import peer, sensors, table
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 
+_TOOLS = ("v4l2probe", "v4l2-compliance")
 _COMMAND = (sys.executable, "-m", "v4l2probe")
 
 
@@ -30,8 +31,7 @@ def choose(words: list[str]) -> list[str]:
     return list(dict.fromkeys(chosen))
 
 
-def _run(name: str, kernel: str, out: Path) -> bool:
-    """Whether every check got a verdict. A driver may fail."""
+def _run_alone(name: str, kernel: str, out: Path) -> None:
     command = [*_COMMAND, "vm", "--kernel", kernel, "--profile", name, "--out", str(out / name)]
     # On the board, that adds only the unbinding of the sensor's driver.
     command += ["--destructive"] if name in loader.sensors() else []
@@ -40,14 +40,29 @@ def _run(name: str, kernel: str, out: Path) -> bool:
         # What an earlier run left must not stand in for this one.
         (out / name / "results.json").unlink(missing_ok=True)
         print(f"{name}: did not run\n{done.stderr}", flush=True)
-        return False
-    if name in loader.bundled():
+    elif name in loader.bundled():
         report = subprocess.check_output([*_COMMAND, "report", str(out / name)], text=True)
         summary = report.partition("\n")[0] + report[report.index("\nSummary\n") :]
         (out / f"{name}.txt").write_text(summary)
-    run = store.load(out / name)
-    print(f"{name}: {table.counts(run)}", flush=True)
-    return table.is_complete(run)
+
+
+def _crashes(name: str) -> bool:
+    return any("Oops" in entry.seen for entry in loader.load(name).known)
+
+
+def _run(names: list[str], kernel: str, out: Path) -> list[str]:
+    """Returns those on which not every check got a verdict. A driver may fail."""
+    sharing = [name for name in names if name in loader.sensors() and not _crashes(name)]
+    done, incomplete = {*sharing} - {*sensors.run(sharing, kernel, out)}, []
+    for name in names:
+        if name not in done:
+            _run_alone(name, kernel, out)
+        run = store.load(out / name) if (out / name / "results.json").exists() else None
+        if run:
+            print(f"{name}: {table.counts(run)}", flush=True)
+        if not run or not table.is_complete(run):
+            incomplete.append(name)
+    return incomplete
 
 
 def main() -> int:
@@ -56,14 +71,15 @@ def main() -> int:
     add("profiles", nargs="*", metavar="GLOB", help="or `drivers`, or `sensors`; by default all")
     add("--kernel", default="6.12")
     add("--out", type=Path, default=Path("reports"))
-    add("--tool", choices=("v4l2probe", "v4l2-compliance"), help="run only this one")
+    add("--tool", choices=(*_TOOLS, "none"), help="run only this one; `none` writes only the table")
     args = parser.parse_args()
     try:
         names = choose(args.profiles)
-        ours = names if args.tool != "v4l2-compliance" else []
-        incomplete = [name for name in ours if not _run(name, args.kernel, args.out)]
-        if args.tool != "v4l2probe":
+        ours = names if args.tool in (None, "v4l2probe") else []
+        incomplete = _run(ours, args.kernel, args.out)
+        if args.tool in (None, "v4l2-compliance"):
             peer.run(names, args.kernel, args.out)
+        if args.tool != "v4l2probe":
             (args.out / "corpus.md").write_text(table.page(choose([]), args.out))
             print(f"Table: {args.out / 'corpus.md'}")
     except SetupError as error:

@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-import json
-import shutil
 import subprocess
-import sys
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from v4l2probe import vm
+from scripts.corpus import boots
 from v4l2probe.engine.modules import load_modules
 from v4l2probe.profile import loader
 from v4l2probe.results import store
-from v4l2probe.targets import guest
 from v4l2probe.vm import apt
 from v4l2probe.vm.cache import Cache, cache_root
-from v4l2probe.vm.hardware import sensor
 from v4l2probe.vm.hardware.emulation import emulating
 
 LOG = "v4l2-compliance.txt"
 _OPTIONS = {"subdev": "-u", "media": "-M"}
-_SECONDS_PER_NODE, _SECONDS_TO_BOOT = 60, 120
-_OOPSED = 1 << 7
+_SECONDS_PER_NODE = 60
 
 Commands = dict[str, list[list[str]]]
 """By profile."""
@@ -51,25 +44,6 @@ def _nodes(name: str, folder: Path) -> list[list[str]]:
     ]
 
 
-def _boot(commands: Commands, kernel: str, out: Path) -> list[str]:
-    """Returns the profiles that it came to, which after an oops are not all."""
-    profiles = [loader.load(name) for name in commands]
-    modules = [module.name for profile in profiles[1:] for module in profile.modules]
-    image, _ = guest.prepare(kernel, modules, profiles[:1], print)
-    command = [sys.executable, "-m", __name__, json.dumps(commands)]
-    with tempfile.TemporaryDirectory() as name:
-        logs = Path(name)
-        console = logs / "console.log"
-        with vm.Guest(image, command, out=logs, console=console, env=guest.environment()) as boot:
-            boot.wait(_SECONDS_TO_BOOT + _SECONDS_PER_NODE * sum(map(len, commands.values())))
-        reached = [name for name in commands if (logs / name).exists()]
-        for name in reached:
-            shutil.copyfile(logs / name, out / name / LOG)
-        if not reached:
-            print(console.read_text(errors="replace")[-2000:])
-    return reached
-
-
 def run(names: Sequence[str], kernel: str, out: Path) -> None:
     """Leaves its output beside each profile's results. Sensors share a boot."""
     program = _program()
@@ -84,23 +58,21 @@ def run(names: Sequence[str], kernel: str, out: Path) -> None:
             [first] if first in loader.bundled() else [n for n in commands if n in loader.sensors()]
         )
         print(f"v4l2-compliance: {', '.join(batch)}", flush=True)
-        for name in _boot({name: commands[name] for name in batch}, kernel, out) or [first]:
+        tasks = {name: commands[name] for name in batch}
+        seconds = _SECONDS_PER_NODE * sum(map(len, tasks.values()))
+        for name in boots.boot(__name__, tasks, kernel, out, seconds):
             del commands[name]
 
 
-def _inside(commands: Commands) -> None:
-    for name, lines in commands.items():
+def _inside() -> None:
+    for name, lines, folder in boots.turns():
         profile = loader.load(name)
         load_modules((), [profile])
-        with emulating([profile], lambda _: None), Path(vm.Guest.OUT, name).open("wb", 0) as log:
+        with emulating([profile], lambda _: None), (folder / LOG).open("wb", 0) as log:
             for line in lines:
                 log.write(f"$ v4l2-compliance {' '.join(line[-2:])}\n".encode())
                 subprocess.run(line, stdout=log, stderr=log, check=False)
-        if not profile.sensor or int(Path("/proc/sys/kernel/tainted").read_text()) & _OOPSED:
-            return
-        modules = (module.name for module in profile.modules)
-        subprocess.run(["modprobe", "-r", sensor.MODULE, *modules], check=True)
 
 
 if __name__ == "__main__":
-    _inside(json.loads(sys.argv[1]))
+    _inside()

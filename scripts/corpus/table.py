@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from scripts.corpus.peer import LOG
+from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.model import Run, Status
 
@@ -18,7 +19,8 @@ _HEAD = """\
 `make corpus` writes this page. Linux {kernels}; v4l2-compliance {versions}.
 
 The first columns count v4l2probe's results, and *causes* the distinct reasons of the `known` ones,
-which [Findings](../docs/findings.md) lists. The last three are v4l2-compliance's, without `-s`, on
+which [Findings](../docs/findings.md) and [Sensor findings](../docs/sensor-findings.md) list.
+Sensors are run with `--destructive`. The last three columns are v4l2-compliance's, without `-s`, on
 the same nodes; for a sensor, on its sub-device. Its passes include what a node does not support.
 
 """
@@ -54,7 +56,9 @@ def _streams(run: Run) -> bool:
 
 
 def _row(name: str, run: Run, log: str) -> list[object]:
-    causes = {result.reason for result in run.results if result.status is Status.KNOWN}
+    # A result with several causes has all their reasons.
+    excuses = [result.reason for result in run.results if result.status is Status.KNOWN]
+    causes = {e.reason for e in loader.load(name).known if any(e.reason in r for r in excuses)}
     ours = [*(run.counts[status] for status in _COLUMNS), len(causes)]
     theirs = read_peer(log)
     peer = (
