@@ -11,3 +11,9 @@ sensor:
   gpios: [reset]
   constants: {0x03f0: [0x08, 0xa3]}
   streaming: {register: 0x0100}
+
+known:
+  - check: sensor.start_writes_the_settings
+    seen: "VFLIP: the same is written"
+    reason: gc08a3_init_controls() clusters the flips, so gc08a3_set_ctrl() is called only for
+      HFLIP, and VFLIP is never written.

@@ -11,3 +11,12 @@ sensor:
   constants: {0x3000: [0x0b]}
   presets: {0x3105: [0x01]}
   streaming: {register: 0x3105, value: 0}
+
+known:
+  - check: subdev.unsupported_format.huge
+    seen: "BUG: kernel NULL pointer dereference"
+    reason: &set-pad-format For an unknown code get_mode_table() gives no modes, and
+      imx283_set_pad_format() dereferences the NULL that v4l2_find_nearest_size() then returns.
+  - check: subdev.unsupported_format.blank
+    seen: "BUG: kernel NULL pointer dereference"
+    reason: *set-pad-format

@@ -33,3 +33,7 @@ known:
     reason: &set-ctrl imx334_set_ctrl() writes the test pattern without pm_runtime_get_if_in_use(),
       and drops the results.
   - {check: sensor.bus_error_in_control, seen: "Test Pattern: S_CTRL succeeds", reason: *set-ctrl}
+  - check: power.removal_gives_power_back.*-powered
+    seen: the clock is still on
+    reason: imx334_remove() calls pm_runtime_suspended() and ignores the answer, so an active sensor
+      is not powered off.

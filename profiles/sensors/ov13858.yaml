@@ -19,10 +19,7 @@ known:
   - check: subdev.trial_ignores_the_active_format
     seen: on a new handle's trial the format
     reason: ov13858_open() gives a new handle the size of the active mode.
-  - check: libcamera.exposure_follows_the_frame
-    seen: after S_FMT a frame has
-    reason: &set-pad-format ov13858_set_pad_format() leaves EXPOSURE's limit to the handler of
-      VBLANK, which is not called if the new mode has the blanking of the old.
   - check: sensor.limits_do_not_depend_on_the_last_mode
     seen: EXPOSURE is
-    reason: *set-pad-format
+    reason: ov13858_set_pad_format() leaves EXPOSURE's limit to the handler of VBLANK, which is not
+      called if the new mode has the blanking of the old.

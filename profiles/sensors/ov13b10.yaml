@@ -16,14 +16,18 @@ known:
     seen: format.colorspace is 4294967295
     reason: &update-pad-format ov13b10_update_pad_format() does not fill in the colorimetry.
   - {check: subdev.colorimetry, seen: format.colorspace is, reason: *update-pad-format}
-  - check: libcamera.exposure_follows_the_frame
-    seen: after S_FMT a frame has
-    reason: &set-pad-format ov13b10_set_pad_format() leaves EXPOSURE's limit to the handler of
-      VBLANK, which is not called if the new mode has the blanking of the old.
   - check: sensor.limits_do_not_depend_on_the_last_mode
     seen: EXPOSURE is
-    reason: *set-pad-format
+    reason: ov13b10_set_pad_format() leaves EXPOSURE's limit to the handler of VBLANK, which is not
+      called if the new mode has the blanking of the old.
   - check: sensor.bus_error_in_control
     seen: "Flip: S_CTRL succeeds"
     reason: ov13b10_set_ctrl() drops the results of ov13b10_set_ctrl_hflip() and
       ov13b10_set_ctrl_vflip().
+  - check: sensor.controls_are_written_both_ways
+    seen: "FLIP: raising it"
+    reason: For the value 0, ov13b10_set_ctrl_hflip() and ov13b10_set_ctrl_vflip() write back what
+      they read, so a flip cannot be undone in a running stream.
+  - check: power.removal_gives_power_back.*-powered
+    seen: the clock is still on
+    reason: ov13b10_remove() does not power off a sensor that is active.

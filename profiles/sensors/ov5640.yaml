@@ -38,3 +38,18 @@ known:
   - check: subdev.trial_ignores_the_active_format
     seen: trial CROP of pad 0
     reason: ov5640_get_selection() gives the crop rectangle of the active mode for a trial too.
+  - check: subdev.nothing_is_listed_twice
+    seen: repeat 0.0333333 s
+    reason: ov5640_enum_frame_interval() lists a rate that a size cannot reach as the highest one
+      that it can, a second time.
+  - check: sensor.raw_colorspace
+    seen: the colorspace is SRGB
+    reason: ov5640_try_fmt_internal() takes the colorspace from ov5640_csi2_formats, which has sRGB
+      for the Bayer codes.
+  - check: libcamera.exposure_follows_the_frame
+    seen: with VBLANK 24 a frame has
+    reason: ov5640_s_ctrl() gives EXPOSURE the mode's default blanking as its default. Where that
+      exceeds the new limit, __v4l2_ctrl_modify_range() refuses, and the old limit stays.
+  - check: sensor.bus_error_in_control
+    seen: usage count rises
+    reason: ov5640_g_volatile_ctrl() returns without pm_runtime_put_autosuspend() if a read fails.

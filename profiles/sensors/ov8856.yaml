@@ -33,3 +33,7 @@ known:
     reason: &set-format ov8856_set_format() leaves EXPOSURE's limit to the handler of VBLANK, which
       is not called if the new mode has the blanking of the old.
   - {check: sensor.limits_do_not_depend_on_the_last_mode, seen: EXPOSURE is, reason: *set-format}
+  - check: power.removal_gives_power_back.*-idle
+    seen: "_regulator_disable"
+    reason: ov8856_remove() calls ov8856_power_off() even if the sensor is suspended, so the
+      regulators and the clock are disabled twice.

@@ -25,3 +25,6 @@ known:
   - check: subdev.trial_ignores_the_active_format
     seen: has code
     reason: ov9282_init_state() gives a new handle the active code.
+  - check: libcamera.exposure_follows_the_frame
+    seen: after S_FMT a frame has
+    reason: ov9282_update_controls() does not change EXPOSURE's limit for a new mode.

@@ -47,7 +47,7 @@ def _run_alone(name: str, kernel: str, out: Path) -> None:
 
 
 def _crashes(name: str) -> bool:
-    return any("Oops" in entry.seen for entry in loader.load(name).known)
+    return any(entry.seen.startswith(("Oops", "BUG:")) for entry in loader.load(name).known)
 
 
 def _run(names: list[str], kernel: str, out: Path) -> list[str]:

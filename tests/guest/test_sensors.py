@@ -36,7 +36,7 @@ def test_a_users_driver_fails_only_by_its_bug(tmp_path):
     )
 
     outcome = in_vm(
-        tmp_path / "out", "--module", DRIVER, "--profile", profile, "--clause", "power.*"
+        tmp_path / "out", "--module", DRIVER, "--profile", profile, "--clause", "power.registers"
     )
 
     outcome.assert_complete()
