@@ -14,6 +14,7 @@
 #include <media/v4l2-subdev.h>
 
 #define REG_STREAM 0x0100
+#define REG_FLIP 0x0101
 #define REG_GAIN 0x0204
 #define REG_MODE 0x0300
 #define REG_PATTERN 0x0600
@@ -74,7 +75,9 @@ static int write_control(struct v4l2_ctrl *control)
 {
 	if (control->id == V4L2_CID_ANALOGUE_GAIN)
 		return regmap_write(map, REG_GAIN, control->val);
-	if (control->id != V4L2_CID_TEST_PATTERN || (!control->val && has("pattern-stays-on")))
+	if (control->id == V4L2_CID_HFLIP)
+		return regmap_write(map, REG_FLIP, control->val);
+	if (!control->val && has("pattern-stays-on"))
 		return 0;
 	return regmap_write(map, REG_PATTERN, control->val);
 }
@@ -249,8 +252,7 @@ static int add_controls(struct device *dev)
 	v4l2_ctrl_new_int_menu(&controls, NULL, V4L2_CID_LINK_FREQ, 0, 0, &link_frequency);
 	v4l2_ctrl_new_fwnode_properties(&controls, NULL, &mounting);
 	hblank = v4l2_ctrl_new_std(&controls, NULL, V4L2_CID_HBLANK, 1, 1, 1, 1);
-	/* It is there to be grabbed, and cannot be changed. */
-	flip = v4l2_ctrl_new_std(&controls, NULL, V4L2_CID_HFLIP, 0, 0, 1, 0);
+	flip = v4l2_ctrl_new_std(&controls, &control_ops, V4L2_CID_HFLIP, 0, 1, 1, 0);
 	if (controls.error)
 		return controls.error;
 	hblank->flags |= V4L2_CTRL_FLAG_READ_ONLY;

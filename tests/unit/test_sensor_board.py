@@ -1,9 +1,12 @@
 """A profile's sensor, and what the board is told about it."""
 
+import struct
+
 import pytest
 
 from scripts.corpus import table
 from scripts.corpus.__main__ import choose
+from suites.sensors import firmware
 from v4l2probe import cli
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import loader
@@ -127,3 +130,14 @@ def test_the_peers_tests_are_counted_even_if_it_is_killed():
 
     assert table.read_peer(f"{log}Total for x: 2") == table.PeerCounts(1, 1, ("B/C",))
     assert table.read_peer(log).failing == ("B/C", "(did not finish)")
+
+
+def test_a_device_tree_gives_the_mounting_and_the_link_frequencies(tmp_path):
+    assert firmware.of_device_tree(tmp_path / "absent") == firmware.Firmware(None, None, ())
+    endpoint = tmp_path / "port/endpoint"
+    endpoint.mkdir(parents=True)
+    (tmp_path / "rotation").write_bytes(struct.pack(">I", 180))
+    (tmp_path / "orientation").write_bytes(b"odd")
+    (endpoint / "link-frequencies").write_bytes(struct.pack(">2Q", 456000000, 2**33))
+
+    assert firmware.of_device_tree(tmp_path) == firmware.Firmware(None, 180, (456000000, 2**33))

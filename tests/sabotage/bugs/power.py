@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from tests.sabotage.saboteur import saboteur
-from v4l2probe.uapi.ioctls import QUERY_EXT_CTRL, STREAMON
+from v4l2probe.uapi.ioctls import QUERY_EXT_CTRL, STREAMON, SUBDEV_G_FMT
 
+FIRST_CALLS = ("open", QUERY_EXT_CTRL, STREAMON, SUBDEV_G_FMT)
 BUG = Path("/sys/module/testsensor/parameters/bug")
 DRIVER, CLIENT = Path("/sys/bus/i2c/drivers/acme-sensor"), "77-0010"
 
@@ -13,7 +14,7 @@ def driver_has(check, bug, variant="", *, on="receiver", in_probe=False):
     """From the check's first call on."""
     name = bug.replace("-", "_")
 
-    @saboteur(check, "open", QUERY_EXT_CTRL, STREAMON, on=on, variant=variant, name=name)
+    @saboteur(check, *FIRST_CALLS, on=on, variant=variant, name=name)
     def tamper(call):
         if not call.memo.get("asked"):
             call.memo["asked"] = True
