@@ -20,7 +20,7 @@ def child_profile(folder, text):
 # Debian ships ov5693, which oopses. The others are built, and gc2145 has pages of registers.
 @pytest.mark.parametrize("name", ["imx219", "ov5693", "gc2145"])
 def test_a_mainline_sensor_streams_and_has_only_known_failures(tmp_path, name):
-    outcome = in_vm(tmp_path, "--kernel", "6.12", "--profile", name)
+    outcome = in_vm(tmp_path, "--kernel", "6.12", "--profile", name, "--destructive")
 
     outcome.assert_complete()
     assert outcome.having("fail", "error", "notrun") == []

@@ -20,6 +20,8 @@ def driver_has(check, bug, variant="", *, on="receiver", in_probe=False):
             call.memo["asked"] = True
             BUG.write_text(bug)
             call.bench.defer(repair, call.bench, in_probe)
+            for queue in call.bench.queues:
+                queue.patience = 1  # Some of these bugs give no frames, several times over.
             if in_probe:
                 probe_again()
 
