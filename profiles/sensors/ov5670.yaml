@@ -16,3 +16,10 @@ known:
     seen: format.colorspace is 4294967295
     reason: &update-pad-format ov5670_update_pad_format() does not fill in the colorimetry.
   - {check: subdev.colorimetry, seen: format.colorspace is, reason: *update-pad-format}
+  - check: subdev.bounds_cannot_be_set
+    seen: "succeeded; expected an error"
+    reason: ov5670_pad_ops has ov5670_get_selection() as its set_selection too.
+  - check: power.removal_gives_power_back.*-idle
+    seen: "_regulator_disable"
+    reason: ov5670_remove() calls ov5670_runtime_suspend() even if the sensor is suspended, so the
+      regulators and the clock are disabled twice.

@@ -19,3 +19,7 @@ known:
   - check: subdev.trial_is_answered
     seen: SUBDEV_G_SELECTION(
     reason: ov5675_get_selection() refuses V4L2_SUBDEV_FORMAT_TRY.
+  - check: sensor.bus_error_in_control
+    seen: "Flip: S_CTRL succeeds"
+    reason: ov5675_set_ctrl() drops the results of ov5675_set_ctrl_hflip() and
+      ov5675_set_ctrl_vflip().

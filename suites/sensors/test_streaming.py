@@ -165,14 +165,16 @@ def test_stop_frees_grabbed_controls(bench: Bench, queue: Queue, value: str) -> 
 
 
 @checks("sensor.modes-stream", each=ON_BOARD)
-def test_every_mode_streams(bench: Bench, queue: Queue, value: str) -> None:
+def test_every_mode_streams(bench: Bench, value: str) -> None:
     """Catches a start that fails for one size's table of registers, one code or one flip."""
-    sensor = borrow(bench, value)
-    first = sensor.mode
+    # Not the fixture, which may excuse silence: this receiver needs nothing but the sensor.
+    queue, sensor = bench.prime(bench.queue()), borrow(bench, value)
+    first, problem = sensor.mode, frames_problem(queue)
+    expect(not problem, f"{first}, as it was found: the start {problem}")
 
     for flips in sensor.each_flip():
         for wanted in [first] if flips else each_code_and_size(sensor.listed()):
-            bench.allow(SECONDS_PER_START * bench.slowness)
+            bench.allow(SECONDS_PER_START * bench.slowness + queue.patience)
             mode = sensor.select(wanted)
             found = sensor.mode
             with separately(f"{mode} with {modes.named(flips) or 'no flip'}"):

@@ -121,7 +121,7 @@ static int start(void)
 		clocks++;
 	if (!streaming)
 		err = write_settings(had_power);
-	if (!streaming && !err)
+	if (!streaming && !err && !has("start-leaves-standby"))
 		err = regmap_write(map, REG_STREAM, 1) && !has("start-error-is-dropped") ? -EIO : 0;
 	streaming = !err || has("error-keeps-streaming");
 	v4l2_ctrl_grab(flip, !err || has("error-keeps-grab"));

@@ -45,6 +45,7 @@ def repair(bench, in_probe):
 
 driver_has("sensor.limits_follow_the_crop", "crop-keeps-blanking", on="sensor")
 driver_has("sensor.stop_frees_grabbed_controls", "stop-keeps-grab")
+driver_has("sensor.every_mode_streams", "start-leaves-standby")
 driver_has("sensor.every_mode_streams", "small-mode-has-no-table")
 driver_has("sensor.start_writes_the_settings", "start-skips-controls", "from-off")
 driver_has("sensor.start_writes_the_settings", "mode-only-at-power-on", "kept-on")
