@@ -43,6 +43,11 @@ class RunContext:
         )
 
     @property
+    def reboot_request(self) -> Path:
+        """A worker makes this file when it leaves the rest of its checks to another boot."""
+        return self.scratch / "reboot"
+
+    @property
     def hardware(self) -> list[str]:
         return list(dict.fromkeys(device.hardware for device in self.devices))
 

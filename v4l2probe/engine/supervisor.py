@@ -25,6 +25,7 @@ DEADLINE = 30.0
 """Seconds for a check, times the profile's `slowness`. Slow frames earn it more."""
 _RECOVERY = 15.0
 _LOG_TAIL = 32_000
+_BOARD = "sensor-board"
 
 
 class Supervisor:
@@ -105,6 +106,12 @@ class Supervisor:
         if case.device.name in self._to_recover:
             self._obstacle(case)
         return result
+
+    def wants_reboot(self, case: Case, result: Result) -> bool:
+        """Whether this check has hung or crashed the board's sensor, which a boot brings back."""
+        on_board = self._context.job.kernel and case.device.info.identity.driver == _BOARD
+        blamed = set(spec.SUPERVISED) & set(result.clauses)
+        return bool(on_board and blamed and case.device.name in self._gone)
 
     def _recover(self, device: Device, cause: str) -> None:
         try:

@@ -39,6 +39,10 @@ def execute(
                     from v4l2probe.targets.pytest_run import run_checks
 
                     run_checks(context, log)
+                if context.reboot_request.exists():
+                    # A guest whose journal is unfinished is booted again.
+                    log.update(writer)
+                    return
         except KeyboardInterrupt:
             return
         except SetupError as error:
