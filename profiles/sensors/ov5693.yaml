@@ -41,3 +41,6 @@ known:
     reason: &s-stream After an error ov5693_s_stream() calls pm_runtime_put_noidle(), so the sensor
       is not suspended.
   - {check: power.bus_error_in_stop, seen: the clock's enable count rises, reason: *s-stream}
+  - check: sensor.limits_follow_the_crop
+    seen: BLANK is
+    reason: ov5693_set_selection() changes the format's size, and updates no control.

@@ -17,8 +17,8 @@ def child_profile(folder, text):
     return path
 
 
-# Debian ships ov5693, which oopses. The others are built, and gc2145 has pages of registers.
-@pytest.mark.parametrize("name", ["imx219", "ov5693", "gc2145"])
+# gc2145 has pages of registers.
+@pytest.mark.parametrize("name", ["imx219", "gc2145"])
 def test_a_mainline_sensor_streams_and_has_only_known_failures(tmp_path, name):
     outcome = in_vm(tmp_path, "--kernel", "6.12", "--profile", name, "--destructive")
 
@@ -28,6 +28,20 @@ def test_a_mainline_sensor_streams_and_has_only_known_failures(tmp_path, name):
     for check in ("streamon.every_buffer_is_used", "streamon.failed_start_keeps_buffers"):
         assert outcome.result("receiver", f"{check}.capture-mmap").status is Status.PASS
     assert any("rest on the board" in notice for notice in outcome.run.notices)
+
+
+def test_an_oops_that_wedges_the_sensor_costs_only_a_boot(tmp_path):
+    clauses = ("--clause", "subdev.format-adjusted", "--clause", "streamon.starts")
+
+    outcome = in_vm(
+        tmp_path, "--kernel", "6.12", "--profile", "imx283", *clauses, "-k", "not blank"
+    )
+
+    outcome.assert_complete()
+    assert outcome.having("fail", "error", "notrun") == []
+    assert "NULL pointer" in outcome.result("sensor", "subdev.unsupported_format.huge").message
+    streamed = outcome.result("receiver", "streamon.every_buffer_is_used.capture-mmap")
+    assert streamed.status is Status.PASS
 
 
 def test_a_users_driver_fails_only_by_its_bug(tmp_path):
