@@ -34,7 +34,14 @@ def test_an_oops_that_wedges_the_sensor_costs_only_a_boot(tmp_path):
     clauses = ("--clause", "subdev.format-adjusted", "--clause", "streamon.starts")
 
     outcome = in_vm(
-        tmp_path, "--kernel", "6.12", "--profile", "imx283", *clauses, "-k", "not blank"
+        tmp_path,
+        "--kernel",
+        "6.12",
+        "--profile",
+        PROFILES / "imx283.yaml",
+        *clauses,
+        "-k",
+        "not blank",
     )
 
     outcome.assert_complete()

@@ -1,5 +1,5 @@
 schema: 1
-description: Sony IMX283
+description: Sony IMX283, whose driver oopses with a lock held
 extends: sensor-board
 modules: [{name: imx283}]
 
