@@ -13,9 +13,9 @@ from v4l2probe.uapi.syscalls import (
     sleep,
     write,
 )
-from v4l2probe.uapi.trace import aside, last
+from v4l2probe.uapi.trace import aside, errno_name, last
 
 __all__ = [
-    "INACCESSIBLE", "aside", "close", "describe", "dup", "epoll", "last", "mmap", "munmap",
-    "open_node", "read", "sleep", "write",
+    "INACCESSIBLE", "aside", "close", "describe", "dup", "epoll", "errno_name", "last", "mmap",
+    "munmap", "open_node", "read", "sleep", "write",
 ]  # fmt: skip
