@@ -107,18 +107,21 @@ def _detected(source: Entity) -> tuple[SubdevChoice, ...]:
     return (replace(choice, timings=DETECTED) if digital else replace(choice, standard=DETECTED),)
 
 
-def _as_found(graph: Graph, nodes: Nodes, capture: Entity, exact: bool) -> Plan | None:
+def _as_found(graph: Graph, nodes: Nodes, capture: Entity, wish: FormatChoice) -> Plan | None:
     """If the pads need no change. Without IO_MC, S_FMT may be what sets the sub-devices."""
     with Propagation(graph, capture, lambda _: False) as found:
+        found.wish = wish
         if not (found.is_fed() and found.pads_agree() and found.branches_agree()):
             return None
         fits = found.node_agrees() or not nodes[capture.id].capabilities & Cap.IO_MC
-        if not fits and (exact or not found.adapt_node()):
+        if not fits and not found.adapt_node():
             return None
         return Plan(Pipeline(pads=found.pads()), FormatChoice(), (), "", changes=not fits)
 
 
-def _carried(graph: Graph, nodes: Nodes, path: Path, wiring: Pipeline, exact: bool) -> Plan | None:
+def _carried(
+    graph: Graph, nodes: Nodes, path: Path, wiring: Pipeline, wish: FormatChoice
+) -> Plan | None:
     arrange_wiring(graph, wiring)
     arrange_pads(graph, wiring)
     graph = rewired(graph, wiring)
@@ -128,7 +131,8 @@ def _carried(graph: Graph, nodes: Nodes, path: Path, wiring: Pipeline, exact: bo
         key=lambda link: [k.sink for k in path].index(link.sink),
     )
     with Propagation(graph, graph.owner(path[-1].sink), lambda e: e.id in nodes) as carrier:
-        if carrier.carry(links, exact=True) or (not exact and carrier.carry(links, exact=False)):
+        carrier.wish = wish
+        if carrier.carry(links, exact=True) or carrier.carry(links, exact=False):
             pipeline = replace(wiring, pads=carrier.pads(), nodes=carrier.nodes())
             return Plan(pipeline, FormatChoice(), (), "", changes=True)
     return None
@@ -138,7 +142,7 @@ def _along(
     graph: Graph, nodes: Nodes, path: Path, ties: tuple[Link, ...], own: Entity, wish: FormatChoice
 ) -> Plan | None:
     capture = graph.owner(path[-1].sink)
-    exact = own is capture and bool(wish.width or wish.height or wish.pixelformat)
+    kept = wish if own is capture else FormatChoice()
     if not ties:
         with Node(own.path) as node:
             choose_format(node, node.buffer_type, replace(wish, fps=0))
@@ -146,12 +150,12 @@ def _along(
     plan = None
     if is_wired(graph, path) and all(link.enabled for link in ties):
         arrange_pads(graph, wiring)
-        if plan := _as_found(graph, nodes, capture, exact):
-            kept = tuple(link for link in wiring.links if link.enabled)
-            pipeline = replace(wiring, links=kept, pads=plan.pipeline.pads)
+        if plan := _as_found(graph, nodes, capture, kept):
+            enabled = tuple(link for link in wiring.links if link.enabled)
+            pipeline = replace(wiring, links=enabled, pads=plan.pipeline.pads)
             plan = replace(plan, pipeline=pipeline, changes=plan.changes or bool(wiring.subdevs))
     if not plan and is_ours_to_set(graph, nodes[own.id]):
-        plan = _carried(graph, nodes, path, wiring, exact)
+        plan = _carried(graph, nodes, path, wiring, kept)
     if not plan:
         return None
     with Node(capture.path) as node:

@@ -49,6 +49,8 @@ class Propagation(ExitStack):
 
     def __init__(self, graph: Graph, node: Entity, may: Callable[[Entity], bool]) -> None:
         super().__init__()
+        self.wish = FormatChoice()
+        """Where the node is set to what reaches it, the members that this gives have to hold."""
         self._graph, self._node, self._may = graph, node, may
         self._hops = graph.hops(node)
         self._handles: dict[int, Node] = {}
@@ -124,6 +126,11 @@ class Propagation(ExitStack):
         """Sets a capture node to what reaches it."""
         node = self._open(entity)
         present, offered = format_choice(node).pixelformat, self._stored_as(entity, signal.code)
+        wish = self.wish if entity is self._node else FormatChoice()
+        if wish.width not in (0, signal.width) or wish.height not in (0, signal.height):
+            return False
+        if wish.pixelformat and present not in offered:
+            return False
         for code in [present] if present in offered else offered[:1]:
             with suppress(Refused):
                 set_format(node, node.buffer_type, signal.width, signal.height, code, signal.field)
