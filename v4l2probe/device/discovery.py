@@ -16,7 +16,7 @@ from v4l2probe.device.info import Identity
 from v4l2probe.device.node import Node
 from v4l2probe.device.routing import with_routes
 from v4l2probe.errors import SetupError
-from v4l2probe.uapi import ioctls
+from v4l2probe.uapi import fourcc, ioctls
 from v4l2probe.uapi.constants import BufCap, BufType, Cap, FmtFlag, Memory
 from v4l2probe.uapi.trace import Refused
 
@@ -143,7 +143,10 @@ def _m2m_role(node: Node, capabilities: Cap) -> str:
 
     def coded(kind: BufType) -> bool:
         formats = node.enumerate(ioctls.ENUM_FMT, type=kind)
-        return bool(formats) and all(entry.flags & FmtFlag.COMPRESSED for entry in formats)
+        return bool(formats) and all(
+            entry.flags & FmtFlag.COMPRESSED and not fourcc.is_compressed_picture(entry.pixelformat)
+            for entry in formats
+        )
 
     if coded(output) == coded(capture):
         return "m2m"

@@ -1,0 +1,38 @@
+schema: 1
+name: visl
+description: The kernel's virtual stateless decoder, which Linux has from 6.2
+
+modules:
+  - name: visl
+
+# It draws a test pattern whatever it is fed, and `virtual` keeps that from being compared.
+devices:
+  - name: visl-h264
+    match: &decoder {driver: visl, role: stateless-decoder}
+    expect: [streaming, mmap, dmabuf, multiplanar, requests]
+    virtual: true
+    format: {width: 320, height: 240, pixelformat: S264}
+
+  - name: visl-vp8
+    match: *decoder
+    virtual: true
+    format: {width: 320, height: 240, pixelformat: VP8F}
+    clauses: [stateless.*, request.*, m2m.*]
+
+  - name: visl-media
+    match: {driver: visl, role: media}
+    virtual: true
+
+known:
+  - check: stateless.buffer_needs_a_request
+    device: visl-*
+    seen: succeeded; expected EBADR
+    reason: visl_queue_init() sets supports_requests on the output queue, but not requires_requests.
+  - check: format.awkward_request_is_adjusted.output*
+    device: visl-*
+    seen: to compressed data
+    reason: visl_try_fmt_vid_out() leaves bytesperline as it was given.
+  - check: format.planar_sizes_are_rounded.capture*
+    device: visl-*
+    seen: is granted at 321x241
+    reason: visl_try_fmt_vid_cap() applies the coded format's steps, which are 1, to its 4:2:0 formats.
