@@ -21,7 +21,7 @@ def choose(words: list[str]) -> list[str]:
     """Each word is a glob over names, or the name of a group."""
     groups = {"drivers": loader.bundled(), "sensors": loader.sensors()}
     everything = [name for group in groups.values() for name in group]
-    chosen = []
+    chosen: list[str] = []
     for word in words or ["*"]:
         if not (found := groups.get(word) or [n for n in everything if fnmatchcase(n, word)]):
             raise SetupError(

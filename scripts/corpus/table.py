@@ -77,7 +77,11 @@ def page(names: Sequence[str], out: Path) -> str:
     }
     titles = ["profile", "streams", *(status.value for status in _COLUMNS), "causes"]
     titles += ["v4l2-compliance: pass", "fail", "failing tests"]
-    rows = [titles, ["---"] * len(titles), *(_row(n, run, logs[n]) for n, run in runs.items())]
+    rows: list[Sequence[object]] = [
+        titles,
+        ["---"] * len(titles),
+        *(_row(n, run, logs[n]) for n, run in runs.items()),
+    ]
     versions = re.findall(r"^v4l2-compliance ([\d.]+)", "\n".join(logs.values()), re.MULTILINE)
     head = _HEAD.format(
         kernels=", ".join(sorted({run.kernel for run in runs.values()})),

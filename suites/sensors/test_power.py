@@ -55,6 +55,7 @@ def _stream(sensor: Sensor) -> None:
     stream_once(sensor.bench.prime(sensor.bench.queue()))
 
 
+_RENAMED = "its node came back under another name, since a handle to the old one is still open"
 Use = Callable[[Sensor], None] | None
 _USES: dict[str, Use] = {
     "probe": None,
@@ -134,6 +135,7 @@ def test_stop_gives_power_back(bench: Bench, queue: Queue, value: str) -> None:
 def test_removal_gives_power_back(bench: Bench, queue: Queue, value: tuple[str, bool]) -> None:
     """Catches a remove() that leaves the clock on, or switches off one that is off already."""
     path, powered = value
+    untested_unless(Path(path).exists(), _RENAMED)
     # A start shows that the sensor works before, and leaves it as a stream does.
     stream_once(queue)
     power, device = Power(bench, path), device_folder(path)
@@ -147,6 +149,6 @@ def test_removal_gives_power_back(bench: Bench, queue: Queue, value: tuple[str, 
         expect(power.count("clock") <= max(before - 1, 0), "the clock is still on")
     power.keep_on(False)
     (driver / "bind").write_text(device.name)
-    untested_unless(Path(path).exists(), "its node came back under another name")
+    untested_unless(Path(path).exists(), _RENAMED)
     problem = frames_problem(queue)
     expect(not problem, f"once it is bound again, a start {problem}")
