@@ -197,6 +197,8 @@ def test_descriptions_make_sense(bench: Bench, node: Node) -> None:
             headed = not headings or c.control_class + 1 in headings or c.id >= PRIVATE_BASE
             # And the kernel gives compound controls none, on purpose.
             expect(headed or c.is_compound, f"the class of {named(c)} has no heading")
+            if not headed:
+                bench.note(f"the class of {named(c)}, a compound control, has no heading")
             pointer = c.is_compound or c.type == CtrlType.STRING
             expect(
                 c.has_payload == pointer, f"{named(c)} has HAS_PAYLOAD wrong: flags {c.flags:#x}"
