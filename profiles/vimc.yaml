@@ -72,3 +72,7 @@ known:
     device: *sensors
     seen: refuses CROP, CROP_BOUNDS, CROP_DEFAULT
     reason: vimc_sensor_pad_ops has no get_selection.
+  - check: sensor.raw_colorspace
+    device: *sensors
+    seen: the colorspace is SRGB
+    reason: vimc_sensor_adjust_fmt() keeps the colorspace that it is given, even for a Bayer code.
