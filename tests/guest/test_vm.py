@@ -324,6 +324,6 @@ def test_a_checkout_with_a_frame_buffer_and_an_oops_that_holds_the_console(tmp_p
     done = subprocess.run([*command, "--out", tmp_path / "out"], timeout=PATIENCE, check=False)
 
     (problem,) = store.load(tmp_path / "out").problems
-    assert done.returncode == 2
+    assert done.returncode == 1, "the oops is a failure"
     assert "holder" in problem and "screen" not in problem.splitlines()[0]
     assert append in store.load(tmp_path / "out").again
