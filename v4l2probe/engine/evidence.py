@@ -7,11 +7,15 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from v4l2probe.check.verdicts import Demand
 from v4l2probe.results.model import Call, Wanted
 from v4l2probe.uapi import describe
 from v4l2probe.uapi.trace import Answer, errno_name
+
+if TYPE_CHECKING:
+    # `probe` has a sandbox too, and needs nothing of the checks.
+    from v4l2probe.check.verdicts import Demand
 
 _MOST = 400
 _HEAD = 100

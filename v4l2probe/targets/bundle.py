@@ -51,7 +51,7 @@ if sys.version_info < (3, 10):
     refuse("%s is Python %d.%d, which is too old. Install Python 3.10 or later."
            % ((sys.executable,) + tuple(sys.version_info[:2])))
 needed, missing, command = {_TO_PROBE.split()}, set(), "".join(sys.argv[1:2])
-if command not in ("probe", "--version"):
+if command not in ("probe", "--version") or "--write-profile" in " ".join(sys.argv):
     needed += {_TO_RUN.split()}
 if command in ("explore", "vm"):
     needed += {_TO_EXPLORE.split()}
