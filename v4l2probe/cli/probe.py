@@ -17,7 +17,6 @@ from v4l2probe.device.info import FormatInfo, NodeInfo
 from v4l2probe.device.probing import probe
 from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.errors import SetupError
-from v4l2probe.profile.draft import draft
 from v4l2probe.report import escape
 from v4l2probe.uapi.constants import CtrlType
 
@@ -98,6 +97,9 @@ def _set_ups(nodes: list[NodeInfo]) -> dict[str, dict[str, Any]]:
 
 
 def _write_profile(path: Path, nodes: list[NodeInfo]) -> None:
+    # A board whose Python is too small for the profile's schema can still be probed.
+    from v4l2probe.profile.draft import draft
+
     text = draft(path.stem, nodes, _set_ups(nodes))
     try:
         with path.open("x", encoding="utf-8") as file:
