@@ -3,7 +3,7 @@ PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
 TOX = .venv/bin/tox run
 CORPUS = .venv/bin/python -m scripts.corpus --kernel $(or $(KERNEL),6.12)
 
-.PHONY: demo test quick docs corpus reports demo-packages quick-packages test-packages
+.PHONY: demo test quick long docs corpus reports demo-packages quick-packages test-packages
 .NOTPARALLEL:
 
 # Checks the core clauses on the kernel's virtual driver, and leaves the report in reports/vivid.
@@ -17,11 +17,14 @@ test: test-packages .venv/bin/tox
 quick: quick-packages .venv/bin/tox
 	$(TOX) -e static,unit
 
+long: test-packages .venv/bin/tox
+	$(TOX) -e long
+
 docs: .venv/bin/v4l2probe
 	.venv/bin/python -m scripts.generated_docs
 
 # Every bundled profile and sensor, or ONLY='imx* vivid', beside v4l2-compliance.
-corpus: test-packages .venv/bin/v4l2probe
+corpus: test-packages .venv/bin/v4l2probe $(if $(ONLY),,long)
 	set -f; $(CORPUS) $(ONLY)
 
 reports: test-packages .venv/bin/v4l2probe

@@ -16,7 +16,7 @@ from v4l2probe.results.model import Status
 from v4l2probe.vm import userland
 from v4l2probe.vm.cache import Cache, cache_root
 
-pytestmark = pytest.mark.guest
+pytestmark = [pytest.mark.guest, pytest.mark.long]
 
 # By the bits of a pointer and of a time_t: Debian's architecture and suite.
 USERLANDS = {

@@ -7,7 +7,7 @@ from tests.guest.outcomes import boot
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
 
-pytestmark = pytest.mark.guest
+pytestmark = [pytest.mark.guest, pytest.mark.long]
 
 
 @pytest.fixture(scope="module")

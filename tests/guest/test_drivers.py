@@ -29,8 +29,17 @@ def assert_nothing_unexplained(outcome):
     assert outcome.code == 0
 
 
-def test_the_kernels_own_drivers_on_6_12(tmp_path):
-    outcome = in_vm(tmp_path, "--kernel", "6.12", "--module", "vimc-must-connect", *PROFILED)
+# The mutants' baselines run the other checks.
+CORE = ("--clause", "stream*", "--clause", "read.*", "-k", "not (mplane or vbi or touch or sdr)")
+
+
+@pytest.mark.parametrize(
+    "chosen", [pytest.param(CORE, id="core"), pytest.param((), id="all", marks=pytest.mark.long)]
+)
+def test_the_kernels_own_drivers_on_6_12(tmp_path, chosen):
+    options = ("--kernel", "6.12", "--module", "vimc-must-connect", *PROFILED, *chosen)
+
+    outcome = in_vm(tmp_path, *options)
 
     assert_nothing_unexplained(outcome)
     assert outcome.run.stale == ()
@@ -38,6 +47,7 @@ def test_the_kernels_own_drivers_on_6_12(tmp_path):
     assert clauses_with(outcome.run, Status.PASS, Status.DIVERGENT) >= CORE_CLAUSES
 
 
+@pytest.mark.long
 def test_the_kernels_own_drivers_on_6_1(tmp_path):
     # One node of each driver, to keep the tests short. `make reports KERNEL=6.1` has them all.
     nodes = "vivid-webcam or vim2m or vimc-raw or vicodec-decoder"

@@ -7,7 +7,7 @@ from v4l2probe.report.reproducer import reproducer
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
 
-pytestmark = pytest.mark.guest
+pytestmark = [pytest.mark.guest, pytest.mark.long]
 
 
 @pytest.fixture(scope="module")

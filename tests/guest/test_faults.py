@@ -135,6 +135,7 @@ def test_the_guest_is_booted_again_after_a_panic_and_a_lock_up(tmp_path_factory)
     assert outcome.run.counts == {Status.FAIL: 2, Status.PASS: 7}
 
 
+@pytest.mark.long
 def test_resume_after_a_reboot_blames_the_check_that_was_running(tmp_path):
     profile, run = faulty(tmp_path, "panic"), ("-m", "v4l2probe", "run")
     options = ("--load-modules", "--profile", profile, "-k", THREE, "--out", "/run/out/run")
@@ -164,6 +165,7 @@ def is_running(pid):
         return False
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=lambda n: n.name)
 def test_an_ended_vm_leaves_its_verdicts_and_no_qemu(tmp_path, number):
     profile, out = faulty(tmp_path, "sleep-killable"), tmp_path / "out"

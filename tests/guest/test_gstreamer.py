@@ -12,7 +12,7 @@ from v4l2probe.check.stateless import MODES, PARSED, StatelessFeed, parsed
 from v4l2probe.uapi import structs
 from v4l2probe.uapi.constants import Cid
 
-pytestmark = pytest.mark.guest
+pytestmark = [pytest.mark.guest, pytest.mark.long]
 
 INSIDE = Path(__file__).with_name("inside")
 PLUGINS = ("coreelements", "videoparsersbad", "ivfparse", "v4l2codecs")

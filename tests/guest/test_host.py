@@ -15,7 +15,7 @@ from tests.commands import COMMAND, PROFILES, ROOT, v4l2probe
 from tests.pythons import find_python
 from v4l2probe.vm import Guest, prepare
 
-pytestmark = pytest.mark.guest
+pytestmark = [pytest.mark.guest, pytest.mark.long]
 
 PATIENCE = 600
 PANICS = "streamon.twice_changes_nothing.capture-mmap"

@@ -6,7 +6,7 @@ from tests.guest.outcomes import REPORTS, boot
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
 
-pytestmark = pytest.mark.guest
+pytestmark = [pytest.mark.guest, pytest.mark.long]
 
 
 def test_a_run_whose_folder_is_on_9p_finishes(tmp_path):

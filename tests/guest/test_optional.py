@@ -7,7 +7,7 @@ import pytest
 from tests.guest.outcomes import in_vm
 from v4l2probe.results.model import Status
 
-pytestmark = pytest.mark.guest
+pytestmark = [pytest.mark.guest, pytest.mark.long]
 
 FORMATS, SIZES = "sweep.every_format_streams.capture", "sweep.every_size_streams.capture"
 CONNECTORS = "sweep.every_connector_streams"

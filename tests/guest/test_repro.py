@@ -7,7 +7,7 @@ import pytest
 from tests.commands import v4l2probe
 from v4l2probe.vm import Guest, prepare
 
-pytestmark = pytest.mark.guest
+pytestmark = [pytest.mark.guest, pytest.mark.long]
 
 CHECKS = (
     "streamon.needs_buffers.capture",
