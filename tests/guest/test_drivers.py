@@ -83,7 +83,8 @@ def test_unusual_but_conforming_drivers_never_fail(tmp_path):
     assert clauses_with(outcome.run, Status.PASS) >= DIVERGENT
     only_here = ("jpeg.", "enc-index.", "overlay.", "subdev.", "libcamera.")
     wanted = {clause for clause in spec.catalogue() if clause.startswith(only_here)}
-    assert clauses_with(outcome.run, Status.PASS) >= wanted
+    # None of the test driver's rectangles can be set.
+    assert clauses_with(outcome.run, Status.PASS) >= wanted - {"subdev.selection-adjusted"}
     assert outcome.result("testcam-subdev-receiver", "edid.write").status is Status.PASS
     notes = {(r.device, note) for r in outcome.run.results for note in r.notes}
     assert [note for _, note in notes if "put back" in note] == []

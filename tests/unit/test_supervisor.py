@@ -19,7 +19,7 @@ from v4l2probe.engine.plan import Case
 from v4l2probe.engine.supervisor import Supervisor
 from v4l2probe.profile.model import DeviceEntry, Known, Match
 from v4l2probe.results import journal, store
-from v4l2probe.results.model import Status
+from v4l2probe.results.model import Result, Status
 
 CHECK = SimpleNamespace(id="read.a", clauses=("read.eio",), alone=False)
 WARNING = "[    5.000000] WARNING: CPU: 0 PID: 1 at drivers/media/acme.c:1 start+0x1/0x9\n"
@@ -152,3 +152,13 @@ def test_no_verdict_is_written_while_another_check_could_run_alone(
     supervise("", parallel=True)
 
     assert written
+
+
+def test_a_report_in_the_tail_of_a_failures_log_is_not_lost(writer, tmp_path):
+    log = "BUG: kernel NULL pointer dereference\n" + " frame+0x1/0x9\n" * 9 + WARNING
+    writer.end(Result("read.a", "cam", Status.FAIL, (), "the kernel logged: BUG", kernel_log=log))
+    for signature in ("BUG: kernel NULL", "acme.c:1"):
+        writer.stray(signature, log)
+
+    (stray,) = (r for r in store.load(tmp_path).results if r.device == "kernel")
+    assert (stray.status, stray.message.endswith("acme.c:1")) == (Status.FAIL, True)

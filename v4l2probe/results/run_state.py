@@ -30,6 +30,8 @@ _QUIET = Clause(
     "kernel.quiet", "No call makes the kernel log a WARNING, BUG or oops.", "", convention=True
 )
 _RETURNS = "kernel.returns"
+_HEADING = 6
+"""Lines of a report up to the one that has its signature."""
 _HUNG_TASK = "INFO: task "
 _UNFINISHED = "The run did not finish: its journal stops early."
 _INCONCLUSIVE = {Status.KNOWN, Status.FAIL, Status.ERROR, Status.NOTRUN}
@@ -196,11 +198,15 @@ class RunState:
             for end in rounds.values()
             if end.status in (Status.FAIL, Status.KNOWN)
         ]
+        # A failure's log goes on past its own report, and may hold another.
+        named = [
+            "\n".join([end.message, *end.kernel_log.splitlines()[:_HEADING]]) for end in failures
+        ]
         hung = any(_RETURNS in end.clauses for end in failures)
         return [
             stray
             for signature, stray in self._strays.items()
-            if not (signature and any(signature in end.kernel_log for end in failures))
+            if not (signature and any(signature in text for text in named))
             # The kernel notices a hung task minutes after its check has failed.
             and not (hung and signature.startswith(_HUNG_TASK))
         ]
