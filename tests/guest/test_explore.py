@@ -31,7 +31,8 @@ def test_it_finds_the_unqueued_buffer_and_shrinks_the_calls(run):
     found = result(run, "explore.dequeues_only_queued_buffers.output")
     assert found.status is Status.FAIL
     assert "which is not queued" in found.message
-    assert len(found.calls) <= 8
+    names = [call.name.removeprefix("VIDIOC_") for call in found.calls]
+    assert len(names[names.index("REQBUFS") :]) <= 4, "what comes before is the profile's set-up"
     assert "found with --seed 1" in found.notes
     assert "VIDIOC_DQBUF" in reproducer(run, found)
 
