@@ -68,6 +68,7 @@ def test_a_metadata_output_leaves_the_cameras_controls_as_they_were(tmp_path):
     assert [result.rounds for result in outcome.run.results] == [{"pass": 2}] * 2
 
 
+@pytest.mark.long
 def test_unusual_but_conforming_drivers_never_fail(tmp_path):
     # The mutants' baselines and the drivers above cover what does not depend on frames.
     frames = "stream or read. or qbuf. or buffer. or poll. or close."

@@ -33,6 +33,7 @@ def home(tmp_path_factory):
     return home
 
 
+@pytest.mark.long
 def test_a_wheel_checks_vivid_in_a_guest(home):
     command = home / "a venv/bin/v4l2probe"
 

@@ -24,6 +24,7 @@ def outcome(tmp_path_factory):
     return in_vm(tmp_path_factory.mktemp("loopback"), *options)
 
 
+@pytest.mark.long
 def test_it_breaks_the_core_clauses(outcome):
     failed = {clause for r in outcome.run.results if r.status == "fail" for clause in r.clauses}
     assert failed >= CORE
@@ -57,6 +58,7 @@ def reported(tmp_path_factory):
     return in_vm(tmp_path_factory.mktemp("reported"), *options)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("key", REPORTED, ids=lambda key: key[1])
 def test_a_reported_bug_is_recognizable(reported, key):
     result = reported.result(*key)
@@ -64,6 +66,7 @@ def test_a_reported_bug_is_recognizable(reported, key):
     assert REPORTED[key] in result.message
 
 
+@pytest.mark.long
 def test_dropping_the_rest_of_a_frame_is_a_note(reported):
     result = reported.result(*SHORT_READ)
     assert result.status == "pass"
