@@ -122,7 +122,6 @@ def test_the_rest_of_a_wedged_or_vanished_device_is_not_run(survivable, fault):
     assert TRIGGER in rest.message
 
 
-@pytest.mark.long
 def test_the_guest_is_booted_again_after_a_panic_and_a_lock_up(tmp_path_factory):
     outcome = run_faults(tmp_path_factory, "panic", "lockup", "none")
 
