@@ -21,5 +21,6 @@ known:
     reason: ov5670_pad_ops has ov5670_get_selection() as its set_selection too.
   - check: power.removal_gives_power_back.*-idle
     seen: "_regulator_disable"
-    reason: ov5670_remove() calls ov5670_runtime_suspend() even if the sensor is suspended, so the
+    reason: &remove ov5670_remove() calls ov5670_runtime_suspend() even if the sensor is suspended, so the
       regulators and the clock are disabled twice.
+  - {check: "power.removal_gives_power_back.*-idle", seen: clk_core_, reason: *remove}

@@ -35,5 +35,6 @@ known:
   - {check: sensor.limits_do_not_depend_on_the_last_mode, seen: EXPOSURE is, reason: *set-format}
   - check: power.removal_gives_power_back.*-idle
     seen: "_regulator_disable"
-    reason: ov8856_remove() calls ov8856_power_off() even if the sensor is suspended, so the
+    reason: &remove ov8856_remove() calls ov8856_power_off() even if the sensor is suspended, so the
       regulators and the clock are disabled twice.
+  - {check: "power.removal_gives_power_back.*-idle", seen: clk_core_, reason: *remove}
