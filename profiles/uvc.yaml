@@ -27,6 +27,9 @@ devices:
       starve:
         command: [touch, /run/usb-camera/starved]
         release: [rm, -f, /run/usb-camera/starved]
+      colour-bars:
+        command: [touch, /run/usb-camera/bars]
+        release: [rm, -f, /run/usb-camera/bars]
       disconnect:
         command: [/run/usb-camera/unplug, "{node}"]
         release: [rm, -f, /run/usb-camera/unplugged]

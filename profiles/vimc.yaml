@@ -20,6 +20,10 @@ devices:
         - {entity: Scaler, pad: 1, code: RGB888_1X24, width: 64, height: 48}
       nodes:
         - {entity: Raw Capture 0, format: &raw {width: 64, height: 48, pixelformat: RGGB}}
+    levers:
+      colour-bars:
+        - {entity: Sensor A, control: Test Pattern, value: 0}
+        - {entity: Sensor A, control: Show Information, value: 2}
 
   - name: vimc-raw
     match: {driver: vimc, entity: Raw Capture 1}
@@ -30,6 +34,11 @@ devices:
       pads:
         - {entity: Sensor B, pad: 0, code: SRGGB8_1X8, width: 64, height: 48}
         - {entity: Debayer B, pad: 0, code: SRGGB8_1X8, width: 64, height: 48}
+    levers:
+      test-pattern:
+        - {entity: Sensor B, control: Test Pattern, value: 4}
+        - &no-text {entity: Sensor B, control: Show Information, value: 2}
+      colour-bars: [{entity: Sensor B, control: Test Pattern, value: 0}, *no-text]
 
   - name: vimc-subdev
     match: {driver: vimc, role: subdev}

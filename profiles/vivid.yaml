@@ -31,6 +31,8 @@ devices:
         - {control: Test Pattern, value: 0}
         - {control: OSD Text Mode, value: 2}
         - {control: Horizontal Movement, value: 4}
+      test-pattern: &squares [{control: Test Pattern, value: 4}, &no-text {control: OSD Text Mode, value: 2}]
+      colour-bars: &bars [{control: Test Pattern, value: 0}, *no-text]
 
   - name: vivid-output
     match: {driver: vivid, role: video-output, bus_info: "platform:vivid-000"}
@@ -50,7 +52,7 @@ devices:
     virtual: true
     input: 0
     format: &two-planes {width: 320, height: 180, pixelformat: NM12, fps: 60}
-    levers: *injections
+    levers: {<<: *injections, test-pattern: *squares, colour-bars: *bars}
 
   - name: vivid-mplane-output
     match: {driver: vivid, role: video-output, bus_info: "platform:vivid-001"}

@@ -12,8 +12,7 @@ from v4l2probe.raw import picture
 from ..formats.layouts import LAYOUTS
 from ..formats.requests import planes
 
-_CB_FIRST = ("NV12", "NM12", "YU12", "YM12")
-_READABLE = (*_CB_FIRST, "NV21", "NM21", "YV12", "YM21")
+_READABLE = ("NV12", "NM12", "YU12", "YM12", "NV21", "NM21", "YV12", "YM21")
 
 
 def choose_readable_format(context: Context) -> None:
@@ -32,13 +31,9 @@ def _components(context: Context, product: Product) -> Iterator[tuple[bytes, int
     """Y, and the two of chroma in the order of the format, each with its stride."""
     chosen = context.capture.format
     layout, lines = LAYOUTS[picture(chosen).pixelformat], picture(chosen).height
-    strides, data = [plane.bytesperline for plane in planes(chosen)], product.frame.planes
-    if not layout.separate:
-        luma, across = strides[0] * lines, strides[0] // layout.chroma_planes
-        size = across * (lines // 2)
-        starts = (luma + number * size for number in range(layout.chroma_planes))
-        data = (data[0][:luma], *(data[0][start : start + size] for start in starts))
-        strides += [across] * layout.chroma_planes
+    places = layout.places([plane.bytesperline for plane in planes(chosen)], lines)
+    data = [product.frame.planes[memory][start:] for memory, start, _ in places]
+    strides = [stride for *_, stride in places]
     yield data[0], strides[0]
     if layout.chroma_planes == 1:
         yield from ((data[1][first::2], strides[1] // 2) for first in (0, 1))
@@ -57,7 +52,7 @@ def checksum(context: Context, product: Product, clip: Clip) -> str:
     )
     left, top = (shown.r.left, shown.r.top) if shown else (0, 0)
     luma, *chroma = _components(context, product)
-    order = 1 if fourcc.decode(code) in _CB_FIRST else -1
+    order = 1 if LAYOUTS[code].fields.startswith("y/u") else -1
     digest = sha256()
     for (data, stride), step in zip([luma, *chroma[::order]], (1, 2, 2), strict=True):
         for line in range(top // step, (top + clip.height) // step):

@@ -1,7 +1,6 @@
 """Streaming in every format, size and field order, and on every input and output."""
 
 from collections.abc import Callable
-from errno import EINVAL, ENOLCK, ENOLINK, ENOMEM, ENOSPC, EPIPE
 from typing import Any
 
 from v4l2probe import (
@@ -17,6 +16,7 @@ from .layouts import LAYOUTS
 from .rectangles import default_of, get, select, settable_targets
 from .requests import changed, code_of, in_code, planes, reshaped
 from .sizes import LONGEST_INTERVAL, listed_sizes
+from .starting import EXCUSES, start_fitted
 
 # A decoder's formats depend on its stream, so it has a sweep of its own.
 SWEPT = QUEUES.where(
@@ -29,13 +29,6 @@ ROUNDING = 64
 FRAMES = 3
 USUAL_PIXELS = 1920 * 1080
 MOST_PIXELS = 4096 * 2160
-NO_WAY = "no way was found to set the pipeline up for it"
-EXCUSES = {
-    ENOMEM: "too little memory",
-    ENOSPC: "too little bus bandwidth",
-    ENOLINK: "no signal",
-    ENOLCK: "no signal",
-}
 
 
 def expect_full_frames(queue: Queue) -> None:
@@ -83,20 +76,7 @@ def frames_flow(bench: Bench) -> None:
     )
     queue.patience = 3 * bench.patience * max(1, pixels / USUAL_PIXELS)
     bench.allow(bench.patience + queue.patience)
-    bench.prime(queue, FRAMES)
-    try:
-        queue.start()
-    except Refused as error:
-        if not (bench.info.graph and (error.errno == EPIPE or bench.blames_pipeline(error))):
-            raise
-        # Some drivers take no pad format while the node has buffers.
-        queue.close()
-        untested_unless(bench.fit_pipeline(), NO_WAY)
-        bench.prime(queue, FRAMES).enqueue_all()
-        answer = bench.node.attempt(ioctls.STREAMON, value=queue.type)
-        # Whether our own choice of pad formats is one that the hardware has, only STREAMON knows.
-        untested_unless(answer.errno not in (EINVAL, EPIPE), NO_WAY)
-        answer.required()
+    start_fitted(bench, queue, FRAMES)
     expect_full_frames(queue)
 
 

@@ -25,9 +25,13 @@ def subdevs_upstream(device: Device) -> list[Entity]:
     return [entity for entity in sources if entity and entity.is_subdev and entity.path]
 
 
+def sensor_paths(device: Device) -> set[str]:
+    return {e.path for e in subdevs_upstream(device) if e.function == EntityFunction.CAM_SENSOR}
+
+
 def _sensors(device: Device, _: Variant) -> dict[str, str]:
     """The path of the sensor that feeds a node. The result's id does not name it."""
-    paths = {e.path for e in subdevs_upstream(device) if e.function == EntityFunction.CAM_SENSOR}
+    paths = sensor_paths(device)
     return {"sensor": paths.pop()} if len(paths) == 1 else {}
 
 

@@ -1,42 +1,21 @@
 """What an output sends, seen on an input that is looped to it."""
 
-import time
-
 from v4l2probe import (
-    STREAMS, Bench, Control, Memory, Node, Queue, Refused, Untested, checks, expect, fourcc, ioctls,
-    syscalls, untested_unless,
+    STREAMS, Bench, Memory, Queue, Refused, Untested, checks, expect, fourcc, syscalls,
+    untested_unless,
 )  # fmt: skip
-from v4l2probe.raw import find_control, picture
+from v4l2probe.raw import picture
 
+from .loop import open_loop
 from .marks import MARK, mark
 
 FRAMES = 6
 RUN = 64
-ATTEMPTS = 5
-
-
-def connect(bench: Bench, node: Node, control: Control, value: int) -> None:
-    """A driver may route the signal later, in a work item. vivid's can put the old value back."""
-    for _ in range(ATTEMPTS):
-        node.set_control(control, value)
-        time.sleep(2 * bench.pace.interval)
-        if not control.is_setting or node.get_control(control) == value:
-            return
-        bench.note(f"{control.name!r} did not keep the value {value}")
 
 
 def looped_capture(bench: Bench, output: Queue) -> Queue:
-    loop, info = bench.device.entry.loop, bench.device.loop
-    untested_unless(loop and info, "needs a profile with a `loop` from this output to an input")
-    assert loop and info
-    node = bench.open(path=info.path)
-    if loop.input is not None:
-        node.call(ioctls.S_INPUT, value=loop.input)
-    for key, value in loop.controls.items():
-        # A profile may list the controls of several kernel versions.
-        if control := find_control(info.controls, key):
-            connect(bench, node, control, value)
-    sent, kind = picture(output.format), info.queues[0].type
+    node, kind = open_loop(bench)
+    sent = picture(output.format)
     node.set_format(sent.width, sent.height, fourcc.decode(sent.pixelformat), buffer_type=kind)
     capture = bench.queue(kind, Memory.MMAP, node)
     capture.allocate()

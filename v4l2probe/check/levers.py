@@ -9,6 +9,7 @@ from dataclasses import replace
 from v4l2probe.check import commands
 from v4l2probe.check.device import Device
 from v4l2probe.check.feeder import Producer
+from v4l2probe.check.pipeline import with_node
 from v4l2probe.check.setup import control_named
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.controls import Control, Value, get_control, set_control
@@ -57,15 +58,20 @@ class Levers:
                 undo.callback(commands.run, action.release, self._device.path)
             commands.run(action.command, self._device.path)
             return
-        control = control_named(self._device.info, action.control)
+        if action.entity:
+            path = with_node(self._device.info.graph, action.entity).path
+            subdev = undo.enter_context(Node(path))
+            node, control = lambda: subdev, subdev.query_control(action.control)
+        else:
+            node, control = self._node, control_named(self._device.info, action.control)
         if control.is_setting:
-            undo.callback(self._put_back, control, get_control(self._node(), control))
-        set_control(self._node(), control, action.value)
+            undo.callback(self._put_back, node, control, get_control(node(), control))
+        set_control(node(), control, action.value)
 
-    def _put_back(self, control: Control, value: Value) -> None:
+    def _put_back(self, node: Callable[[], Node], control: Control, value: Value) -> None:
         # The device may be gone. If it is not, the final restoring tries again and reports.
         with suppress(Refused):
-            set_control(self._node(), control, value)
+            set_control(node(), control, value)
 
     def release(self, name: str) -> None:
         self._pulled.pop(name).close()

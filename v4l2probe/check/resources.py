@@ -23,6 +23,7 @@ from v4l2probe.device.memory import Exporter
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue, Source
 from v4l2probe.device.transfer import Reader
+from v4l2probe.results.model import Thumbnail
 from v4l2probe.uapi import ioctls, syscalls, trace
 from v4l2probe.uapi.constants import BufType, Memory
 
@@ -78,6 +79,7 @@ class Resources:
         self.notes: list[str] = []
         self.intervals: list[float] = []
         """Between frames, for the report to plot."""
+        self.pictures: list[Thumbnail] = []
         self.queues: list[Queue] = []
         self.pace = FrameTiming()
         """Measured once `warm_up` has been called."""
@@ -202,6 +204,10 @@ class Resources:
 
     def note(self, text: str) -> None:
         self.notes.append(text)
+
+    def show(self, label: str, width: int, height: int, rgb: bytes) -> None:
+        """Puts a small picture beside a failure. Reports get shared: never a camera's view."""
+        self.pictures.append(Thumbnail(label, width, height, rgb.hex()))
 
     def close(self) -> str:
         """Clears up. If a thread is stuck in the driver it cannot, and returns that call's name."""

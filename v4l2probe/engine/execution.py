@@ -88,7 +88,7 @@ def execute(
     planned = replace(case.planned, notes=tuple(dict.fromkeys(bench.notes)), intervals=intervals)
     result, demand = verdict.of_phases(planned, outcome.errors, outcome.xfail)
     if result.status in (*BROKEN, Status.ERROR):
-        result = with_calls(result, demand)
+        result = with_calls(replace(result, pictures=tuple(bench.pictures)), demand)
         if bench.was_accompanied:
             result = replace(result, unreplayable="other nodes streamed, which was not recorded")
     return Finished(result, stuck, outcome.output, outcome.set_up_failed)

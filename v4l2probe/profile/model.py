@@ -27,6 +27,8 @@ LEVERS = {
     "starve": "stops frames from arriving, until it is released",
     "hardware-fault": "causes a fatal error in the running stream",
     "moving-rows": "gives a picture of equal rows that moves, and repeats after 128 frames or more",
+    "test-pattern": "gives a still picture of large coloured areas, before all processing",
+    "colour-bars": "gives the eight usual bars, from white on the left to black",
     "disconnect": "unplugs the device (needs --destructive)",
 }
 DETECTED = "detected"
@@ -95,6 +97,8 @@ class Action:
     value: int = 1
     command: tuple[str, ...] = ()
     release: tuple[str, ...] = ()
+    entity: str = ""
+    """The sub-device that has the control, if the node itself does not."""
 
 
 @dataclass(frozen=True)

@@ -136,7 +136,7 @@ def _kernels(value: Any) -> str:
 def _build_action(**keys: Any) -> model.Action:
     if ("control" in keys) == ("command" in keys):
         raise Invalid("an action has either `control` or `command`; for both, list two actions")
-    for key, needed in (("value", "control"), ("release", "command")):
+    for key, needed in (("value", "control"), ("entity", "control"), ("release", "command")):
         if key in keys and needed not in keys:
             raise Invalid(f"goes only with `{needed}`; remove it", [key])
     return model.Action(**keys)
@@ -156,7 +156,13 @@ def _lever(value: Any) -> tuple[model.Action, ...]:
 
 _action = section(
     _build_action,
-    {"control": _control, "value": _control_value, "command": _command, "release": _command},
+    {
+        "control": _control,
+        "value": _control_value,
+        "entity": text,
+        "command": _command,
+        "release": _command,
+    },
 )
 _match = section(
     _build_match,

@@ -21,6 +21,7 @@ from v4l2probe.results.model import (
     Settled,
     Stale,
     Status,
+    Thumbnail,
     Wanted,
 )
 
@@ -188,6 +189,7 @@ _FIELDS: dict[type, dict[str, Decoder[Any]]] = {
         "mask": integer,
         "value": integer,
     },
+    Thumbnail: {**_texts("label", "rgb"), "width": integer, "height": integer},
     Result: {
         **_texts("id", "device", "message", "unreplayable", "kernel_log", "stack"),
         **_texts("reason", "link"),
@@ -198,6 +200,7 @@ _FIELDS: dict[type, dict[str, Decoder[Any]]] = {
         "calls": many(one(Call)),
         "wanted": _optional(one(Wanted)),
         "intervals": many(seconds),
+        "pictures": many(one(Thumbnail)),
         "rounds": _named(integer),
     },
     DeviceRecord: {

@@ -94,6 +94,17 @@ class Wanted:
 
 
 @dataclass(frozen=True)
+class Thumbnail:
+    """A small copy of a test pattern, as it should have been or as it was."""
+
+    label: str
+    width: int
+    height: int
+    rgb: str
+    """Six hexadecimal digits for each pixel, line by line."""
+
+
+@dataclass(frozen=True)
 class Result:
     """The verdict of one check on one device."""
 
@@ -118,6 +129,8 @@ class Result:
     link: str = ""
     intervals: tuple[float, ...] = ()
     """Seconds between consecutive frames, where the check measured them."""
+    pictures: tuple[Thumbnail, ...] = ()
+    """Kept for fail and known."""
     rounds: Mapping[str, int] = field(default_factory=dict)
     """With --repeat, how often each status came out. `status` is the worst of them."""
 

@@ -24,8 +24,15 @@ clauses:
   colorimetry.passes-through:
     text: A memory-to-memory node gives its capture queue the colorimetry of its output queue.
     convention: true
+  picture.layout: >-
+    Each pixel of an uncompressed frame has its components in the bits and planes that the page of
+    its format gives, counted from data_offset.
+  picture.stride: >-
+    Lines are bytesperline apart, also when that includes padding. The lines of chroma planes in the
+    same memory are padded in proportion.
+  picture.colorimetry: Pixels have the Y'CbCr or HSV encoding, and the range, that the format reports.
 untestable:
-  - text: The pixels have the colorimetry that the format names.
-    why: It would take a source of known colours.
+  - text: The pixels have the primaries and the transfer function that the format names.
+    why: It would take a source of known light.
   - text: The sizeimage of compressed data is enough for the worst case.
     why: The worst picture for a codec is not known.

@@ -9,6 +9,7 @@ clauses:
     image, at (0, 0). A stateful decoder's compose bounds lie inside the image.
   selection.follows-format: >-
     When S_FMT scales the image, the rectangle in the buffer stays inside it.
+  picture.rectangles: What lies in the crop rectangle is scaled to fill the compose rectangle.
 untestable:
   - text: The rectangles are at their defaults when the driver is loaded.
     why: Another program may have changed them since.

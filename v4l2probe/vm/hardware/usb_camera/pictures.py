@@ -1,4 +1,4 @@
-"""The camera's frames: grey stripes that change from one frame to the next."""
+"""The camera's frames: grey stripes that change from one frame to the next, or colour bars."""
 
 from __future__ import annotations
 
@@ -9,6 +9,11 @@ CYCLE = 8
 """After this many frames the pictures repeat."""
 _BLOCK = 8
 _GREY = 128
+_BARS = (
+    (180, 128, 128), (162, 44, 142), (131, 156, 44), (112, 72, 58),
+    (84, 184, 198), (65, 100, 212), (35, 212, 114), (16, 128, 128),
+)  # fmt: skip
+"""The 75% colour bars of BT.601."""
 
 
 def stripes(width: int, phase: int) -> list[int]:
@@ -19,6 +24,12 @@ def stripes(width: int, phase: int) -> list[int]:
 @cache
 def yuyv(width: int, height: int, phase: int) -> bytes:
     return b"".join(bytes((luma, _GREY)) * _BLOCK for luma in stripes(width, phase)) * height
+
+
+@cache
+def bars(width: int, height: int) -> bytes:
+    """YUYV."""
+    return b"".join(bytes((y, cb, y, cr)) * (width // 16) for y, cb, cr in _BARS) * height
 
 
 def _segment(marker: int, body: bytes) -> bytes:

@@ -38,12 +38,14 @@ class Webcam:
     """A camera from the moment that it is plugged in.
 
     While the file `starved` is in the folder `levers` it sends nothing. If `stalled` is there, it
-    removes that and refuses to start, once. `delay` is the seconds before a stream's first frame.
+    removes that and refuses to start, once. While `bars` is there, its YUYV frames are colour bars.
+    `delay` is the seconds before a stream's first frame.
     """
 
     def __init__(self, name: str, delay: float, levers: Path) -> None:
         self._descriptors, self._delay = descriptors.descriptors(name), delay
         self._starved, self._stalled = levers / "starved", levers / "stalled"
+        self._bars = levers / "bars"
         self._values = {control: control.default for control in CONTROLS.values()}
         self._error = 0
         self._probed = self._committed = self._negotiate(b"")
@@ -144,6 +146,8 @@ class Webcam:
         _, encoding, size, *_ = _NEGOTIATION.unpack(self._committed)
         encode = pictures.jpeg if encoding == MJPEG else pictures.yuyv
         frame = encode(*SIZES[size - 1], self._frames % pictures.CYCLE)
+        if encoding == YUYV and self._bars.exists():
+            frame = pictures.bars(*SIZES[size - 1])
         self._frames += 1
         room = PAYLOAD - 2
         for start in range(0, len(frame), room):

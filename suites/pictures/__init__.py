@@ -1,0 +1,1 @@
+"""What is in the picture, where it is known what should be."""

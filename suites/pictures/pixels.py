@@ -1,0 +1,121 @@
+"""Reads single pixels of a frame, and paints charts, in any format that has a layout."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from v4l2probe import Failed, expect, fourcc, untested_unless
+from v4l2probe.constants import Field
+from v4l2probe.raw import picture
+
+from ..formats.layouts import LAYOUTS, Group
+from ..formats.rectangles import Rect
+from ..formats.requests import planes
+from .colours import Colour, reported
+
+Chart = Sequence[Sequence[Colour]]
+"""Rows of cells of one size."""
+_IN_ORDER = (Field.NONE, Field.INTERLACED, Field.INTERLACED_TB, Field.INTERLACED_BT)
+
+
+def is_readable(code: int) -> bool:
+    return code in LAYOUTS and bool(LAYOUTS[code].model)
+
+
+class _Plane(NamedTuple):
+    memory: int
+    start: int
+    stride: int
+    group: Group
+    size: int
+    """Of the group, in bytes."""
+    pixels: int
+    """That one group covers."""
+    down: int
+
+
+class Picture:
+    """A frame. `data` has each plane of its buffer, from `data_offset` to `bytesused`."""
+
+    def __init__(self, data_format: Any, data: Sequence[bytes] = ()) -> None:
+        pix = picture(data_format)
+        self.format, self.data, self.name = data_format, data, fourcc.decode(pix.pixelformat)
+        untested_unless(is_readable(pix.pixelformat), f"{self.name} cannot be read")
+        untested_unless(pix.field in _IN_ORDER, "the lines of the frame are not in their order")
+        self.layout = layout = LAYOUTS[pix.pixelformat]
+        self.rect = Rect(0, 0, pix.width, pix.height)
+        self.encodings = reported(layout, pix)
+        untested_unless(self.encodings, f"the ycbcr_enc {pix.ycbcr_enc} cannot be read")
+        strides = [plane.bytesperline for plane in planes(data_format)]
+        expect(len(strides) == layout.memory_planes, f"{self.name} has {len(strides)} planes")
+        self._planes: list[_Plane] = []
+        for place, group in zip(layout.places(strides, pix.height), layout.groups, strict=True):
+            across, down = (layout.across, layout.down) if self._planes else (1, 1)
+            self._planes.append(_Plane(*place, group, group.bits // 8, group.length * across, down))
+        self._homes = {name: plane for plane in self._planes for name in plane.group.samples}
+        self._model = layout.model
+        self.is_pattern = False
+        """Whether it is certain not to be what a camera saw."""
+
+    def has(self, component: str) -> bool:
+        return component in self._homes
+
+    def sample(self, component: str, x: int, y: int) -> float:
+        memory, start, stride, group, size, pixels, down = self._homes[component]
+        start += y // down * stride + x // pixels * size
+        word = self.data[memory][start : start + size]
+        if len(word) < size:
+            raise Failed(
+                f"in {self.name}, pixel ({x}, {y}) is at byte {start} of plane {memory}, "
+                f"whose data ends at {len(self.data[memory])}"
+            )
+        samples = group.samples[component]
+        shift, bits = samples[x % pixels * len(samples) // pixels]
+        return (int.from_bytes(word, group.order) >> shift & (1 << bits) - 1) * 256 / (1 << bits)
+
+    def components(self, x: int, y: int) -> Colour:
+        if mosaic := self.layout.mosaic:
+            # The green is the pixel's own or its neighbour's, so that both kinds get looked at.
+            left, top = min(x, self.rect.width - 2) & ~1, min(y, self.rect.height - 2) & ~1
+            places = mosaic.index("r"), mosaic.index("g", y % 2 * 2), mosaic.index("b")
+            return tuple([self.sample("y", left + n % 2, top + n // 2) for n in places])
+        return tuple([self.sample(name, x, y) for name in self._model])
+
+    def colour(self, x: int, y: int) -> Colour:
+        return self.encodings[0].decode(self.components(x, y))
+
+    def paint(self, chart: Chart) -> Picture:
+        """Fills `data`. Padding is zero."""
+        width, height = self.rect.width, self.rect.height
+        memories = [bytearray(plane.sizeimage) for plane in planes(self.format)]
+        for plane in self._planes:
+            lines: dict[tuple[int, int], bytes] = {}
+            for y in range(0, height, plane.down):
+                key = y * len(chart) // height, y % 2 if self.layout.mosaic else 0
+                if key not in lines:
+                    lines[key] = self._line(plane, chart[key[0]], key[1], width)
+                start = plane.start + y // plane.down * plane.stride
+                memories[plane.memory][start : start + len(lines[key])] = lines[key]
+        self.data, self.is_pattern = [bytes(memory) for memory in memories], True
+        return self
+
+    def _line(self, plane: _Plane, cells: Sequence[Colour], parity: int, width: int) -> bytes:
+        # A cell starts at a multiple of the pixels that share bytes, or share a mosaic.
+        step = max(plane.pixels, 2 if self.layout.mosaic else 1)
+        line = b""
+        for cell, run in groupby(range(0, width, step), lambda x: x * len(cells) // width):
+            encoded = self.encodings[0].encode(cells[cell])
+            parts = dict(zip(self._model, encoded, strict=True)) | {"a": 255, "p": 255}
+            pair = [parts[name] for name in self.layout.mosaic[2 * parity :][:2]]
+            unit = b""
+            for number in range(step // plane.pixels):
+                word = 0
+                for name, samples in plane.group.samples.items():
+                    for n, (shift, bits) in enumerate(samples if name != "x" else ()):
+                        level = pair[(number + n) % 2] if pair else parts[name]
+                        word |= min(round(level * (1 << bits) / 256), (1 << bits) - 1) << shift
+                unit += word.to_bytes(plane.size, plane.group.order)
+            line += unit * len(list(run))
+        return line[: plane.stride]

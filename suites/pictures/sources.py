@@ -1,0 +1,353 @@
+"""The three ways to a known picture: a test pattern, a converter's own input, and a loop."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from errno import EINVAL
+from itertools import islice, product
+
+from v4l2probe import (
+    QUEUES, Bench, Control, Device, Failed, Memory, Node, NotApplicable, Queue, Refused, Variant,
+    fourcc, ioctls, untested_unless,
+)  # fmt: skip
+from v4l2probe.constants import Cap, Cid, Colorspace, SelTarget
+from v4l2probe.m2m import side
+from v4l2probe.raw import find_control, picture, size_of, text
+
+from ..formats.configurations import has_signal, queue_of
+from ..formats.rectangles import Rect
+from ..formats.requests import changed, code_of, in_code, planes
+from ..formats.starting import start_fitted
+from ..sensors.firmware import BOARD
+from ..sensors.pipeline import sensor_paths
+from ..streaming.loop import open_loop
+from .choice import faithful_first, family
+from .colours import Colour
+from .comparison import Accuracy, Expected, Stage, unchanged
+from .pixels import Picture, is_readable
+
+PATTERN, BARS = "test-pattern", "colour-bars"
+EXACT = Accuracy(tolerance=6, margin=2, borders=True)
+FILTERED = Accuracy(tolerance=12, margin=5)
+ROUGH = Accuracy(tolerance=56, margin=8)
+"""Enough to tell the colours of bars apart, where nothing fixes their levels."""
+
+_CORNERS = list(product((255.0, 0.0), repeat=3))
+_COLOURS: list[Colour] = [*_CORNERS, *product((192.0, 64.0), repeat=3)]
+CHART = [[_COLOURS[(7 * (4 * row + column)) % 16] for column in range(4)] for row in range(4)]
+"""Sixteen colours, so that no flip or shift gives the same picture."""
+_CONVERTED_SIZE = {"width": 192, "height": 128}
+_PASSED_ON = ("width", "height", "colorspace", "xfer_func")
+_PADDING = 64
+NO_PADDING = "S_FMT gave no padding"
+_MOST_ERRORS, _MOST_COLOURS = 16, 64
+
+
+def route_name(sent: int, got: int) -> str:
+    return " to ".join(dict.fromkeys(map(fourcc.decode, (sent, got))))
+
+
+def has_lever(device: Device, *names: str) -> bool:
+    return any(name in device.entry.levers for name in names)
+
+
+def _has_source(device: Device, variant: Variant) -> bool:
+    assert variant.queue
+    if device.info.is_m2m:
+        return device.info.role == "m2m" and not variant.queue.is_output
+    if variant.queue.is_output:
+        return bool(device.entry.loop and device.loop)
+    own = find_control(device.info.controls, Cid.TEST_PATTERN)
+    return bool(has_lever(device, PATTERN, BARS) or own or sensor_paths(device))
+
+
+KNOWN = (
+    QUEUES.video.where(
+        _has_source,
+        f"no known picture: that takes a test pattern, the lever `{PATTERN}` or `{BARS}`, a "
+        "`loop`, or a converter's capture queue",
+    )
+    .where(
+        lambda device, _: not device.blank and device.info.identity.driver != BOARD,
+        "the emulated hardware makes no picture",
+    )
+    .where(
+        lambda _, v: (
+            v.queue
+            and Memory.MMAP in v.queue.memories
+            and any(is_readable(fourcc.encode(entry.fourcc)) for entry in v.queue.formats)
+        ),
+        "no MMAP, or no format whose pixels can be read",
+    )
+)
+PROCESSED = KNOWN.where(
+    lambda d, v: d.info.is_m2m or (v.queue and v.queue.is_output) or has_lever(d, PATTERN),
+    f"no lever `{PATTERN}`, without which a pattern may enter after the processing",
+)
+"""The picture is known to pass through the controls and rectangles."""
+
+
+class Source:
+    """Gives frames of a known picture. `queues` ends with the one on which they arrive."""
+
+    settling = 0
+    """How many frames of a stream to pass over."""
+
+    def __init__(self, bench: Bench, *queues: Queue) -> None:
+        self.bench, self.queues, self.capture = bench, queues, queues[-1]
+        self.virtual = bench.device.entry.virtual
+        self.accuracy = EXACT if self.virtual else FILTERED
+        self.nodes = [bench.node]
+        """Those whose controls act on the picture."""
+
+    def codes(self, queue: Queue) -> list[int]:
+        """The readable formats, starting with the present one."""
+        listed = [e.pixelformat for e in queue.node.enumerate(ioctls.ENUM_FMT, type=queue.type)]
+        present = code_of(queue.format)
+        return sorted(filter(is_readable, listed), key=lambda code: code != present)
+
+    def choose(self, queue: Queue, code: int, **members: int) -> None:
+        members = {"flags": 0, "ycbcr_enc": 0, "quantization": 0, **members}
+        request = changed(in_code(queue.format, code), **members)
+        queue.format = queue.node.call(ioctls.S_FMT, request)
+        untested_unless(code_of(queue.format) == code, "S_FMT gave another format")
+
+    def pad(self, queue: Queue) -> bool:
+        """Asks for longer lines, and returns whether they were granted."""
+        request = changed(queue.format, sizeimage=0)
+        strides = [plane.bytesperline for plane in planes(request)]
+        for plane in planes(request):
+            plane.bytesperline += _PADDING
+        queue.format = queue.node.call(ioctls.S_FMT, request)
+        return [plane.bytesperline for plane in planes(queue.format)] != strides
+
+    def rectangle(self, queue: Queue, target: SelTarget) -> Rect | None:
+        answer = queue.node.ask(ioctls.G_SELECTION, type=queue.type, target=target)
+        return Rect.of(answer.r) if answer else None
+
+    def in_buffer(self, queue: Queue) -> Rect:
+        """The part of the buffer that has the picture."""
+        target = SelTarget.CROP if queue.is_output else SelTarget.COMPOSE
+        return self.rectangle(queue, target) or Rect(0, 0, *size_of(queue.format))
+
+    def plain_routes(self) -> Iterator[str]:
+        """Sets and names formats that keep the picture well, for checks about something else."""
+        for code in faithful_first(self.codes(self.capture))[:1]:
+            if code != code_of(self.capture.format):
+                self.choose(self.capture, code)
+            yield fourcc.decode(code)
+
+    def _start(self) -> None:
+        raise NotImplementedError
+
+    def _feed(self) -> None:
+        """Keeps the output going, if there is one."""
+
+    def _next(self) -> Picture:
+        for _ in range(_MOST_ERRORS):
+            self._feed()
+            buffer = self.capture.buffer_of(frame := self.capture.dequeue())
+            seen = Picture(self.capture.format, buffer.payload(frame))
+            self.capture.enqueue(buffer)
+            if not frame.is_error:
+                seen.is_pattern = self.virtual or self.bench.info.is_m2m
+                return seen
+        raise Failed("every buffer is flagged ERROR")
+
+    @contextmanager
+    def streaming(self) -> Iterator[Iterator[Picture]]:
+        self.bench.allow(self.bench.patience + self.settling * self.bench.pace.interval)
+        try:
+            self._start()
+            yield islice(iter(self._next, None), self.settling, None)
+        finally:
+            for queue in reversed(self.queues):
+                queue.close()
+
+    def take(self, frames: Iterator[Picture]) -> Picture:
+        return next(frames)
+
+    def shot(self) -> Picture:
+        """One frame, of a stream of its own."""
+        with self.streaming() as frames:
+            return self.take(frames)
+
+
+class Pattern(Source):
+    """A capture node's test pattern. What it looks like is known only from another frame of it."""
+
+    def __init__(self, bench: Bench, lever: str = "") -> None:
+        self.lever = lever or next((name for name in (PATTERN, BARS) if bench.levers.has(name)), "")
+        if not self.lever:
+            _switch_bars_on(bench)
+        bench.warm_up(memory=Memory.MMAP)
+        super().__init__(bench, bench.queue(memory=Memory.MMAP))
+        self.settling = 0 if self.virtual else 4
+        # With IO_MC, the colorimetry of the node's format is only what an application put there.
+        if not self.lever or (bench.info.can(Cap.IO_MC) and not self.virtual):
+            self.accuracy = ROUGH
+        if not self.lever:
+            return
+        bench.levers.pull(self.lever)
+        graph, actions = bench.info.graph, bench.device.entry.levers[self.lever]
+        for name in dict.fromkeys(action.entity for action in actions if action.entity):
+            if entity := graph and graph.entity(name):
+                self.nodes.append(bench.open(path=entity.path))
+
+    def _start(self) -> None:
+        untested_unless(self.virtual or has_signal(self.bench), "the input has no signal")
+        start_fitted(self.bench, self.capture, 2 if self.virtual else 4)
+
+    def take(self, frames: Iterator[Picture]) -> Picture:
+        first = next(frames)
+        if self.virtual:
+            return first
+        last = next(islice(frames, 2, None))
+        still = unchanged(first, FILTERED, "")
+        untested_unless(not still.misses(last), "the test pattern does not stand still")
+        # A pattern may be laid over the scene, or be lost. A scene has noise, and many colours.
+        if first.data == last.data:
+            columns, lines = (range(0, size, size // 16 + 1) for size in size_of(last.format))
+            colours = {last.components(x, y) for x in columns for y in lines}
+            last.is_pattern = len(colours) <= _MOST_COLOURS
+        return last
+
+
+def _bars_in(node: Node, control: Control) -> int | None:
+    for index in range(max(control.minimum, 1), min(control.maximum, 63) + 1):
+        item = node.ask(ioctls.QUERYMENU, id=control.id, index=index)
+        if item and "bar" in text(item.name).lower():
+            return index
+    return None
+
+
+def _switch_bars_on(bench: Bench) -> None:
+    """With the standard control, of the node or of its sensor."""
+    for path in ("", *sensor_paths(bench.device)):
+        node = bench.open(path=path) if path else bench.node
+        control = find_control(node.list_controls(), Cid.TEST_PATTERN)
+        if control and control.is_setting and (index := _bars_in(node, control)):
+            bench.defer(node.set_control, control, node.get_control(control))
+            node.set_control(control, index)
+            return
+    raise NotApplicable(f"no test pattern of bars, and no lever `{PATTERN}` or `{BARS}`")
+
+
+class Painted(Source):
+    """Our own chart goes in on an output queue."""
+
+    def __init__(self, bench: Bench, output: Queue, capture: Queue) -> None:
+        super().__init__(bench, output, capture)
+        self.output = output
+        self._charts: dict[bytes, Picture] = {}
+        self._expected: dict[object, Expected] = {}
+
+    @property
+    def chart(self) -> Picture:
+        if (key := bytes(self.output.format)) not in self._charts:
+            self._charts[key] = Picture(changed(self.output.format)).paint(CHART)
+        return self._charts[key]
+
+    def carry(self, sent: int, got: int, *, padded: bool = False, **members: int) -> None:
+        """Sets the formats of both queues. `members` are for the output's."""
+        self.choose(self.output, sent, **members)
+        wider = padded and self.pad(self.output)
+        pix = picture(self.output.format)
+        self.choose(self.capture, got, **{name: getattr(pix, name) for name in _PASSED_ON})
+        # On a loop, two equal strides would hide a driver that uses the one for the other.
+        if padded and not (wider and self.capture.node is not self.output.node):
+            untested_unless(self.pad(self.capture) or wider, NO_PADDING)
+
+    def plain_routes(self) -> Iterator[str]:
+        inputs, results = (faithful_first(self.codes(queue)) for queue in self.queues)
+        for sent in inputs[:1]:
+            for got in sorted(results, key=lambda code: code != sent)[:2]:
+                self.carry(sent, got)
+                yield route_name(sent, got)
+
+    def stages(self) -> list[Stage]:
+        return [Stage(self.in_buffer(self.output), self.in_buffer(self.capture))]
+
+    def expected(self, count: int = 32) -> Expected:
+        chart, stages, accuracy = self.chart, self.stages(), self.accuracy
+        # Chroma is shared by more pixels in some formats, and a grey's range is open.
+        if max(chart.layout.across, Picture(self.capture.format).layout.across) > 2:
+            accuracy = accuracy._replace(margin=accuracy.margin + 4)
+        if len(chart.encodings) > 1:
+            accuracy = accuracy._replace(tolerance=max(accuracy.tolerance, 28))
+        made = Expected(chart, stages, accuracy, f"the {chart.name} chart that went in", count)
+        return self._expected.setdefault((id(chart), *stages, accuracy, count), made)
+
+    def _start(self) -> None:
+        for queue in self.queues:
+            queue.allocate(3 if self.virtual else 4)
+        for buffer in self.output.buffers:
+            for region, data in zip(buffer.planes, self.chart.data, strict=True):
+                region.write(data)
+        self.output.start()
+        self.capture.start()
+
+    def _feed(self) -> None:
+        for _ in self.output.buffers:
+            if not (answer := self.output.attempt_dequeue()).ok:
+                return
+            self.output.enqueue(self.output.buffers[answer.argument.index])
+
+
+class Converter(Painted):
+    def __init__(self, bench: Bench) -> None:
+        bench.warm_up(memory=Memory.MMAP)
+        kinds = (side(bench.info, output=each).type for each in (True, False))
+        super().__init__(bench, *(bench.queue(kind, Memory.MMAP) for kind in kinds))
+        self.capture.partner = self.output
+        for number in (Cid.HFLIP, Cid.VFLIP, Cid.ROTATE):
+            if find_control(bench.info.controls, number):
+                bench.node.attempt(ioctls.S_CTRL, id=number, value=0)
+
+    def carry(self, sent: int, got: int, *, padded: bool = False, **members: int) -> None:
+        """In BT.601 unless `members` say otherwise, since any converter has that."""
+        members = {**_CONVERTED_SIZE, "colorspace": Colorspace.SMPTE170M, "xfer_func": 0, **members}
+        super().carry(sent, got, padded=padded, **members)
+        kinds = {family(Picture(queue.format), virtual=False)[1:] for queue in self.queues}
+        untested_unless(self.virtual or len(kinds) == 1, "the driver chooses how colours come out")
+        same = size_of(self.output.format) == size_of(self.capture.format)
+        # It may have been rounded up for the hardware, and then be padded or scaled.
+        told = same or self.rectangle(self.capture, SelTarget.COMPOSE)
+        untested_unless(told, "the capture format got another size")
+
+    def _start(self) -> None:
+        try:
+            super()._start()
+        except Refused as error:
+            # Only now does a driver know both formats.
+            untested_unless(error.errno != EINVAL, "the driver does not convert between these")
+            raise
+
+
+class Loop(Painted):
+    def __init__(self, bench: Bench) -> None:
+        bench.warm_up(memory=Memory.MMAP)
+        node, kind = open_loop(bench)
+        super().__init__(
+            bench, bench.queue(memory=Memory.MMAP), bench.queue(kind, Memory.MMAP, node)
+        )
+        if not self.virtual:
+            # The receiver has to lock, and a cable may change the levels.
+            self.settling, self.accuracy = 30, ROUGH
+
+    def stages(self) -> list[Stage]:
+        sent, got = self.in_buffer(self.output), self.in_buffer(self.capture)
+        signal = self.rectangle(self.output, SelTarget.COMPOSE_DEFAULT) or sent
+        received = self.rectangle(self.capture, SelTarget.CROP_DEFAULT) or signal
+        return [
+            Stage(sent, self.rectangle(self.output, SelTarget.COMPOSE) or signal),
+            Stage(signal, received),
+            Stage(self.rectangle(self.capture, SelTarget.CROP) or received, got),
+        ]
+
+
+def source_for(bench: Bench) -> Source:
+    if bench.info.is_m2m:
+        return Converter(bench)
+    return Loop(bench) if queue_of(bench).is_output else Pattern(bench)
