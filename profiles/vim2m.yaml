@@ -18,6 +18,11 @@ devices:
     virtual: true
 
 known:
+  - check: picture.encoding_is_the_reported_one
+    device: vim2m
+    seen: is encoded as BT.601 in limited range, but
+    reason: copy_two_pixels() makes YUYV with one fixed matrix, while the capture format reports the
+      colorimetry of the output format, which is Rec. 709 by default.
   - check: unplug.removal_ends_dequeue.*unbind
     device: vim2m
     seen: DQBUF was still blocked

@@ -44,7 +44,8 @@ devices:
     loop:
       match: {driver: vivid, role: video-capture, bus_info: "platform:vivid-000"}
       input: 3
-      controls: {Loop Video: 1, HDMI 000-0 Is Connected To: 2} # up to 6.10, and since
+      # The first is for Linux up to 6.10, and the second for later ones.
+      controls: {Loop Video: 1, HDMI 000-0 Is Connected To: 2, OSD Text Mode: 2}
 
   - name: vivid-mplane-webcam
     match: {driver: vivid, role: video-capture, bus_info: "platform:vivid-001"}
@@ -64,7 +65,7 @@ devices:
     loop:
       match: {driver: vivid, role: video-capture, bus_info: "platform:vivid-001"}
       input: 3
-      controls: {Loop Video: 1, HDMI 001-0 Is Connected To: 3}
+      controls: {Loop Video: 1, HDMI 001-0 Is Connected To: 3, OSD Text Mode: 2}
 
   - name: vivid-vbi-capture
     match: {driver: vivid, role: vbi-capture}

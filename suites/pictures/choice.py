@@ -25,7 +25,7 @@ def arrangement(layout: Layout) -> object:
     return layout.chroma_planes, layout.across, layout.down, layout.separate, bool(layout.mosaic)
 
 
-def kind(layout: Layout) -> object:
+def _kind(layout: Layout) -> object:
     return layout.model, layout.chroma_planes, layout.separate, layout.mosaic
 
 
@@ -34,6 +34,12 @@ def one_of_each(codes: Iterable[int], key: Callable[[Layout], object]) -> list[i
     for code in codes:
         firsts.setdefault(key(LAYOUTS[code]), code)
     return list(firsts.values())
+
+
+def representatives(codes: list[int]) -> list[int]:
+    """The first, and a few that differ from it. A pipeline seldom gives both Bayer and others."""
+    like = [code for code in codes if bool(LAYOUTS[code].mosaic) == bool(LAYOUTS[codes[0]].mosaic)]
+    return list(dict.fromkeys([*one_of_each(like, _kind), *like]))[:FEW]
 
 
 def is_faithful(layout: Layout) -> bool:

@@ -9,13 +9,14 @@ from itertools import islice, product
 
 from v4l2probe import (
     QUEUES, Bench, Control, Device, Failed, Memory, Node, NotApplicable, Queue, Refused, Variant,
-    fourcc, ioctls, untested_unless,
+    fourcc, ioctls, syscalls, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import Cap, Cid, Colorspace, SelTarget
 from v4l2probe.m2m import side
 from v4l2probe.raw import find_control, picture, size_of, text
 
 from ..formats.configurations import has_signal, queue_of
+from ..formats.layouts import LAYOUTS
 from ..formats.rectangles import Rect
 from ..formats.requests import changed, code_of, in_code, planes
 from ..formats.starting import start_fitted
@@ -100,12 +101,20 @@ class Source:
         self.accuracy = EXACT if self.virtual else FILTERED
         self.nodes = [bench.node]
         """Those whose controls act on the picture."""
+        self._listed: dict[Queue, dict[int, int]] = {}
+
+    def listed(self, queue: Queue) -> dict[int, int]:
+        """The flags of each format."""
+        if queue not in self._listed:
+            with syscalls.aside():
+                entries = queue.node.enumerate(ioctls.ENUM_FMT, type=queue.type)
+            self._listed[queue] = {entry.pixelformat: entry.flags for entry in entries}
+        return self._listed[queue]
 
     def codes(self, queue: Queue) -> list[int]:
         """The readable formats, starting with the present one."""
-        listed = [e.pixelformat for e in queue.node.enumerate(ioctls.ENUM_FMT, type=queue.type)]
         present = code_of(queue.format)
-        return sorted(filter(is_readable, listed), key=lambda code: code != present)
+        return sorted(filter(is_readable, self.listed(queue)), key=lambda code: code != present)
 
     def choose(self, queue: Queue, code: int, **members: int) -> None:
         members = {"flags": 0, "ycbcr_enc": 0, "quantization": 0, **members}
@@ -259,13 +268,6 @@ class Painted(Source):
         if padded and not (wider and self.capture.node is not self.output.node):
             untested_unless(self.pad(self.capture) or wider, NO_PADDING)
 
-    def plain_routes(self) -> Iterator[str]:
-        inputs, results = (faithful_first(self.codes(queue)) for queue in self.queues)
-        for sent in inputs[:1]:
-            for got in sorted(results, key=lambda code: code != sent)[:2]:
-                self.carry(sent, got)
-                yield route_name(sent, got)
-
     def stages(self) -> list[Stage]:
         return [Stage(self.in_buffer(self.output), self.in_buffer(self.capture))]
 
@@ -316,6 +318,13 @@ class Converter(Painted):
         told = same or self.rectangle(self.capture, SelTarget.COMPOSE)
         untested_unless(told, "the capture format got another size")
 
+    def plain_routes(self) -> Iterator[str]:
+        inputs, results = (faithful_first(self.codes(queue)) for queue in self.queues)
+        for sent in inputs[:1]:
+            for got in sorted(results, key=lambda code: code != sent)[:2]:
+                self.carry(sent, got)
+                yield route_name(sent, got)
+
     def _start(self) -> None:
         try:
             super()._start()
@@ -335,6 +344,14 @@ class Loop(Painted):
         if not self.virtual:
             # The receiver has to lock, and a cable may change the levels.
             self.settling, self.accuracy = 30, ROUGH
+
+    def plain_routes(self) -> Iterator[str]:
+        """With chroma in every line, so that a rectangle may start and end in any."""
+        codes = [code for code in self.codes(self.output) if LAYOUTS[code].down == 1]
+        results = faithful_first(self.codes(self.capture))
+        for sent in faithful_first(codes)[:1] if results else ():
+            self.carry(sent, got := sent if sent in results else results[0])
+            yield route_name(sent, got)
 
     def stages(self) -> list[Stage]:
         sent, got = self.in_buffer(self.output), self.in_buffer(self.capture)

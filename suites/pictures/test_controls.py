@@ -6,8 +6,8 @@ from itertools import islice
 from statistics import fmean, pstdev
 
 from v4l2probe import (
-    Bench, Control, Failed, Node, checks, expect, fourcc, ioctls, skip_unless, under,
-    untested_unless,
+    Bench, Control, Device, Failed, Node, Scope, Variant, checks, expect, fourcc, ioctls,
+    skip_unless, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import Cid, CtrlFlag
 
@@ -16,10 +16,9 @@ from .choice import faithful_first, is_raw, one_of_each
 from .colours import Colour, Encoding, distance
 from .comparison import Expected, Stage, unchanged
 from .pixels import Picture
-from .sources import PROCESSED, Converter, Source, source_for
+from .sources import PATTERN, PROCESSED, Converter, Source, source_for
 from .trials import Trials, expect_undone
 
-CONTROLLED = PROCESSED.capture
 _FLIPS: dict[int, tuple[int, bool, bool]] = {
     Cid.HFLIP: (1, True, False), Cid.VFLIP: (1, False, True), Cid.ROTATE: (180, True, True),
 }  # fmt: skip
@@ -33,7 +32,19 @@ _MEASURES: dict[int, tuple[str, Callable[[Sequence[Colour]], float]]] = {
     Cid.CONTRAST: ("spread of luma", lambda pixels: pstdev(y for y, _, _ in pixels)),
     Cid.SATURATION: ("mean chroma", lambda px: fmean(distance(p[1:], (128, 128)) for p in px)),
 }
+_NO_FLIP, _NO_ALPHA = "no control that flips", "no alpha control, or no format with alpha"
+_NO_LEVEL = "no control of brightness, contrast, saturation or hue"
 _LOCKED = int(CtrlFlag.INACTIVE | CtrlFlag.GRABBED)
+
+
+def having(lack: str, *numbers: int) -> Scope:
+    """A sub-device that a lever names may have them too."""
+
+    def may_have(device: Device, _: Variant) -> bool:
+        elsewhere = any(action.entity for action in device.entry.levers.get(PATTERN, ()))
+        return elsewhere or any(control.id in numbers for control in device.info.controls)
+
+    return PROCESSED.capture.where(may_have, lack)
 
 
 def offered(source: Source, *numbers: int) -> list[tuple[Node, Control]]:
@@ -61,7 +72,9 @@ def flip(source: Source, plain: Picture, node: Node, control: Control, name: str
         source.virtual or not (is_raw(plain) or source.bench.device.entry.crop),
         "it may change the Bayer order, or move the crop",
     )
-    mirrored = Expected(plain, [Stage(area, area, *ways)], source.accuracy, "the mirrored frame")
+    # The readout may start a pixel or two further on.
+    accuracy = source.accuracy._replace(borders=False)
+    mirrored = Expected(plain, [Stage(area, area, *ways)], accuracy, "the mirrored frame")
     untested_unless(mirrored.misses(plain), "the pattern looks the same when mirrored")
     put(node, control, value - before)
     try:
@@ -71,7 +84,7 @@ def flip(source: Source, plain: Picture, node: Node, control: Control, name: str
     mirrored.judge(source.bench, seen, f"the frame with {name}")
 
 
-@checks("picture.flips", "picture.undone", each=CONTROLLED)
+@checks("picture.flips", "picture.undone", each=having(_NO_FLIP, *_FLIPS))
 def test_flips_mirror_the_picture(bench: Bench) -> None:
     """Catches a flip that is stored and not applied, acts on the other axis, or stays on."""
     source, trials = source_for(bench), Trials(bench)
@@ -86,7 +99,7 @@ def test_flips_mirror_the_picture(bench: Bench) -> None:
                     flip(source, plain, node, control, name)
             expect_undone(source, plain, source.shot(), "flips")
 
-    trials.account("no control that flips")
+    trials.account(_NO_FLIP)
 
 
 def _judge_level(
@@ -128,13 +141,13 @@ def _judge_level(
     expect_undone(source, plain.reference, seen, control.name)
 
 
-@checks("picture.levels", "picture.undone", each=CONTROLLED)
+@checks("picture.levels", "picture.undone", each=having(_NO_LEVEL, *_MEASURES, Cid.HUE))
 def test_levels_change_the_picture(bench: Bench) -> None:
     """Catches a picture control that does nothing in a running stream, or works backwards."""
     source, trials = source_for(bench), Trials(bench)
     controls = offered(source, *_MEASURES, Cid.HUE)
-    skip_unless(controls, "no control of brightness, contrast, saturation or hue")
-    next(source.plain_routes(), None)
+    skip_unless(controls, _NO_LEVEL)
+    skip_unless(next(source.plain_routes(), None), "no format can be both written and read")
 
     with source.streaming() as frames:
         first = source.take(frames)
@@ -147,7 +160,7 @@ def test_levels_change_the_picture(bench: Bench) -> None:
                 untested_unless(not is_grey or control.id < Cid.SATURATION, "the format is grey")
                 _judge_level(source, frames, plain, node, control)
 
-    trials.account("")
+    trials.account(_NO_LEVEL)
 
 
 def _expect_alpha(source: Source, node: Node, name: str) -> None:
@@ -167,7 +180,7 @@ def _expect_alpha(source: Source, node: Node, name: str) -> None:
             )
 
 
-@checks("picture.alpha", each=CONTROLLED)
+@checks("picture.alpha", each=having(_NO_ALPHA, Cid.ALPHA_COMPONENT))
 def test_alpha_is_that_of_the_control(bench: Bench) -> None:
     """Catches an alpha format that is filled like its twin with padding."""
     source, trials = source_for(bench), Trials(bench)
@@ -185,4 +198,4 @@ def test_alpha_is_that_of_the_control(bench: Bench) -> None:
                 source.choose(source.capture, code)
             _expect_alpha(source, controls[0][0], name)
 
-    trials.account("no alpha control, or no format with alpha")
+    trials.account(_NO_ALPHA)

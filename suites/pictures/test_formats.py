@@ -10,11 +10,10 @@ from v4l2probe.constants import (
 )  # fmt: skip
 from v4l2probe.raw import picture
 
-from ..formats.configurations import listed_formats
 from ..formats.layouts import LAYOUTS
 from ..formats.requests import changed
 from .choice import (
-    FEW, arrangement, faithful_first, family, is_faithful, is_raw, kind, one_of_each,
+    FEW, arrangement, faithful_first, family, is_faithful, is_raw, one_of_each, representatives,
     starts_quickly,
 )  # fmt: skip
 from .comparison import Expected, unchanged
@@ -87,7 +86,7 @@ def _elect(source: Pattern, shots: Sequence[Picture]) -> Expected | None:
     return telling
 
 
-def _shots(source: Pattern, trials: Trials, codes: Iterable[int], most: int) -> Iterator[Picture]:
+def _shots(source: Pattern, trials: Trials, codes: Iterable[int]) -> Iterator[Picture]:
     for code in codes:
         shot = None
         with trials.of(fourcc.decode(code), judges=False):
@@ -95,8 +94,6 @@ def _shots(source: Pattern, trials: Trials, codes: Iterable[int], most: int) -> 
             shot = source.shot()
         if shot:
             yield shot
-            if not (most := most - 1):
-                return
 
 
 def _compare_patterns(source: Pattern, trials: Trials, shots: Iterable[Picture]) -> None:
@@ -147,14 +144,13 @@ def _routes(source: Painted, sent: Sequence[int], got: Sequence[int]) -> list[tu
 @under("picture.layout")
 def _sweep(source: Source, *, every: bool) -> None:
     trials, codes = Trials(source.bench), source.codes(source.queues[0])
-    codes = codes if every else one_of_each(codes, kind)
+    codes = codes if every else representatives(codes)
     if isinstance(source, Painted):
-        for pair in _routes(source, codes if every else codes[:FEW], source.codes(source.capture)):
+        for pair in _routes(source, codes, source.codes(source.capture)):
             carry(source, trials, *pair)
     elif len(codes) > 1:
         assert isinstance(source, Pattern)
-        shots = _shots(source, trials, faithful_first(codes), len(codes) if every else FEW)
-        _compare_patterns(source, trials, shots)
+        _compare_patterns(source, trials, _shots(source, trials, faithful_first(codes)))
     trials.account("no two formats that must show the pattern alike")
 
 
@@ -212,7 +208,7 @@ def _request_conversions(source: Pattern, trials: Trials, code: int) -> None:
     queue, bench = source.capture, source.bench
     source.choose(queue, code)
     before = changed(queue.format, flags=V4L2_PIX_FMT_FLAG_SET_CSC)
-    flags = listed_formats(bench)[code]
+    flags = source.listed(queue)[code]
     # To ask for DEFAULT is to ask for no change, so such a member could not be put back.
     requests = [
         (member, wish)
@@ -250,7 +246,7 @@ def test_encoding_is_the_reported_one(bench: Bench) -> None:
             for space in _CONVERSIONS["colorspace"][:2]:
                 if sent in firsts[0] and got in firsts[1]:
                     carry(source, trials, firsts[0][sent], firsts[1][got], colorspace=space)
-    elif isinstance(source, Pattern) and source.accuracy is not ROUGH and "yuv" in firsts[0]:
+    elif isinstance(source, Pattern) and source.accuracy != ROUGH and "yuv" in firsts[0]:
         _request_conversions(source, trials, firsts[0]["yuv"])
 
     trials.account("no conversion to or from Y'CbCr can be chosen, and judged")

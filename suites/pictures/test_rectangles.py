@@ -56,7 +56,7 @@ def test_rectangles_select_the_picture(bench: Bench) -> None:
         # On hardware, another input is another source, which the lever does not reach.
         find_connector(bench, lambda: rectangles(source))
         source.capture.refresh_format()
-    next(source.plain_routes(), None)
+    skip_unless(next(source.plain_routes(), None), "no format can be both written and read")
     usual = rectangles(source)
     settable = [each for each, rect in usual.items() if place(*each, rect)]
     skip_unless(settable, "no rectangle can be set")
@@ -86,14 +86,14 @@ def test_rectangles_select_the_picture(bench: Bench) -> None:
 
     if trials.judged and rectangles(source) == usual:
         expect_undone(source, plain, source.shot(), "rectangles")
-    trials.account("")
+    trials.account("no rectangle can be set")
 
 
 @checks("picture.rectangles", each=KNOWN.m2m)
 def test_scaling_keeps_the_whole_picture(bench: Bench) -> None:
     """Catches a converter that grants another size, and then crops, or steps by a rounded ratio."""
     source, trials = Converter(bench), Trials(bench)
-    skip_unless(next(source.plain_routes(), None), "no input format can be written")
+    skip_unless(next(source.plain_routes(), None), "no format can be both written and read")
     width, height = size_of(source.output.format)
 
     for name, (across, down) in _SIZES.items():
