@@ -13,6 +13,7 @@ import pytest
 from tests import browser, readers
 from tests.unit import runs
 from v4l2probe import report
+from v4l2probe.report import verdict
 from v4l2probe.results import store
 from v4l2probe.results.model import Result, Run, Status
 from v4l2probe.vm import apt, releases
@@ -126,7 +127,7 @@ def test_readers_agree_on_a_real_failing_run(kunit, loopback_run):
 def test_a_real_failing_run_in_a_browser(loopback_run):
     page_file = (loopback_run / "report.html").resolve()
     with browser.chromium() as chromium, browser.opened(chromium, page_file, browser.PHONE) as page:
-        assert Counter(browser.totals(page)) == store.load(loopback_run).counts
+        assert Counter(browser.totals(page)) == verdict.for_people(store.load(loopback_run)).counts
         assert not browser.overflows(page)
         page.fill("#search", "streamoff.empties-queues")
         page.locator("tr.clause:visible a.fail").first.click()

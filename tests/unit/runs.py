@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from v4l2probe.results import journal
 from v4l2probe.results.model import Call, Clause, DeviceRecord, Result, Run, Stale, Status, Wanted
+from v4l2probe.results.run_state import with_triage
 
 URL = "https://docs.kernel.org/userspace-api/media/v4l/vidioc-streamon.html"
 OPTIONS = {"kcidb": {"origin": "lab", "build_id": "lab:1"}}
@@ -41,6 +42,11 @@ def run_of(*statuses, **fields):
     return Run(results=results, **fields)
 
 
+def as_read(run):
+    """With the severities and findings that reading it gives."""
+    return replace(run, results=tuple(with_triage(result, run.clauses) for result in run.results))
+
+
 def ordinary():
     """One result of every status on `cam`, and passes on `out`."""
     clauses = {
@@ -68,7 +74,7 @@ def ordinary():
         for s in Status
     ]
     results += [Result(f"stream.check_{n}", "out", Status.PASS, ("stream.pass",)) for n in "ab"]
-    return Run(
+    run = Run(
         version="1.0",
         started="2026-01-02T03:04:05+00:00",
         kernel="6.12.0",
@@ -83,6 +89,7 @@ def ordinary():
         results=tuple(results),
         notices=("The kernel log cannot be read.",),
     )
+    return as_read(run)
 
 
 def hostile():
@@ -107,7 +114,7 @@ def hostile():
         for text in HOSTILE
         for status in Status
     ]
-    return Run(
+    run = Run(
         version=everything,
         started=everything,
         kernel=everything,
@@ -120,6 +127,7 @@ def hostile():
         notices=HOSTILE,
         stale=tuple(Stale(text, text, text) for text in HOSTILE),
     )
+    return as_read(run)
 
 
 def begin(path, run=None):

@@ -12,7 +12,7 @@ from v4l2probe import report
 from v4l2probe.cli import report as command
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import known, loader
-from v4l2probe.report import terminal, verdict
+from v4l2probe.report import findings, terminal, verdict
 from v4l2probe.results.model import Call, Result, Run, Status, Wanted
 
 RUNS = {
@@ -25,6 +25,7 @@ RUNS = {
     "nothing passed": runs.run_of(Status.SKIP, Status.KNOWN),
     "empty": Run(),
 }
+INCONCLUSIVE = "No unexpected failures, but the run is inconclusive: nothing passed."
 every_run = pytest.mark.parametrize("run", RUNS.values(), ids=RUNS)
 
 
@@ -69,24 +70,25 @@ def test_prose_makes_both_statements(run, name):
 @pytest.mark.parametrize(
     ("statuses", "conforms", "new"),
     [
-        ("pass skip", "Conforms", "Nothing new is wrong"),
-        ("pass untested", "Conforms as far as tested", "Nothing new is wrong"),
-        ("pass divergent", "Conforms as far as Linux's core does", "Nothing new is wrong"),
-        ("pass known", "Does not conform", "Nothing new is wrong"),
-        ("pass fail", "Does not conform", "Something new is wrong"),
+        ("pass skip", "Conforms: 1 check passed.", "No unexpected failures."),
         (
-            "pass error",
-            "Conformance is not established",
-            "Cannot tell whether anything new is wrong",
+            "pass untested",
+            "Conforms as far as tested: 1 check passed, and 1 could not be tested.",
+            "No unexpected failures.",
         ),
+        (
+            "pass divergent",
+            "Conforms, except for 1 deviation shared with the V4L2 core: 1 check passed.",
+            "No unexpected failures.",
+        ),
+        ("known known", "Does not conform: 2 checks failed, all known.", INCONCLUSIVE),
+        ("known fail", "Does not conform: 2 checks failed, 1 known.", "1 unexpected failure."),
+        ("skip", "Conformance is not established: nothing passed.", INCONCLUSIVE),
     ],
 )
 def test_the_two_statements_differ(statuses, conforms, new):
     run = runs.run_of(*map(Status, statuses.split()))
-    assert [line.split(":")[0] for line in terminal.summary(run).splitlines()[-2:]] == [
-        conforms,
-        new,
-    ]
+    assert terminal.summary(run).splitlines()[-2:] == [conforms, new]
 
 
 @pytest.mark.parametrize("name", report.FORMATS)
@@ -105,13 +107,14 @@ def test_a_failure_reads_like_a_bug_report():
     run = runs.ordinary()
     assert terminal.failure(run, run.results[0]).splitlines() == [
         "FAIL  stream.check_fail    on cam",
+        "  severity  major",
         "  required  Text of fail.  (stream.fail)",
         "  seen      saw fail",
         "  calls     REQBUFS(capture, mmap, 2) = 2 · QBUF(0) · QBUF(1) · STREAMON(capture) = EIO",
         "            QUERYBUF(0) flags=MAPPED",
         "  kernel    WARNING: at vb2_start",
-        f"  read      {runs.URL}",
-        "  again     v4l2probe run -d /dev/video0 -k 'stream.check_fail and cam'",
+        f"  spec      {runs.URL}",
+        "  rerun     v4l2probe run -d /dev/video0 -k 'stream.check_fail and cam'",
     ]
 
 
@@ -132,7 +135,7 @@ def test_colour_adds_nothing_but_colour():
 
 def test_the_summary_shows_what_is_left_open():
     text = terminal.summary(replace(runs.hostile(), problems=("no QEMU",)))
-    for part in ("Untested", "Not run", "Stale known", "Verdicts that vary", "problem: no QEMU"):
+    for part in ("Untested", "Not run", "that passed", "Verdicts that vary", "problem: no QEMU"):
         assert part in text
 
 
@@ -149,11 +152,12 @@ def test_markdown_keeps_hostile_text_as_text():
     page = (
         MarkdownIt("commonmark").enable(["table", "strikethrough"]).render(render(run, "markdown"))
     )
+    found = findings.findings(run)
     ours = {"h1", "h2", "h3", "p", "strong", "ul", "li", "pre", "code"}
     assert set(re.findall(r"<(\w+)", page)) == ours | {"table", "thead", "tbody", "tr", "th", "td"}
     assert page.count("<h1>") == 1
-    assert page.count("<tr>") == len(run.devices) + 2
-    assert page.count("<pre>") == page.count("<h3>") == len(verdict.needing_attention(run))
+    assert page.count("<tr>") == len(run.devices) + 2 + len(found) + 1
+    assert page.count("<pre>") == page.count("<h3>") == len(findings.loud(run, found))
 
 
 def test_junit_stays_under_gitlabs_limit():

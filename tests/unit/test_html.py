@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from tests import browser
-from tests.unit import runs
+from tests.unit import failures, runs
 from tests.unit.runs import ioctl
 from v4l2probe import report
 from v4l2probe.report.html import intervals, timeline
@@ -49,6 +49,24 @@ def test_it_shows_the_verdict_and_the_evidence_without_a_script(show):
         assert part in failure
     assert "saw untested" in page.locator("#gaps").inner_text()
     assert page.locator("#frames svg").count() == 1
+
+
+def test_findings_come_first_and_worst_first_with_their_results_folded(show):
+    page = show(failures.mixed(), java_script_enabled=False)
+    assert page.locator("section").evaluate_all("all => all.map(s => s.id)")[1] == "findings"
+    assert page.inner_text("#findings h2") == "3 findings: 1 critical, 1 major, 1 minor"
+    assert page.locator(".severity").all_inner_texts() == ["critical", "major", "minor"]
+    assert page.is_visible("#f1 pre:has-text('RIP: 0010')")
+    assert page.locator("#f3 .result:visible").count() == 0
+    page.click("#f3 > summary")
+    assert page.locator("#f3 .result > summary code").all_inner_texts() == ["f.a", "f.b"]
+
+
+def test_checks_for_other_kinds_of_node_are_left_out(show):
+    page = show(failures.mixed())
+    assert browser.totals(page)["skip"] == 1
+    assert "not a node of the role" not in page.content()
+    assert "leaves out 1 check for other kinds" in page.inner_text("#gaps")
 
 
 def test_every_status_has_a_sign_of_its_own(show):

@@ -1,9 +1,9 @@
 import pytest
 
 from v4l2probe.engine.verdict import with_known
-from v4l2probe.profile.known import ALSO, applies, find
+from v4l2probe.profile.known import applies, find
 from v4l2probe.profile.model import Known
-from v4l2probe.results.model import Result, Status
+from v4l2probe.results.model import ALSO, Result, Status
 
 RELEASE = "6.12.121+deb12-amd64"
 

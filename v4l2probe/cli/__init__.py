@@ -21,6 +21,7 @@ _COMMANDS = {
     "explore": "search for bugs with random call sequences",
     "report": "print the report of a run, in any format",
     "diff": "compare two runs",
+    "bug": "write a finding as a bug report for linux-media",
     "repro": "write a C program that shows a failure",
     "bundle": "make one file that runs on a board",
     "list": "list the clauses and their checks",

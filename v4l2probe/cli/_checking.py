@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from v4l2probe import report, spec
+from v4l2probe.cli import _fail_on
 from v4l2probe.cli._progress import Progress
 from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.errors import SetupError
@@ -34,8 +35,14 @@ def _count(text: str) -> int:
 def add_targets(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what to check").add_argument
     many: dict[str, Any] = {"action": "append", "default": []}
-    add("-d", "--device", **many, metavar="NODE", help="this node; a media node means all of its")
-    add("--all", action="store_true", help="every node")
+    add(
+        "-d",
+        "--device",
+        **many,
+        metavar="NODE",
+        help="/dev/mediaN selects all nodes of that device",
+    )
+    add("--all", action="store_true", help="check every node")
     others = "with vm also sensors and SoC blocks, such as imx219 and hantro"
     bundled = f"bundled: {', '.join(loader.bundled())}; {others}"
     add("--profile", **many, metavar="NAME|FILE", help=bundled)
@@ -50,10 +57,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "-k",
         default="",
         metavar="EXPRESSION",
-        help="parts of ids and device names, with and/or/not",
+        help="select by parts of check ids and device names, with and/or/not",
     )
-    add("--clause", **many, metavar="GLOB", help="the checks of these clauses")
-    add("--shard", default="", metavar="K/N", help="the K-th of N parts")
+    add("--clause", **many, metavar="GLOB", help="select the checks of these clauses")
+    add("--shard", default="", metavar="K/N", help="run the K-th of N parts")
     add("--suite", **many, metavar="DIR", help="add your own checks")
     add("--thorough", action="store_true", help="add the exhaustive sweeps")
     add("--destructive", action="store_true", help=DESTRUCTIVE_HELP)
@@ -62,7 +69,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         type=_count,
         default=1,
         metavar="N",
-        help="report verdicts that vary in N rounds",
+        help="run each check N times, and report verdicts that vary",
     )
     add(
         "-n",
@@ -71,10 +78,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="WORKERS",
         help="check at most this many devices at once",
     )
-    add = parser.add_argument_group("exit code").add_argument
-    add("--strict", action="store_true", help="known and divergent results fail too")
-    add("--baseline", type=Path, metavar="DIR", help="fail only on what is worse than in this run")
-    add("--bisect", action="store_true", help="exit as `git bisect run` needs")
+    group = parser.add_argument_group("exit code")
+    add = group.add_argument
+    add("--strict", action="store_true", help="count known and divergent results as failures")
+    _fail_on.add_option(group)
+    add("--baseline", type=Path, metavar="DIR", help="fail only on regressions from this run")
+    add("--bisect", action="store_true", help="use the exit codes of `git bisect run`")
 
 
 def profile_names(given: list[str]) -> tuple[str, ...]:
@@ -145,9 +154,11 @@ def run_and_report(
     if not run.results and run.problems and not interrupted:
         raise SetupError("\n".join(run.problems))
     progress.conclude(run, out)
-    if baseline:
-        sys.stdout.write(f"\n{report.render_comparison(compare(baseline, run))}")
+    comparison = compare(baseline, run) if baseline else None
+    if comparison:
+        sys.stdout.write(f"\n{report.render_comparison(comparison)}")
+    code = _fail_on.exit_code(comparison or run, args.fail_on)
     if args.bisect:
         # `git bisect run` stops at 128 and above.
-        return 130 if interrupted else bisect_code(run, baseline)
-    return compare(baseline, run).exit_code if baseline else run.exit_code
+        return 130 if interrupted else bisect_code(run, baseline, args.fail_on)
+    return code

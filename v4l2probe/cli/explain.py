@@ -10,7 +10,8 @@ import textwrap
 from v4l2probe import spec
 from v4l2probe.check.index import bundled_checks, checks_of
 from v4l2probe.errors import SetupError
-from v4l2probe.results.model import Clause
+from v4l2probe.results.model import Clause, Severity
+from v4l2probe.results.triage.severity import by_name
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +24,12 @@ def _row(label: str, text: str) -> None:
         print(f"  {label:<10}" + f"\n{'':12}".join(lines))
 
 
+def _severity(clause: Clause) -> str:
+    if clause.id in spec.SUPERVISED:
+        return Severity.CRITICAL.value
+    return f"{(clause.severity or by_name(clause.id)).value}, unless a failure's evidence decides"
+
+
 def _print_clause(clause: Clause) -> None:
     print(clause.id)
     _row("required", clause.text)
@@ -30,7 +37,8 @@ def _print_clause(clause: Clause) -> None:
         "basis", "A convention: applications rely on it, but no page states it." * clause.convention
     )
     _row("divergent", clause.divergence)
-    _row("read", clause.url)
+    _row("severity", _severity(clause))
+    _row("spec", clause.url)
 
 
 def execute(args: argparse.Namespace) -> int:

@@ -35,14 +35,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=int,
         default=_SECONDS,
         metavar="SECONDS",
-        help=f"for each queue (default: {_SECONDS})",
+        help=f"how long to search each queue (default: {_SECONDS})",
     )
-    add("--seed", type=int, metavar="N", help="try the sequences of an earlier search again")
-    add("--skip-known", action="store_true", help="look past what the profile lists as known")
-    add("--skip", action="append", default=[], metavar="GLOB", help="look past these clauses")
-    add("-k", default="", metavar="EXPRESSION", help="parts of ids and device names, as for run")
-    add("-n", type=int, default=0, metavar="WORKERS", help="devices to search at the same time")
-    parser.set_defaults(baseline=None, bisect=False)
+    add("--seed", type=int, metavar="N", help="repeat the sequences of an earlier search")
+    add("--skip-known", action="store_true", help="ignore what the profile lists as known")
+    add(
+        "--skip",
+        action="append",
+        default=[],
+        metavar="GLOB",
+        help="ignore violations of these clauses",
+    )
+    add("-k", default="", metavar="EXPRESSION", help="select by ids and device names, as for run")
+    add(
+        "-n",
+        type=int,
+        default=0,
+        metavar="WORKERS",
+        help="search at most this many devices at once",
+    )
+    parser.set_defaults(baseline=None, bisect=False, fail_on=None)
 
 
 def _validate(args: argparse.Namespace) -> None:

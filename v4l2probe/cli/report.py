@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from v4l2probe import report
+from v4l2probe.cli import _fail_on
 from v4l2probe.errors import SetupError
 from v4l2probe.results import store
 
@@ -27,7 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FORMAT",
         help=f"{', '.join(report.FORMATS)} (default: text)",
     )
-    parser.add_argument("--exit-code", action="store_true", help="exit as the run would")
+    parser.add_argument("--exit-code", action="store_true", help="exit with the run's code")
+    _fail_on.add_option(parser)
     kcidb = parser.add_argument_group("for --format kcidb")
     kcidb.add_argument("--origin", default="", metavar="NAME", help="your CI system's name")
     kcidb.add_argument("--build-id", default="", metavar="ID", help="the kernel build's id")
@@ -46,4 +48,4 @@ def execute(args: argparse.Namespace) -> int:
     # The formats declare UTF-8, whatever the locale is.
     sys.stdout.buffer.write(report.render(run, args.format, **options).encode())
     sys.stdout.buffer.flush()
-    return run.exit_code if args.exit_code else 0
+    return _fail_on.exit_code(run, args.fail_on) if args.exit_code or args.fail_on else 0

@@ -16,14 +16,13 @@ from v4l2probe.engine.kernel_log import KernelReport
 from v4l2probe.engine.report_forms import Kind
 from v4l2probe.engine.sandbox import Lost
 from v4l2probe.errors import SetupError
-from v4l2probe.profile.known import ALSO, find
+from v4l2probe.profile.known import find
 from v4l2probe.profile.model import Known
-from v4l2probe.results.model import BROKEN, NEXT_OFFENDER, Result, Status
+from v4l2probe.results.model import ALSO, BROKEN, LOGGED, NEXT_OFFENDER, Result, Status
 from v4l2probe.uapi import describe
 from v4l2probe.uapi.trace import Refused
 
 _PHASES = {"setup": "set-up", "teardown": "clean-up"}
-_LOGGED = "the kernel logged: "
 
 
 @dataclass(frozen=True)
@@ -128,11 +127,11 @@ def _headlines(reports: Sequence[KernelReport]) -> str:
     """Up to the first crash, since what the kernel logs after one follows from it."""
     crash = next((n for n, report in enumerate(reports) if report.kind is Kind.CRASH), len(reports))
     distinct = {report.signature: report.headline for report in reports[: crash + 1]}
-    return f"{ALSO}{_LOGGED}".join(distinct.values())
+    return f"{ALSO}{LOGGED}".join(distinct.values())
 
 
 def after_reports(result: Result, reports: Sequence[KernelReport]) -> Result:
-    blamed = _blame(result, spec.QUIET, f"{_LOGGED}{_headlines(reports)}")
+    blamed = _blame(result, spec.QUIET, f"{LOGGED}{_headlines(reports)}")
     return replace(blamed, kernel_log=reports[0].text)
 
 
@@ -157,7 +156,7 @@ def with_known(result: Result, entries: Iterable[Known], kernel_release: str) ->
         if set(spec.SUPERVISED) & set(result.clauses):
             # The supervisor's findings come last, after whatever the check itself saw.
             *earlier, last = result.message.split(ALSO)
-            offenders = [*(part for part in earlier if part.startswith(_LOGGED)), last]
+            offenders = [*(part for part in earlier if part.startswith(LOGGED)), last]
             entries = [entry for entry in entries if entry.seen]
         else:
             entries, offenders = list(entries), result.message.split(NEXT_OFFENDER)

@@ -11,8 +11,6 @@ from v4l2probe.profile.model import Known, Profile
 from v4l2probe.results.model import covers
 from v4l2probe.results.run_state import KERNEL, UNATTRIBUTED
 
-ALSO = "; also, "
-
 _Version = tuple[int, ...]
 _Comparison = Callable[[_Version, _Version], bool]
 
@@ -39,9 +37,18 @@ def find(
 ) -> Known | None:
     """The first entry that excuses this failure."""
     for entry in entries:
-        if entry.seen in message and applies(entry, device, check_id, kernel_release):
+        if applies(entry, device, check_id, kernel_release) and _quotes(entry, message):
             return entry
     return None
+
+
+def _quotes(entry: Known, message: str) -> bool:
+    """`seen` may spell a call with names, as reports do, or with numbers, as the journal does."""
+    if entry.seen in message:
+        return True
+    from v4l2probe.uapi.names import named
+
+    return entry.seen in named(message)
 
 
 def find_report(entries: Iterable[Known], text: str, kernel_release: str) -> Known | None:

@@ -37,6 +37,8 @@ def render_comparison(comparison: Comparison) -> str:
 def _describe(change: Change) -> list[str]:
     device, check = change.key
     lines = [f"  {check} on {device}: {_status(change.old)} -> {_status(change.new)}"]
+    if change.new and change.new.severity:
+        lines[0] += f" ({change.new.severity.value})"
     if change.new and change.new.message and change.new.status is not Status.PASS:
         lines.append(f"      {escape.shorten(change.new.message, 300)}")
     return [escape.line(line) for line in lines]

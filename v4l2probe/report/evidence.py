@@ -29,9 +29,10 @@ def again(run: Run, result: Result) -> str:
 
 def headline(run: Run, result: Result) -> str:
     """The status and the message, on one line that is never empty."""
-    label = result.status.value
+    remarks = [result.severity.value] if result.severity else []
     if result.status in BROKEN and is_convention(run, result):
-        label += " (a convention)"
+        remarks.append("a convention")
+    label = result.status.value + (f" ({', '.join(remarks)})" if remarks else "")
     message = escape.shorten(escape.line(result.message.strip().partition("\n")[0]), 300)
     return f"{label}: {message}" if message else label
 
@@ -94,17 +95,18 @@ def rows(run: Run, result: Result) -> list[Row]:
     ]
     divergences = [c.divergence for c in cited if result.status is Status.DIVERGENT]
     found: list[tuple[str, Iterable[str]]] = [
+        ("severity", [result.severity.value] if result.severity else []),
         ("required", [_requirement(clause) for clause in cited]),
         ("seen" if result.status in BROKEN else "why", [result.message]),
         ("known", [result.reason, result.link]),
-        ("linux", divergences),
+        ("core", divergences),
         ("rounds", [rounds(result)]),
         ("calls", _flow(calls)),
         ("note", result.notes),
         ("kernel", [result.kernel_log]),
         ("stack", [result.stack]),
-        ("read", dict.fromkeys(clause.url for clause in cited)),
-        ("again", [again(run, result)]),
+        ("spec", dict.fromkeys(clause.url for clause in cited)),
+        ("rerun", [again(run, result)]),
     ]
     return [(label, lines) for label, texts in found if (lines := _bounded(texts))]
 

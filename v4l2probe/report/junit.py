@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from junit_xml import TestCase, TestSuite
 
-from v4l2probe.report import escape, evidence, verdict
+from v4l2probe.report import escape, evidence, findings, verdict
 from v4l2probe.report.outcomes import CiOutcome, cases, outcome_of
 from v4l2probe.results.model import Result, Run, concern
 
@@ -26,12 +26,16 @@ def render(run: Run) -> str:
         "notices": " ".join(run.notices),
     }
     identities = evidence.identities(run)
+    found: dict[str, dict[str, str]] = {}
+    for finding in findings.findings(run):
+        for device in finding.devices:
+            found.setdefault(device, {})[f"finding.{finding.number}"] = findings.line(finding)
     suites = []
     totals: Counter[str] = Counter()
     for device, members in verdict.by_device(results).items():
         # Jenkins takes what follows the last dot for the class.
         classname = f"v4l2probe.{escape.word(device)}"
-        properties = {**facts, "device": identities.get(device, "")}
+        properties = {**found.get(device, {}), **facts, "device": identities.get(device, "")}
         suite = TestSuite(
             escape.line(device),
             [_case(run, result, classname, texts.get(id(result))) for result in members],
@@ -52,7 +56,7 @@ def render(run: Run) -> str:
 def _evidence(run: Run, results: tuple[Result, ...]) -> dict[int, str]:
     texts = {}
     room = _EVIDENCE_BYTES
-    for result in sorted((r for r in results if r.status in verdict.FINDINGS), key=concern):
+    for result in sorted((r for r in results if r.status in verdict.EVIDENCED), key=concern):
         text = "\n".join(evidence.plain(run, result))
         room -= len(text.encode()) + 4 * sum(map(text.count, "<>&"))
         if room < 0:

@@ -53,6 +53,8 @@ def _test(run: Run, result: Result, prefix: str) -> dict[str, object]:
         "clauses": [escape.line(name) for name in result.clauses],
         "convention": verdict.is_convention(run, result),
     }
+    if result.severity:
+        misc.update(severity=result.severity.value, finding=escape.line(result.finding))
     test: dict[str, object] = {
         "id": f"{prefix}-{path}",
         "path": f"v4l2probe.{path}",
@@ -62,6 +64,6 @@ def _test(run: Run, result: Result, prefix: str) -> dict[str, object]:
     }
     if outcome is not CiOutcome.PASSED:
         test["comment"] = evidence.headline(run, result)
-    if result.status in verdict.FINDINGS:
+    if result.status in verdict.EVIDENCED:
         test["log_excerpt"] = escape.shorten("\n".join(evidence.plain(run, result)), _EXCERPT)
     return test

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from v4l2probe.report import escape, evidence, verdict
+from v4l2probe.report import escape, evidence, findings, verdict
 from v4l2probe.report.outcomes import CiOutcome, cases, outcome_of
 from v4l2probe.results.model import Result, Run, Status
 
@@ -19,6 +19,8 @@ def render(run: Run) -> str:
     devices = verdict.by_device(cases(run))
     lines = ["KTAP version 1", f"1..{len(devices)}"]
     lines += _diagnostics([evidence.setting(run), *map(escape.line, run.notices)])
+    if found := findings.findings(run):
+        lines += _diagnostics([findings.tally(found), *map(findings.line, found)])
     for number, (device, results) in enumerate(devices.items(), 1):
         name = escape.word(device)
         lines += ["  KTAP version 1", f"  # Subtest: {name}", f"  1..{len(results)}"]
@@ -34,7 +36,7 @@ def render(run: Run) -> str:
 
 def _case(run: Run, result: Result, number: int, parent: str) -> Iterator[str]:
     outcome = outcome_of(run, result)
-    if result.status in verdict.FINDINGS:
+    if result.status in verdict.EVIDENCED:
         yield from _diagnostics(evidence.plain(run, result))
     elif outcome is not CiOutcome.PASSED:
         yield from _diagnostics([evidence.headline(run, result)])

@@ -5,40 +5,38 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from v4l2probe.report import escape, evidence, verdict
+from v4l2probe.report import escape, evidence, findings, verdict
+from v4l2probe.report.findings import Finding
 from v4l2probe.results.model import Result, Run, Status, count
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&~#$!@:]|(?<=www)\.")
 _FAILURES = 30
 _ITEMS = 30
+_LISTED = 100
 
 
 def render(run: Run) -> str:
+    run, found = verdict.for_people(run), findings.findings(run)
     blocks = [
         "# V4L2 conformance",
-        *(f"**{statement.claim}**: {statement.grounds}." for statement in verdict.statements(run)),
+        *(f"**{statement.claim}**{statement.rest}" for statement in verdict.statements(run)),
         _text(evidence.setting(run)),
         *_section("Problems", [_text(problem) for problem in run.problems]),
+        *([f"## {findings.tally(found)}", "\n".join(_findings(run, found))] if found else []),
+        "## Devices",
         "\n".join(_table(run)),
         *_section("Notices", [_text(notice) for notice in run.notices]),
     ]
-    needing_attention = verdict.needing_attention(run)
-    if needing_attention:
-        blocks += [
-            "## Failures and errors",
-            *(_failure(run, r) for r in needing_attention[:_FAILURES]),
-        ]
-    blocks += _section(
-        "More failures and errors", [_brief(run, r) for r in needing_attention[_FAILURES:]]
-    )
-    if not run.strict:
-        blocks += _section("Known failures", _excused(run, Status.KNOWN))
-        blocks += _section("Divergent, as Linux's own core is", _excused(run, Status.DIVERGENT))
+    if loud := findings.loud(run, found)[:_FAILURES]:
+        blocks += ["## Evidence", *(_evidence(run, finding) for finding in loud)]
+    blocks += _section("Errors", [_brief(run, r) for r in verdict.having(run, Status.ERROR)])
     blocks += _section("Untested", _gaps(run, Status.UNTESTED))
     blocks += _section("Not run", _gaps(run, Status.NOTRUN))
     stale = [_text(f"{entry.check} in {entry.profile}") for entry in run.stale]
     varying = [f"{_name(r)}: {_text(evidence.rounds(r))}" for r in run.results if r.varies]
-    blocks += _section("Stale known failures", stale) + _section("Verdicts that vary", varying)
+    blocks += _section("Known failures that passed", stale) + _section(
+        "Verdicts that vary", varying
+    )
     return "\n\n".join(blocks) + "\n"
 
 
@@ -60,10 +58,25 @@ def _row(cells: list[str]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def _failure(run: Run, result: Result) -> str:
-    body = escape.shorten("\n".join(evidence.plain(run, result)), 8000)
+def _findings(run: Run, found: list[Finding]) -> Iterator[str]:
+    yield _row(["", "severity", "finding", "clauses", "checks"])
+    yield _row(["--:", "---", "---", "---", "--:"])
+    for finding in found[:_LISTED]:
+        first = finding.results[0]
+        cited = evidence.some(finding.clauses, 3)
+        cited += " (a convention)" * verdict.is_convention(run, first)
+        what = f"{finding.title}, on {evidence.some(finding.devices, 3)}. {first.reason}"
+        cells = (finding.number, finding.label, _text(what), _text(cited), len(finding.results))
+        yield _row(list(map(str, cells)))
+    if len(found) > _LISTED:
+        yield _row(["", "", f"and {len(found) - _LISTED} more, in report.html", "", ""])
+
+
+def _evidence(run: Run, finding: Finding) -> str:
+    lines = [*findings.names(finding.results, _ITEMS), "", *evidence.plain(run, finding.results[0])]
+    body = escape.shorten("\n".join(lines), 8000)
     fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", body))])
-    return f"### {result.status.value.upper()} {_name(result)}\n\n{fence}text\n{body}\n{fence}"
+    return f"### {finding.number}. {_text(finding.title)}\n\n{fence}text\n{body}\n{fence}"
 
 
 def _name(result: Result) -> str:
@@ -72,17 +85,6 @@ def _name(result: Result) -> str:
 
 def _brief(run: Run, result: Result) -> str:
     return f"{_name(result)}: {_text(evidence.headline(run, result))}"
-
-
-def _excused(run: Run, status: Status) -> list[str]:
-    groups = verdict.grouped(verdict.having(run, status), lambda r: (r.clauses, r.reason))
-    items = []
-    for (_, reason), results in groups.items():
-        cited = evidence.clauses(run, results[0])
-        names = ", ".join(c.id + " (a convention)" * c.convention for c in cited) or results[0].id
-        why = reason or " ".join(clause.divergence for clause in cited)
-        items.append(_text(f"{names} ({verdict.plural(len(results), 'check')}). {why}"))
-    return items
 
 
 def _gaps(run: Run, status: Status) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 
+from v4l2probe.report.findings import Finding, findings
 from v4l2probe.results import codec
 from v4l2probe.results.model import Result, Run, Status
 
@@ -16,12 +17,22 @@ def render(run: Run) -> str:
         "schema": codec.SCHEMA,
         "exit_code": run.exit_code,
         "counts": {status.value: counts[status] for status in Status},
+        "findings": [_finding(finding) for finding in findings(run)],
         **vars(run),
     }
     del head["results"]
     members = "".join(f" {_dumps(name)}: {_dumps(value)},\n" for name, value in head.items())
     results = ",\n".join(f"  {_dumps(_entry(result))}" for result in run.results)
     return f'{{\n{members} "results": [\n{results}\n ]\n}}\n'
+
+
+def _finding(finding: Finding) -> dict[str, object]:
+    return {
+        "severity": finding.severity,
+        "status": finding.status,
+        "finding": finding.text,
+        "results": [result.key for result in finding.results],
+    }
 
 
 def _entry(result: Result) -> dict[str, object]:

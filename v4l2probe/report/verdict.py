@@ -4,26 +4,36 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from v4l2probe.results.model import BROKEN, EXCUSED, Result, Run, Status, concern
+from v4l2probe.results.model import BROKEN, EXCUSED, Result, Run, Status
 
 _Key = TypeVar("_Key")
 _LIBCAMERA = frozenset({"libcamera.mandatory-controls", "libcamera.mandatory-exposure-unit"})
 
-FINDINGS = (Status.FAIL, Status.ERROR, *EXCUSED)
+EVIDENCED = (Status.FAIL, Status.ERROR, *EXCUSED)
 """These come with evidence."""
 READING_ORDER = (
     Status.PASS, Status.FAIL, Status.KNOWN, Status.DIVERGENT, Status.UNTESTED, Status.SKIP,
     Status.ERROR, Status.NOTRUN,
 )  # fmt: skip
+_OTHER_KINDS = (
+    "a sub-device or media node", "not a node of the role ", "no queue", "no video queue",
+    "no capture queue", "no output queue", "a memory-to-memory node",
+    "not a memory-to-memory node", "not a camera sensor", "not fed by one camera sensor",
+    "a codec, whose", "no pads",
+)  # fmt: skip
+"""How the skips begin that say only what kind of node this is not."""
 
 
-def needing_attention(run: Run) -> list[Result]:
-    """The results that someone has to look at, worst first."""
-    loud = FINDINGS if run.strict else (Status.FAIL, Status.ERROR)
-    return sorted((result for result in run.results if result.status in loud), key=concern)
+def for_people(run: Run) -> Run:
+    """Without the checks that are for other kinds of node. Formats for programs keep them."""
+    skip = Status.SKIP
+    kept = (
+        r for r in run.results if r.status is not skip or not r.message.startswith(_OTHER_KINDS)
+    )
+    return replace(run, results=tuple(kept))
 
 
 def grouped(results: Iterable[Result], key: Callable[[Result], _Key]) -> dict[_Key, list[Result]]:
@@ -62,10 +72,15 @@ class Statement:
     holds: bool | None
     """None if the run cannot tell."""
     claim: str
-    grounds: str
+    grounds: str = ""
 
     def __str__(self) -> str:
-        return f"{self.claim}: {self.grounds}."
+        return self.claim + self.rest
+
+    @property
+    def rest(self) -> str:
+        """What follows the claim in a sentence."""
+        return f": {self.grounds}." if self.grounds else "."
 
 
 def conformance(run: Run) -> Statement:
@@ -75,12 +90,12 @@ def conformance(run: Run) -> Statement:
     failed = [result for result in run.results if result.status in failing]
     if failed:
         grounds = f"{plural(len(failed), 'check')} failed"
-        if counts[Status.KNOWN]:
-            grounds += f", {counts[Status.KNOWN]} known"
+        if known := counts[Status.KNOWN]:
+            grounds += f", {known if counts[Status.FAIL] else 'all'} known"
         if conventions := sum(is_convention(run, result) for result in failed):
-            grounds += f", {conventions} on a convention that no page states"
+            grounds += f", {conventions} on a convention rather than the specification"
         return Statement(False, "Does not conform", grounds)
-    divergent = f"{plural(counts[Status.DIVERGENT], 'check')} broke the text as Linux's core does"
+    divergent = f"{plural(counts[Status.DIVERGENT], 'deviation')} shared with the V4L2 core"
     if run.strict and counts[Status.DIVERGENT]:
         return Statement(False, "Does not conform", divergent)
     if doubts := _doubts(run):
@@ -89,24 +104,22 @@ def conformance(run: Run) -> Statement:
     if counts[Status.UNTESTED]:
         grounds += f", and {counts[Status.UNTESTED]} could not be tested"
     if counts[Status.DIVERGENT]:
-        return Statement(True, "Conforms as far as Linux's core does", f"{grounds}; {divergent}")
+        return Statement(True, f"Conforms, except for {divergent}", grounds)
     claim = "Conforms as far as tested" if counts[Status.UNTESTED] else "Conforms"
     return Statement(True, claim, grounds)
 
 
 def unexpected(run: Run) -> Statement:
-    """Whether anything is wrong that no profile knew of."""
+    """Whether anything failed that no profile lists as known."""
     counts = run.counts
     if counts[Status.FAIL]:
-        grounds = f"{plural(counts[Status.FAIL], 'failure')} not listed as known"
-        return Statement(False, "Something new is wrong", grounds)
+        return Statement(False, plural(counts[Status.FAIL], "unexpected failure"))
     if doubts := _doubts(run):
-        return Statement(None, "Cannot tell whether anything new is wrong", doubts)
+        return Statement(None, "No unexpected failures, but the run is inconclusive", doubts)
     if run.exit_code:
-        grounds = "known and divergent results count as failures"
-        return Statement(False, "Nothing new is wrong, but --strict fails the run", grounds)
-    grounds = "every failure is known" if counts[Status.KNOWN] else "no check failed"
-    return Statement(True, "Nothing new is wrong", grounds)
+        grounds = "it counts known and divergent results"
+        return Statement(False, "No unexpected failures, but --strict fails the run", grounds)
+    return Statement(True, "No unexpected failures")
 
 
 def libcamera(run: Run) -> Statement | None:

@@ -19,6 +19,7 @@ from v4l2probe.results.model import (
     Result,
     Run,
     Settled,
+    Severity,
     Stale,
     Status,
     Wanted,
@@ -30,6 +31,7 @@ REMEDY = "Use an intact copy, and a v4l2probe at least as new as the one that wr
 _DEEPEST = 32
 _LONGEST_SECONDS = 1e12
 _STATUSES = {status.value: status for status in Status}
+_SEVERITIES = {severity.value: severity for severity in Severity}
 _T = TypeVar("_T")
 Decoder = Callable[[Any], _T]
 
@@ -144,6 +146,11 @@ def _status(value: Any) -> Status:
     return _STATUSES[value]
 
 
+def _severity(value: Any) -> Severity | None:
+    """One that a later release adds is worked out afresh."""
+    return _SEVERITIES.get(text(value))
+
+
 def _members(value: Any) -> dict[str, int | str]:
     for member in _typed(value, dict, "an object").values():
         if not isinstance(member, (int, str, float)):
@@ -172,7 +179,11 @@ def _texts(*names: str) -> dict[str, Decoder[Any]]:
 
 
 _FIELDS: dict[type, dict[str, Decoder[Any]]] = {
-    Clause: {**_texts("id", "text", "url", "page", "divergence"), "convention": _flag},
+    Clause: {
+        **_texts("id", "text", "url", "page", "divergence"),
+        "convention": _flag,
+        "severity": _optional(_severity),
+    },
     Call: {
         **_texts("name", "text", "errno"),
         "fd": integer,
@@ -190,7 +201,8 @@ _FIELDS: dict[type, dict[str, Decoder[Any]]] = {
     },
     Result: {
         **_texts("id", "device", "message", "unreplayable", "kernel_log", "stack"),
-        **_texts("reason", "link"),
+        **_texts("reason", "link", "finding"),
+        "severity": _optional(_severity),
         "status": _status,
         "clauses": many(text),
         "duration": seconds,

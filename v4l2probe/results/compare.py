@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from v4l2probe.results.model import BROKEN, Key, Result, Run, Status
+from v4l2probe.results.model import BROKEN, Key, Result, Run, Severity, Status
 from v4l2probe.results.run_state import is_unattributed
 
 _UNSETTLED = (Status.ERROR, Status.NOTRUN)
@@ -52,9 +52,20 @@ class Comparison:
 
     @property
     def exit_code(self) -> int:
-        if self.regressed:
+        return self.exit_code_at(None)
+
+    def failures_at(self, threshold: Severity | None) -> list[Change]:
+        """The new failures that are this bad or worse, and old ones that have become so."""
+        if threshold is None:
+            return list(self.failures)
+        worse = (c for c in self.persisting if c.old and not c.old.reaches(threshold))
+        return [c for c in (*self.failures, *worse) if c.new and c.new.reaches(threshold)]
+
+    def exit_code_at(self, threshold: Severity | None) -> int:
+        """With a threshold only failures give 1, and a lost check leaves the question open."""
+        if self.failures_at(threshold) or (self.lost and threshold is None):
             return 1
-        return 0 if self.conclusive else 2
+        return 0 if self.conclusive and not self.lost else 2
 
 
 def compare(old: Run, new: Run) -> Comparison:
@@ -67,13 +78,14 @@ def compare(old: Run, new: Run) -> Comparison:
     return Comparison(old, new, **{group: tuple(changes) for group, changes in groups.items()})
 
 
-def bisect_code(run: Run, baseline: Run | None) -> int:
+def bisect_code(run: Run, baseline: Run | None, threshold: Severity | None = None) -> int:
     """The exit code for `git bisect run`: 0 good, 1 bad, 125 cannot be tested."""
-    code = run.exit_code
+    code = run.exit_code_at(threshold or Severity.MINOR)
     if baseline is not None:
         comparison = compare(baseline, run)
         # A kernel that does not boot loses every check, and that must not mark it as bad.
-        code = comparison.exit_code if comparison.failures or comparison.conclusive else 2
+        decided = comparison.failures_at(threshold) or comparison.conclusive
+        code = comparison.exit_code_at(threshold) if decided else 2
     return _BISECT_SKIP if code == 2 else code
 
 

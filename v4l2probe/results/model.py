@@ -14,6 +14,14 @@ Key = tuple[str, str]
 
 NEXT_OFFENDER = "; next, "
 """Joins the failures in the message of a check that names several."""
+ALSO = "; also, "
+"""Joins what the check saw and what the supervisor saw."""
+LOGGED = "the kernel logged: "
+
+QUIET = "kernel.quiet"
+RETURNS = "kernel.returns"
+SUPERVISED = (QUIET, RETURNS)
+"""Clauses with no check of their own: every check is held to them."""
 
 
 class Status(str, Enum):
@@ -35,6 +43,21 @@ BROKEN = (Status.FAIL, *EXCUSED)
 """The driver did not do what the clause says."""
 
 
+class Severity(str, Enum):
+    """How bad a failure is, worst first."""
+
+    CRITICAL = "critical"
+    """A crash, hang or kernel report, a buffer too small for its picture, leaked kernel data."""
+    MAJOR = "major"
+    """An ordinary application gets wrong data, or cannot work."""
+    MINOR = "minor"
+    """Another errno, a flag, an absurd request taken."""
+
+    @property
+    def rank(self) -> int:
+        return _SEVERITY_RANK[self]
+
+
 @dataclass(frozen=True)
 class Clause:
     """One testable statement of the specification, in our words."""
@@ -47,6 +70,8 @@ class Clause:
     """Applications rely on it, but no page states it."""
     divergence: str = ""
     """What Linux's own core does instead of what the text says."""
+    severity: Severity | None = None
+    """That of breaking it, if its page states one."""
 
 
 @dataclass(frozen=True)
@@ -120,6 +145,10 @@ class Result:
     """Seconds between consecutive frames, where the check measured them."""
     rounds: Mapping[str, int] = field(default_factory=dict)
     """With --repeat, how often each status came out. `status` is the worst of them."""
+    severity: Severity | None = None
+    """For fail, known and divergent."""
+    finding: str = ""
+    """The same short text for failures that show the same evidence."""
 
     @property
     def key(self) -> Key:
@@ -128,6 +157,10 @@ class Result:
     @property
     def varies(self) -> bool:
         return len(self.rounds) > 1
+
+    def reaches(self, threshold: Severity) -> bool:
+        """Whether a failure is this bad or worse."""
+        return self.severity is None or self.severity.rank <= threshold.rank
 
 
 @dataclass(frozen=True)
@@ -207,10 +240,14 @@ class Run:
 
     @property
     def exit_code(self) -> int:
-        counts = self.counts
-        excused = any(counts[status] for status in EXCUSED)
-        if counts[Status.FAIL] or (self.strict and excused):
+        return self.exit_code_at(Severity.MINOR)
+
+    def exit_code_at(self, threshold: Severity) -> int:
+        """Only failures this bad or worse give 1."""
+        failing = BROKEN if self.strict else (Status.FAIL,)
+        if any(r.status in failing and r.reaches(threshold) for r in self.results):
             return 1
+        counts = self.counts
         incomplete = self.problems or counts[Status.ERROR] or counts[Status.NOTRUN]
         return 2 if incomplete or not counts[Status.PASS] else 0
 
@@ -225,8 +262,9 @@ def count(results: Iterable[Result]) -> Counter[Status]:
 
 
 _RANK = {status: rank for rank, status in enumerate(Status)}
+_SEVERITY_RANK = {None: 0, **{severity: rank for rank, severity in enumerate(Severity)}}
 
 
 def concern(result: Result) -> int:
     """A sort key that puts the worst result first."""
-    return _RANK[result.status]
+    return _RANK[result.status] * len(Severity) + _SEVERITY_RANK[result.severity]

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from v4l2probe.results import codec
 from v4l2probe.results.codec import Malformed, field, integer, many, one, text
 from v4l2probe.results.model import (
+    BROKEN,
+    QUIET,
+    RETURNS,
     Clause,
     DeviceRecord,
     Key,
@@ -26,10 +29,7 @@ KERNEL = "kernel"
 """The device that is charged with kernel reports which no check accounts for."""
 UNATTRIBUTED = "kernel.unattributed."
 
-_QUIET = Clause(
-    "kernel.quiet", "No call makes the kernel log a WARNING, BUG or oops.", "", convention=True
-)
-_RETURNS = "kernel.returns"
+_QUIET = Clause(QUIET, "No call makes the kernel log a WARNING, BUG or oops.", "", convention=True)
 _HEADING = 6
 """Lines of a report up to the one that has its signature."""
 _HUNG_TASK = "INFO: task "
@@ -124,6 +124,7 @@ class RunState:
         result, number = field(record, "result", one(Result)), field(record, "round", integer, 0)
         if not result.clauses and result.key in self.plan:
             result = replace(result, clauses=self.plan[result.key].clauses)
+        result = with_triage(result, self._clauses)
         self.ended.setdefault(result.key, {})[number] = result
         self.running.pop((result.key, number), None)
         return result
@@ -163,7 +164,7 @@ class RunState:
         clauses = dict(self._clauses)
         strays = self._unaccounted()
         for stray in _unattributed([s for s in strays if s.tied], set(results)):
-            results[stray.key] = stray
+            results[stray.key] = with_triage(stray, clauses)
             clauses.setdefault(_QUIET.id, _QUIET)
         return replace(
             self._head,
@@ -202,7 +203,7 @@ class RunState:
         named = [
             "\n".join([end.message, *end.kernel_log.splitlines()[:_HEADING]]) for end in failures
         ]
-        hung = any(_RETURNS in end.clauses for end in failures)
+        hung = any(RETURNS in end.clauses for end in failures)
         return [
             stray
             for signature, stray in self._strays.items()
@@ -216,6 +217,16 @@ class RunState:
             seen = {results[key].status if key in results else Status.NOTRUN for key in keys}
             if Status.PASS in seen and not seen & _INCONCLUSIVE:
                 yield entry
+
+
+def with_triage(result: Result, clauses: Mapping[str, Clause]) -> Result:
+    """See `triage.assessed`, which is not even imported until a result needs it."""
+    quotes_a_call = "(" in result.message or (result.notes and "(" in "".join(result.notes))
+    if result.status not in BROKEN and not (result.calls or quotes_a_call):
+        return result
+    from v4l2probe.results.triage import assessed
+
+    return assessed(result, clauses)
 
 
 def stray_message(signature: str) -> str:

@@ -13,7 +13,7 @@ from v4l2probe.errors import SetupError
 from v4l2probe.results import codec, journal, tail
 from v4l2probe.results.bulk import collector_paused
 from v4l2probe.results.model import Key, Result, Run, Stale, Status, concern, covers
-from v4l2probe.results.run_state import UNATTRIBUTED, is_unattributed
+from v4l2probe.results.run_state import UNATTRIBUTED, is_unattributed, with_triage
 
 RESULTS = "results.json"
 OUTPUTS = (
@@ -90,7 +90,7 @@ def _load_results(path: Path) -> Run:
             raise codec.Malformed("a check has two results on one device")
     except (ValueError, RecursionError) as error:
         raise SetupError(f"{path} cannot be read: {error}. {codec.REMEDY}") from None
-    return run
+    return replace(run, results=tuple(with_triage(result, run.clauses) for result in run.results))
 
 
 def merge(runs: Sequence[Run]) -> Run:

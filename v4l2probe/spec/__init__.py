@@ -12,12 +12,12 @@ from typing import Any
 import yaml
 
 from v4l2probe.errors import SetupError
-from v4l2probe.results.model import Clause
+from v4l2probe.results.model import QUIET, RETURNS, SUPERVISED, Clause, Severity
 
-QUIET = "kernel.quiet"
-RETURNS = "kernel.returns"
-SUPERVISED = (QUIET, RETURNS)
-"""Clauses with no check of their own: every check is held to them."""
+__all__ = [
+    "QUIET", "RETURNS", "SUPERVISED", "VENDOR_PAGE", "Page", "catalogue", "load_page", "pages",
+]  # fmt: skip
+
 VENDOR_PAGE = "clauses.yaml"
 
 _SITE = "https://docs.kernel.org/userspace-api/media/"
@@ -38,6 +38,10 @@ def _clause(name: str, entry: Any, title: str, url: str) -> Clause:
     if not _ID.fullmatch(name):
         raise ValueError(f"{name!r} is not an id such as subject.what-holds")
     entry = {"text": entry} if isinstance(entry, str) else entry
+    if "severity" in entry:
+        if entry["severity"] not in (severities := [severity.value for severity in Severity]):
+            raise ValueError(f"the severity of {name} is not one of {', '.join(severities)}")
+        entry = {**entry, "severity": Severity(entry["severity"])}
     clause = Clause(name, url=url, page=title, **entry)
     if not isinstance(clause.text, str) or not isinstance(clause.divergence, str):
         raise ValueError(f"the text of {name} is not a string")

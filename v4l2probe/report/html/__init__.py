@@ -5,25 +5,24 @@ from __future__ import annotations
 import base64
 import hashlib
 import re
-from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
 import jinja2
 from markupsafe import Markup
 
-from v4l2probe.report import escape, evidence, verdict
+from v4l2probe.report import escape, evidence, findings, verdict
 from v4l2probe.report.html import intervals, matrix, timeline
-from v4l2probe.results.model import Clause, Key, Result, Run, Status, concern, count
+from v4l2probe.results.model import Key, Run, Status, concern, count
 
-# Beyond this many, a finding is listed without its evidence, so that the page still opens quickly.
+# Beyond this many, a result is listed without its evidence, so that the page still opens quickly.
 _DETAILED = 400
 _PLOTS = 48
 _MARKS = {
     Status.PASS: ("✓", "The behaviour was observed, and conforms."),
     Status.FAIL: ("✗", "The driver broke the clause or hung, or the kernel complained."),
     Status.KNOWN: ("K", "A failure that the profile lists, with a reason."),
-    Status.DIVERGENT: ("D", "Breaks the text in the way that Linux's own core does."),
+    Status.DIVERGENT: ("D", "Deviates from the specification as the V4L2 core does."),
     Status.UNTESTED: ("?", "Applies, but the condition could not be brought about."),
     Status.SKIP: ("–", "Does not apply: the device does not claim the feature."),
     Status.ERROR: ("!", "A fault of v4l2probe, or set-up failed."),
@@ -31,20 +30,17 @@ _MARKS = {
 }
 
 
-@dataclass(frozen=True)
-class Finding:
-    """The results that break the same clauses in the same way."""
-
-    status: Status
-    clauses: list[Clause]
-    results: list[Result]
-
-
 def render(run: Run) -> str:
-    findings = _findings(run)
+    hidden = len(run.results)
+    run, found = verdict.for_people(run), findings.findings(run)
+    errors = verdict.having(run, Status.ERROR)
     # Every finding's first result gets its evidence before any gets a second.
     ranked = sorted(
-        ((place, result) for finding in findings for place, result in enumerate(finding.results)),
+        (
+            entry
+            for results in (*(f.results for f in found), errors)
+            for entry in enumerate(results)
+        ),
         key=lambda entry: entry[0],
     )
     anchors: dict[Key, int] = {result.key: n for n, (_, result) in enumerate(ranked[:_DETAILED])}
@@ -67,7 +63,9 @@ def render(run: Run) -> str:
             records=records,
             tallies={name: count(tested.get(name, ())) for name in devices},
             pages=matrix.pages(run, devices),
-            findings=findings,
+            found=found,
+            errors=errors,
+            hidden=hidden - len(run.results),
             timed=timed[:_PLOTS],
             unplotted=len(timed[_PLOTS:]),
             varying=[result for result in run.results if result.varies],
@@ -91,19 +89,13 @@ def _environment() -> jinja2.Environment:
         Status=Status,
         marks=_MARKS,
         evidence=evidence,
+        findings=findings,
         verdict=verdict,
         shorten=escape.shorten,
         timeline=timeline.timeline,
         plot=intervals.plot,
     )
     return environment
-
-
-def _findings(run: Run) -> list[Finding]:
-    groups: dict[tuple[Status, tuple[str, ...]], list[Result]] = {}
-    for result in sorted((r for r in run.results if r.status in verdict.FINDINGS), key=concern):
-        groups.setdefault((result.status, result.clauses), []).append(result)
-    return [Finding(rs[0].status, evidence.clauses(run, rs[0]), rs) for rs in groups.values()]
 
 
 def _asset(name: str) -> str:

@@ -14,7 +14,7 @@ from v4l2probe.report.reproducer.calls import as_moves, calls_until_failure, ref
 from v4l2probe.report.reproducer.replay import statements
 from v4l2probe.report.reproducer.runtime import around
 from v4l2probe.report.reproducer.steps import Translator
-from v4l2probe.results.model import DeviceRecord, Result, Run
+from v4l2probe.results.model import DeviceRecord, Result, Run, concern
 from v4l2probe.uapi import fourcc
 
 _PATIENCE = 5
@@ -25,7 +25,7 @@ def _heading(run: Run, result: Result, device: DeviceRecord, nodes: Sequence[str
     rows = [("check", result.id), ("device", evidence.identity(device))]
     rows += [("run", evidence.setting(run))]
     for clause in evidence.clauses(run, result):
-        rows += [("required", f"{clause.text.strip()} ({clause.id})"), ("read", clause.url)]
+        rows += [("required", f"{clause.text.strip()} ({clause.id})"), ("spec", clause.url)]
     lines = []
     for label, text in [*rows, ("seen", result.message[:1000])]:
         parts = textwrap.wrap(c.comment(text), 84, break_long_words=False, break_on_hyphens=False)
@@ -82,6 +82,17 @@ def reproducer(run: Run, result: Result) -> str:
         f"{result.id} on {result.device} cannot be replayed, because {reason}. "
         + (f"This shows it: {again}" if again else "Run the check itself to show it.")
     )
+
+
+def shortest_reproducer(run: Run, results: Sequence[Result]) -> tuple[Result, str]:
+    """Of the result with the fewest calls that has one. Raises the first one's SetupError."""
+    obstacles = []
+    for result in sorted(results, key=lambda result: (concern(result), len(result.calls))):
+        try:
+            return result, reproducer(run, result)
+        except SetupError as obstacle:
+            obstacles.append(obstacle)
+    raise obstacles[0]
 
 
 def _whole(rate: object) -> object:
