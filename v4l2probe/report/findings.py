@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,8 @@ from v4l2probe.results.model import (
     concern,
 )
 from v4l2probe.results.run_state import with_triage
+
+_CHECKSUM = re.compile(r"(?<= more) \[[0-9a-f]{8}\]$")
 
 
 @dataclass(frozen=True)
@@ -42,14 +45,14 @@ class Finding:
 
     @property
     def title(self) -> str:
-        """Escaped. A text that is a message with its numbers taken out gets the first's back."""
+        """Escaped. Where the text is a message less its numbers, the first result's message."""
         first = self.results[0]
-        name = next(iter(first.clauses), first.id)
-        if not self.text.startswith(f"{name}: ") or self.is_of_kernel:
-            return escape.shorten(escape.line(self.text), 300)
         seen, *others = first.message.split(NEXT_OFFENDER)
-        more = f", and {len(others)} more" if others else ""
-        return escape.shorten(escape.line(" ".join(seen.split())), 200) + more
+        words = f"{next(iter(first.clauses), first.id)}: "
+        if self.is_of_kernel or words not in self.text:
+            return escape.shorten(escape.line(_CHECKSUM.sub("", self.text)), 300)
+        lead = self.text.partition(words)[0].rstrip("; ") or " ".join(seen.split())
+        return escape.shorten(escape.line(lead), 200) + f", and {len(others)} more" * bool(others)
 
     @property
     def is_of_kernel(self) -> bool:
