@@ -262,9 +262,9 @@ def count(results: Iterable[Result]) -> Counter[Status]:
 
 
 _RANK = {status: rank for rank, status in enumerate(Status)}
-_SEVERITY_RANK = {None: 0, **{severity: rank for rank, severity in enumerate(Severity)}}
+_SEVERITY_RANK = {severity: rank for rank, severity in enumerate(Severity)}
 
 
 def concern(result: Result) -> int:
     """A sort key that puts the worst result first."""
-    return _RANK[result.status] * len(Severity) + _SEVERITY_RANK[result.severity]
+    return _RANK[result.status] * len(Severity) + (result.severity.rank if result.severity else 0)
