@@ -23,7 +23,7 @@ long: test-packages .venv/bin/tox
 docs: .venv/bin/v4l2probe
 	.venv/bin/python -m scripts.generated_docs
 
-# Every bundled profile and sensor, or ONLY='imx* vivid', beside v4l2-compliance.
+# Every bundled profile, sensor and SoC, or ONLY='imx* vivid socs', beside v4l2-compliance.
 corpus: test-packages .venv/bin/v4l2probe $(if $(ONLY),,long)
 	set -f; $(CORPUS) $(ONLY)
 

@@ -1,1 +1,1 @@
-"""Runs the bundled profiles and sensors, and sets the results beside v4l2-compliance's."""
+"""Runs the bundled profiles, sensors and SoCs, and sets the results beside v4l2-compliance's."""

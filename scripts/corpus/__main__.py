@@ -8,31 +8,31 @@ import sys
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from scripts.corpus import peer, sensors, table
+from scripts.corpus import boots, peer, sensors, table
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 
 _TOOLS = ("v4l2probe", "v4l2-compliance")
+_GROUPS = "`drivers`, `sensors` and `socs`"
 _COMMAND = (sys.executable, "-m", "v4l2probe")
 
 
 def choose(words: list[str]) -> list[str]:
     """Each word is a glob over names, or the name of a group."""
-    groups = {"drivers": loader.bundled(), "sensors": loader.sensors()}
+    groups = {"drivers": loader.bundled(), "sensors": loader.sensors(), "socs": loader.socs()}
     everything = [name for group in groups.values() for name in group]
     chosen: list[str] = []
     for word in words or ["*"]:
         if not (found := groups.get(word) or [n for n in everything if fnmatchcase(n, word)]):
-            raise SetupError(
-                f"{word!r} fits no bundled profile, and is not `drivers` or `sensors`."
-            )
+            raise SetupError(f"{word!r} fits no bundled profile, and is none of {_GROUPS}.")
         chosen += found
     return list(dict.fromkeys(chosen))
 
 
 def _run_alone(name: str, kernel: str, out: Path) -> None:
-    command = [*_COMMAND, "vm", "--kernel", kernel, "--profile", name, "--out", str(out / name)]
+    command = [*_COMMAND, "vm", "--kernel", boots.kernel_for(name, kernel), "--profile", name]
+    command += ["--out", str(out / name)]
     # On the board, that adds only the unbinding of the sensor's driver.
     command += ["--destructive"] if name in loader.sensors() else []
     done = subprocess.run(command, capture_output=True, text=True, check=False)
@@ -68,9 +68,10 @@ def _run(names: list[str], kernel: str, out: Path) -> list[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m scripts.corpus", description=__doc__)
     add = parser.add_argument
-    add("profiles", nargs="*", metavar="GLOB", help="or `drivers`, or `sensors`; by default all")
-    add("--kernel", default="6.12")
+    add("profiles", nargs="*", metavar="GLOB", help=f"or one of {_GROUPS}; by default all")
+    add("--kernel", default="6.12", help="for all but the SoCs, which run on the latest")
     add("--out", type=Path, default=Path("reports"))
+    add("--table", type=Path, help="the page to bring up to date; by default OUT/corpus.md")
     add("--tool", choices=(*_TOOLS, "none"), help="run only this one; `none` writes only the table")
     args = parser.parse_args()
     try:
@@ -81,8 +82,10 @@ def main() -> int:
         if args.tool in (None, "v4l2-compliance"):
             peer.run(names, args.kernel, args.out)
         if args.tool != "v4l2probe":
-            (args.out / "corpus.md").write_text(table.page(choose([]), args.out))
-            print(f"Table: {args.out / 'corpus.md'}")
+            page = args.table or args.out / "corpus.md"
+            earlier = page.read_text() if page.exists() else ""
+            page.write_text(table.page(choose([]), args.out, earlier))
+            print(f"Table: {page}")
     except SetupError as error:
         sys.exit(str(error))
     if incomplete:

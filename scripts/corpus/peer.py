@@ -1,77 +1,80 @@
-"""Runs Debian unstable's v4l2-compliance in guests, on the nodes that v4l2probe has checked."""
+"""Runs Debian unstable's v4l2-compliance in guests, on the nodes that a profile matches."""
 
 from __future__ import annotations
 
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from scripts.corpus import boots
+from v4l2probe.device import discovery
+from v4l2probe.device.graph import Graph
 from v4l2probe.engine.modules import load_modules
 from v4l2probe.profile import loader
-from v4l2probe.results import store
-from v4l2probe.vm import apt
+from v4l2probe.profile.matching import matches
+from v4l2probe.profile.model import Profile
+from v4l2probe.vm import apt, toolchain
+from v4l2probe.vm.architectures import ARM64, Architecture, host
 from v4l2probe.vm.cache import Cache, cache_root
 from v4l2probe.vm.hardware.emulation import emulating
 
 LOG = "v4l2-compliance.txt"
 _OPTIONS = {"subdev": "-u", "media": "-M"}
-_SECONDS_PER_NODE = 60
-
-Commands = dict[str, list[list[str]]]
-"""By profile."""
+_SECONDS_PER_ENTRY = 60
 
 
-def _program() -> list[str]:
-    """It needs a newer C library than this machine's, so it runs through its own loader."""
+def _program(architecture: Architecture) -> list[str]:
+    """It needs a newer C library than the guest's, so it runs through its own loader."""
     cache = Cache(cache_root(), print)
-    archive = apt.Archive(cache, ("unstable",))
+    archive = apt.Archive(cache, ("unstable",), architecture.name)
     root = cache.entry(
-        "v4l-utils-unstable",
+        "v4l-utils-unstable" + (f"-{architecture.name}" if architecture.is_foreign else ""),
         lambda entry: archive.unpack(archive.with_dependencies(["v4l-utils"]), entry),
     )
-    libraries = root / "usr/lib/x86_64-linux-gnu"
-    words = libraries / "ld-linux-x86-64.so.2", "--library-path", libraries
-    return [*map(str, words), str(root / "usr/bin/v4l2-compliance")]
+    return [*toolchain.launcher(root, architecture), str(root / "usr/bin/v4l2-compliance")]
 
 
-def _nodes(name: str, folder: Path) -> list[list[str]]:
-    """Of a sensor's run, only the sensor: the other nodes are the board's."""
-    devices = store.load(folder).devices
-    chosen = (d for d in devices if name in loader.bundled() or d.role == "subdev")
-    return [
-        [_OPTIONS.get(role, "-d"), path] for path, role in {d.path: d.role for d in chosen}.items()
-    ]
+def _nodes(profile: Profile) -> Iterator[list[str]]:
+    """They are matched again, since their numbers depend on what shares the guest."""
+    graphs: dict[str, Graph | None] = {}
+    for node in (discovery.identify(path, graphs) for path in discovery.find_nodes()):
+        # Beside a sensor, the other nodes are the board's.
+        wanted = node.role == "subdev" or not profile.sensor
+        if wanted and any(matches(entry.match, node) for entry in profile.devices):
+            yield [_OPTIONS.get(node.role, "-d"), node.path]
+
+
+def sharing(names: Sequence[str]) -> list[str]:
+    """The first, and those that can share its guest: sensors do, and so do SoCs."""
+    group = next((g for g in (loader.sensors(), loader.socs()) if names[0] in g), names[:1])
+    return [name for name in names if name in group]
 
 
 def run(names: Sequence[str], kernel: str, out: Path) -> None:
-    """Leaves its output beside each profile's results. Sensors share a boot."""
-    program = _program()
-    commands: Commands = {}
+    """Leaves its output in each profile's folder."""
+    waiting = list(names)
     for name in names:
+        (out / name).mkdir(parents=True, exist_ok=True)
         (out / name / LOG).unlink(missing_ok=True)
-        if (out / name / "results.json").exists():
-            commands[name] = [[*program, *node] for node in _nodes(name, out / name)]
-    while commands:
-        first = next(iter(commands))
-        batch = (
-            [first] if first in loader.bundled() else [n for n in commands if n in loader.sensors()]
-        )
+    while waiting:
+        batch = sharing(waiting)
         print(f"v4l2-compliance: {', '.join(batch)}", flush=True)
-        tasks = {name: commands[name] for name in batch}
-        seconds = _SECONDS_PER_NODE * sum(map(len, tasks.values()))
-        for name in boots.boot(__name__, tasks, kernel, out, seconds):
-            del commands[name]
+        program = _program(ARM64 if batch[0] in loader.socs() else host())
+        seconds = _SECONDS_PER_ENTRY * sum(len(loader.load(name).devices) for name in batch)
+        for name in boots.boot(__name__, dict.fromkeys(batch, program), kernel, out, seconds):
+            waiting.remove(name)
 
 
 def _inside() -> None:
-    for name, lines, folder in boots.turns():
+    blocks = [loader.load(name) for name in boots.tasks() if name in loader.socs()]
+    load_modules((), blocks)
+    for name, program, folder in boots.turns():
         profile = loader.load(name)
         load_modules((), [profile])
         with emulating([profile], lambda _: None), (folder / LOG).open("wb", 0) as log:
-            for line in lines:
-                log.write(f"$ v4l2-compliance {' '.join(line[-2:])}\n".encode())
-                subprocess.run(line, stdout=log, stderr=log, check=False)
+            for node in list(_nodes(profile)):
+                log.write(f"$ v4l2-compliance {' '.join(node)}\n".encode())
+                subprocess.run([*program, *node], stdout=log, stderr=log, check=False)
 
 
 if __name__ == "__main__":

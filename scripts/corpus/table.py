@@ -9,19 +9,23 @@ from pathlib import Path
 
 from scripts.corpus.peer import LOG
 from v4l2probe.profile import loader
-from v4l2probe.results import store
+from v4l2probe.results import journal, store
 from v4l2probe.results.model import Run, Status
 
 _COLUMNS = (Status.PASS, Status.FAIL, Status.KNOWN, Status.DIVERGENT, Status.UNTESTED, Status.ERROR)
+_OURS = ("profile", "kernel", "streams", *(status.value for status in _COLUMNS), "causes")
+_THEIRS = ("v4l2-compliance", "pass", "fail", "failing tests")
+_NOT_RUN = ["(not run)", "", "", ""]
 _HEAD = """\
 # Corpus
 
-`make corpus` writes this page. Linux {kernels}; v4l2-compliance {versions}.
+`make corpus` writes this page, and keeps the rows of the profiles that it did not run.
 
 The first columns count v4l2probe's results, and *causes* the distinct reasons of the `known` ones,
 which [Findings](../docs/findings.md) and [Sensor findings](../docs/sensor-findings.md) list.
-Sensors are run with `--destructive`. The last three columns are v4l2-compliance's, without `-s`, on
-the same nodes; for a sensor, on its sub-device. Its passes include what a node does not support.
+Sensors are run with `--destructive`, and the rows for arm64 are of [SoC drivers](../docs/socs.md)
+on a model that writes no pixel. The last four columns are v4l2-compliance's, without `-s`, on the
+same nodes; for a sensor, on its sub-device. Its passes include what a node does not support.
 
 """
 
@@ -55,36 +59,48 @@ def _streams(run: Run) -> bool:
     return any(r.status is Status.PASS and "streamon.starts" in r.clauses for r in run.results)
 
 
-def _row(name: str, run: Run, log: str) -> list[object]:
+def _ours(name: str, run: Run) -> list[str]:
     # A result with several causes has all their reasons.
     excuses = [result.reason for result in run.results if result.status is Status.KNOWN]
     causes = {e.reason for e in loader.load(name).known if any(e.reason in r for r in excuses)}
-    ours = [*(run.counts[status] for status in _COLUMNS), len(causes)]
-    theirs = read_peer(log)
-    peer = (
-        [theirs.passed, theirs.failed, ", ".join(theirs.failing)] if log else ["", "", "(not run)"]
-    )
     label = name if is_complete(run) else f"{name} (incomplete)"
-    return [label, "yes" if _streams(run) else "no", *ours, *peer]
+    numbers = [*(run.counts[status] for status in _COLUMNS), len(causes)]
+    return [label, run.kernel, "yes" if _streams(run) else "no", *map(str, numbers)]
 
 
-def page(names: Sequence[str], out: Path) -> str:
-    """Of those profiles that have results in `out`, from this run or an earlier one."""
-    runs = {n: store.load(out / n) for n in names if (out / n / "results.json").exists()}
-    files = {name: out / name / LOG for name in runs}
-    logs = {
-        n: file.read_text(errors="replace") if file.exists() else "" for n, file in files.items()
-    }
-    titles = ["profile", "streams", *(status.value for status in _COLUMNS), "causes"]
-    titles += ["v4l2-compliance: pass", "fail", "failing tests"]
-    rows: list[Sequence[object]] = [
-        titles,
-        ["---"] * len(titles),
-        *(_row(n, run, logs[n]) for n, run in runs.items()),
-    ]
-    versions = re.findall(r"^v4l2-compliance ([\d.]+)", "\n".join(logs.values()), re.MULTILINE)
-    head = _HEAD.format(
-        kernels=", ".join(sorted({run.kernel for run in runs.values()})),
-        versions=", ".join(sorted(set(versions))) or "was not run",
-    )
-    return head + "".join(f"| {' | '.join(map(str, row))} |\n" for row in rows)
+def _theirs(file: Path) -> list[str] | None:
+    log = file.read_text(errors="replace") if file.exists() else ""
+    if not (version := re.search(r"^v4l2-compliance ([\d.]+)", log, re.MULTILINE)):
+        return None
+    found = read_peer(log)
+    return [version[1], str(found.passed), str(found.failed), ", ".join(found.failing)]
+
+
+def _whole_run(folder: Path) -> Run | None:
+    """Not one of chosen checks, such as `make demo` leaves."""
+    if not (folder / store.RESULTS).exists():
+        return None
+    if (folder / journal.NAME).exists():
+        reader = journal.JournalReader(folder / journal.NAME)
+        run = reader.run()
+        return None if any(map(reader.job.get, ("keyword", "clauses", "shard"))) else run
+    return store.load(folder)
+
+
+def _rows(text: str) -> dict[str, list[str]]:
+    lines = (line[2:-2].split(" | ") for line in text.splitlines() if line.startswith("| "))
+    return {row[0].partition(" ")[0]: row for row in lines if len(row) == len(_OURS + _THEIRS)}
+
+
+def page(names: Sequence[str], out: Path, earlier: str = "") -> str:
+    """From the results in `out`. What that lacks is taken from the `earlier` page."""
+    kept = _rows(earlier)
+    rows: list[Sequence[str]] = [_OURS + _THEIRS, ["---"] * len(_OURS + _THEIRS)]
+    for name in names:
+        old = kept.get(name, [])
+        run = _whole_run(out / name)
+        if ours := _ours(name, run) if run else old[: len(_OURS)]:
+            same_kernel = old[1:2] == ours[1:2]
+            theirs = _theirs(out / name / LOG) or (old[len(_OURS) :] if same_kernel else _NOT_RUN)
+            rows.append(ours + theirs)
+    return _HEAD + "".join(f"| {' | '.join(row)} |\n" for row in rows)

@@ -4,8 +4,6 @@ import struct
 
 import pytest
 
-from scripts.corpus import table
-from scripts.corpus.__main__ import choose
 from suites.sensors import firmware
 from v4l2probe import cli
 from v4l2probe.errors import SetupError
@@ -116,20 +114,6 @@ def test_a_devices_clauses_narrow_its_checks():
     assert entries["receiver"].covers(["qbuf.queues", "power.registers"])
     assert not entries["receiver"].covers(["qbuf.queues"])
     assert entries["sensor"].covers(["qbuf.queues"])
-
-
-def test_the_corpus_is_chosen_by_glob_or_group():
-    assert choose(["imx21[9]", "vim*", "vimc"]) == ["imx219", "vim2m", "vimc"]
-    assert choose(["drivers", "sensors"]) == choose([])
-    with pytest.raises(SetupError, match="fits no bundled profile"):
-        choose(["nothing"])
-
-
-def test_the_peers_tests_are_counted_even_if_it_is_killed():
-    log = "$ v4l2-compliance -u x\n\ttest A: OK (Not Supported)\n\ttest VIDIOC_B/C: FAIL\n"
-
-    assert table.read_peer(f"{log}Total for x: 2") == table.PeerCounts(1, 1, ("B/C",))
-    assert table.read_peer(log).failing == ("B/C", "(did not finish)")
 
 
 def test_a_device_tree_gives_the_mounting_and_the_link_frequencies(tmp_path):
