@@ -1,13 +1,15 @@
 """A structure with a time has two layouts in a 32-bit program, and each has its ioctl numbers."""
 
 import ctypes
+import sysconfig
 import time
 from dataclasses import replace
 from errno import ENOTTY
 from typing import Any
 
 from v4l2probe import (
-    EVERY_NODE, STREAMS, Ioctl, Node, Queue, checks, expect, ioctls, skip_unless,
+    EVERY_NODE, STREAMS, Answer, Ioctl, Node, Queue, checks, expect, ioctls, skip_unless,
+    untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import CtrlType, EventType, SubscriptionFlag
 from v4l2probe.raw import fields, ioctl_number
@@ -42,10 +44,16 @@ def call(queue: Queue, request: Ioctl, bits: int, descriptor: Any) -> dict[str, 
     """The members of the answer."""
     request = with_time(request, bits)
     argument = converted(descriptor, request)
-    answer = queue.node.attempt(request, argument)
-    skip_unless(bits == 64 or answer.errno != ENOTTY, "no CONFIG_COMPAT_32BIT_TIME")
+    return dict(fields(queue.node.call(request, argument)))
+
+
+def require_short_time(answer: Answer) -> None:
+    """Of the first call with a 32-bit time. A program that has one shows that the kernel does."""
+    untested_unless(
+        answer.errno != ENOTTY or sysconfig.get_config_var("SIZEOF_TIME_T") == 4,
+        "the node, or a kernel without CONFIG_COMPAT_32BIT_TIME, knows no call with a 32-bit time",
+    )
     answer.required()
-    return dict(fields(argument))
 
 
 def expect_same(name: str, short: dict[str, Any], long: dict[str, Any], *apart_from: str) -> None:
@@ -60,6 +68,8 @@ def expect_same(name: str, short: dict[str, Any], long: dict[str, Any], *apart_f
 @checks("time32.buffers", each=STREAMS.not_m2m.where(lambda *_: IS_32_BITS, LACK))
 def test_buffers_agree(queue: Queue) -> None:
     """Catches a translation that drops a member, or reads it from the other layout's offset."""
+    query = with_time(ioctls.QUERYBUF, 32)
+    require_short_time(queue.node.attempt(query, converted(queue.descriptor(), query)))
     for buffer in queue.buffers:
         call(queue, ioctls.QBUF, 32, queue.describe(buffer))
     queue.stream_on()
@@ -90,7 +100,8 @@ def test_events_agree(node: Node) -> None:
         started = time.monotonic()
         skip_unless(node.ask(ioctls.SUBSCRIBE_EVENT, flags=initial, **which), "no control events")
         answer = node.attempt(with_time(ioctls.DQEVENT, bits))
-        skip_unless(bits == 64 or answer.errno != ENOTTY, "no CONFIG_COMPAT_32BIT_TIME")
+        if bits == 32:
+            require_short_time(answer)
         answer.required()
         node.call(ioctls.UNSUBSCRIBE_EVENT, **which)
         events[bits] = dict(fields(answer.argument))

@@ -80,7 +80,9 @@ def mismatch_link(bench: Bench, link: Link, member: str) -> int:
 
 MARGIN = 64
 NO_LINKS = "no link between two sub-devices feeds the node"
-MISMATCHES = QUEUES.capture.each(between_subdevs, NO_LINKS).each(
+NO_CUT = "no MUST_CONNECT pad can be cut off"
+# A node for statistics may leave the pipeline to be started, and validated, by a video node.
+MISMATCHES = QUEUES.capture.video.each(between_subdevs, NO_LINKS).each(
     lambda _, variant: {member: (variant.value, member) for member in ("width", "height", "code")}
 )
 
@@ -128,9 +130,7 @@ def test_invalid_pipeline_keeps_buffers(bench: Bench, queue: Queue, value: Link)
     expect_no_frame(queue)
 
 
-@checks(
-    "streamon.enolink", each=QUEUES.capture.each(mandatory, "no MUST_CONNECT pad can be cut off")
-)
+@checks("streamon.enolink", each=QUEUES.capture.video.each(mandatory, NO_CUT))
 def test_missing_link_is_refused(bench: Bench, queue: Queue, value: Link) -> None:
     """Catches a driver that starts half a pipeline, or reports the gap as a format error."""
     assert bench.info.graph

@@ -1,6 +1,7 @@
 """Answers that the test driver cannot give. A table of errors stands for the kernel."""
 
 import errno
+from dataclasses import replace
 
 import pytest
 
@@ -8,12 +9,14 @@ from suites.connectors.ports import RECEIVING, TRANSMITTING
 from suites.handles.test_open import test_many_handles_at_once as many_handles
 from v4l2probe import Bench, Cap, Device, Memory, NotApplicable, Refused, Variant, ioctls
 from v4l2probe.check import excuses
-from v4l2probe.device.graph import Entity, Graph, Pad
+from v4l2probe.check.device import Companion
+from v4l2probe.check.resources import FrameTiming
+from v4l2probe.device.graph import Entity, Graph, Link, Pad
 from v4l2probe.device.info import Connector, Identity, NodeInfo
 from v4l2probe.device.memory import Exporter
-from v4l2probe.profile.model import DeviceEntry, Match
+from v4l2probe.profile.model import DeviceEntry, Match, PadFormat, Pipeline
 from v4l2probe.uapi import syscalls
-from v4l2probe.uapi.constants import InputCap, PadFlag
+from v4l2probe.uapi.constants import BufType, InputCap, PadFlag
 from v4l2probe.uapi.graph import EntityFunction
 
 PATH = "/dev/video0"
@@ -82,3 +85,52 @@ def test_a_bridge_with_no_sink_pad_is_a_receiver():
     assert RECEIVING.variants(device)
     with pytest.raises(NotApplicable):
         TRANSMITTING.variants(device)
+
+
+def behind(*sources, set_up=True):
+    """A node behind one entity, which has an input for each (function, path)."""
+    pads = [Pad(0, n, PadFlag.SINK) for n in range(len(sources))] + [Pad(0, 9, PadFlag.SOURCE)]
+    node = Entity(1, "node", 0, PATH, (Pad(1, 0, PadFlag.SINK),))
+    given = [Entity(n, "", *s, (Pad(n, 0, PadFlag.SOURCE),)) for n, s in enumerate(sources, 2)]
+    links = [Link(source.pads[0], pad, 1) for source, pad in zip(given, pads, strict=False)]
+    entities = (Entity(0, "isp", 0, "/dev/v4l-subdev0", tuple(pads)), node, *given)
+    graph = Graph("/dev/media0", entities, (*links, Link(pads[-1], node.pads[0], 1)))
+    device = device_of("video-capture", graph=graph)
+    pipeline = Pipeline(pads=(PadFormat("isp", 0, "Y8_1X8", 8, 8),) * set_up)
+    return Bench(replace(device, entry=replace(device.entry, pipeline=pipeline)), Variant())
+
+
+SENSOR = EntityFunction.CAM_SENSOR, "/dev/v4l-subdev1"
+RECEIVER = EntityFunction.DV_DECODER, "/dev/v4l-subdev2"
+
+
+def test_another_inputs_lack_of_a_signal_excuses_no_camera(monkeypatch):
+    monkeypatch.setattr(syscalls, "kernel", Kernel({}))
+    monkeypatch.setattr(excuses, "has_signal", lambda *_, **__: False)
+
+    assert "no signal" in excuses.for_silence(behind(RECEIVER), BufType.VIDEO_CAPTURE)
+    assert not excuses.for_silence(behind(RECEIVER, SENSOR), BufType.VIDEO_CAPTURE)
+
+
+def test_an_isp_that_is_set_up_has_no_excuse_once_its_other_nodes_ran():
+    bench = behind((0, "/dev/video1"))
+    assert "`companions`" in excuses.for_silence(bench, BufType.VIDEO_CAPTURE)
+
+    bench.pace = FrameTiming(bystanders=(Companion("input", "/dev/video1"),))
+
+    assert not excuses.for_silence(bench, BufType.VIDEO_CAPTURE)
+
+
+@pytest.mark.parametrize(
+    ("set_up", "invalid", "remedy"),
+    [(True, False, ""), (True, True, "correct"), (False, False, "give")],
+)
+def test_a_profiles_valid_pipeline_has_no_excuse_for_epipe(monkeypatch, set_up, invalid, remedy):
+    monkeypatch.setattr(syscalls, "kernel", Kernel({"VIDIOC_STREAMON": errno.EPIPE}))
+    monkeypatch.setattr(excuses, "pipeline_is_invalid", lambda *_: invalid)
+    bench = behind(SENSOR, set_up=set_up)
+    refusal = Refused(bench.node.attempt(ioctls.STREAMON))
+
+    said = excuses.for_refusal(bench, Memory.MMAP, Exporter.QUEUE, refusal)
+
+    assert said.partition(": ")[2].partition(" ")[0] == remedy

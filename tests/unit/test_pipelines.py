@@ -3,14 +3,21 @@
 import pytest
 
 from v4l2probe import SetupError
-from v4l2probe.check.paths import paths_to, wiring_for
+from v4l2probe.check.paths import is_wired, paths_to, wiring_for
 from v4l2probe.check.pipeline import rewired
 from v4l2probe.check.planning import Plan
 from v4l2probe.device.graph import Entity, Graph, Link, Pad, Route
 from v4l2probe.device.info import Identity, NodeInfo
 from v4l2probe.profile import loader
 from v4l2probe.profile.draft import draft
-from v4l2probe.profile.model import FormatChoice, PadFormat, Pipeline, Rectangle, RouteChoice
+from v4l2probe.profile.model import (
+    FormatChoice,
+    PadFormat,
+    Payload,
+    Pipeline,
+    Rectangle,
+    RouteChoice,
+)
 
 SINK, SOURCE = 1, 2
 OFF, ON, FIXED = 0, 1, 3
@@ -67,6 +74,21 @@ def test_a_missing_route_is_added_and_the_other_cameras_is_kept():
 
     assert wiring.routes == (RouteChoice("bar", 1, 2), RouteChoice("bar", 0, 3))
     assert feeders(rewired(graph, wiring), "Right") == [("bar", 0, True), ("a", 0, True)]
+
+
+def test_a_path_follows_its_stream_over_a_shared_link():
+    pads = {"a": [SOURCE], "b": [SOURCE], "des": [SINK, SINK, SOURCE], "Left": [SINK]}
+    pads |= {"csi": [SINK, SOURCE, SOURCE], "Right": [SINK]}
+    ends = [("a", 0, "des", 0), ("b", 0, "des", 1), ("des", 2, "csi", 0)]
+    ends += [("csi", 1, "Left", 0), ("csi", 2, "Right", 0)]
+    routes = {"des": (Route(0, 2), Route(1, 2, 0, 1)), "csi": (Route(0, 1), Route(0, 2, 1, 0))}
+    graph = graph_of(pads, [(*each, FIXED) for each in ends], routes)
+
+    own, other = paths(graph, "Right")
+
+    assert list(own) == graph.upstream(graph.entity("Right"))[::-1]
+    assert (is_wired(graph, own), is_wired(graph, other)) == (True, False)
+    assert feeders(rewired(graph, wiring_for(graph, other)), "Right")[-1] == ("a", 0, True)
 
 
 def test_the_fewest_changes_come_first_and_memory_last():
@@ -136,3 +158,8 @@ def test_a_payload_is_a_file_with_patches(tmp_path):
 def test_a_wrong_value_is_explained(tmp_path, keys, said):
     with pytest.raises(SetupError, match=said):
         load(tmp_path, keys)
+
+
+def test_an_unreadable_payload_is_explained(tmp_path):
+    with pytest.raises(SetupError, match="Cannot read the payload"):
+        Payload(tmp_path).data()

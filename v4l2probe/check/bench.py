@@ -17,6 +17,7 @@ from v4l2probe.check.setup import (
     arrange_layout,
     arrange_node,
     arrange_pipeline,
+    choose_format,
     choose_one_plane,
 )
 from v4l2probe.check.verdicts import Untested
@@ -24,6 +25,7 @@ from v4l2probe.check.warmup import warm_up
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
 from v4l2probe.device.settings import GraphSettings, NodeSettings
+from v4l2probe.profile.model import FormatChoice
 from v4l2probe.uapi import trace
 from v4l2probe.uapi.constants import BufType, CtrlFlag, Memory
 from v4l2probe.uapi.trace import Refused
@@ -47,6 +49,11 @@ class Bench(Resources):
         self.levers = Levers(self.device, lambda: self.node, producer)
         arrange_layout(self.info, entry)
         arrange_pipeline(self.info.graph, entry.pipeline)
+        for companion in self.device.companions:
+            # The first STREAMON validates every node of the pipeline.
+            if companion.path and companion.format != FormatChoice():
+                with Node(companion.path) as node:
+                    choose_format(node, node.buffer_type, companion.format)
         if self.info.takes_parameters:
             self._payload = parameters_for(self.device)
         self._node = self.open()

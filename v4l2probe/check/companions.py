@@ -10,10 +10,8 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from v4l2probe.check.device import Companion, Device
-from v4l2probe.check.setup import choose_format
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.buffer import Buffer, planes_of
-from v4l2probe.device.formats import is_video
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue, Source
 from v4l2probe.errors import SetupError
@@ -80,8 +78,6 @@ class _Running(ExitStack):
         if not companion.path:
             raise Untested(f"needs the companion {companion.name}, but no free node matches")
         node = self.enter_context(Node(companion.path))
-        if is_video(node.buffer_type):
-            choose_format(node, node.buffer_type, companion.format)
         queue = self.enter_context(Queue(node))
         if queue.type is BufType.META_OUTPUT and companion.payload:
             queue.source = payload_source(companion.payload)

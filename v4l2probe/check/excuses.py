@@ -49,19 +49,26 @@ def pipeline_is_invalid(bench: Resources, error: Refused) -> bool:
     if not (graph and own and is_ours_to_set(graph, bench.info.identity)):
         return False
     with suppress(Refused), Propagation(graph, own, lambda _: False) as found:
-        return not (sources and found.is_fed() and found.pads_agree() and found.node_agrees())
+        agrees = (found.is_fed, found.pads_agree, found.node_agrees, found.branches_agree)
+        return not (sources and all(part() for part in agrees))
     return False
+
+
+def _gives(source: Entity) -> bool | None:
+    if source.function == EntityFunction.CAM_SENSOR:
+        return True
+    if source.is_subdev:
+        with suppress(Refused), Node(source.path) as subdev:
+            return has_signal(subdev, subdev=True)
+    return None
 
 
 def _signal(bench: Resources) -> bool | None:
     """Whether there is something to capture. None if nothing says."""
-    answers = [has_signal(bench.node) if bench.info.inputs else None]
-    for source in _sources(bench) or ():
-        if source.function == EntityFunction.CAM_SENSOR:
-            answers.append(True)
-        elif source.is_subdev:
-            with suppress(Refused), Node(source.path) as subdev:
-                answers.append(has_signal(subdev, subdev=True))
+    sources = {_gives(source) for source in _sources(bench) or () if not source.is_video_node}
+    # Behind a crossbar that shows no routes, one input's lack of a signal says nothing of another.
+    upstream = True if True in sources else False if sources == {False} else None
+    answers = [has_signal(bench.node) if bench.info.inputs else None, upstream]
     return False if False in answers else True if True in answers else None
 
 
@@ -78,11 +85,15 @@ def _runs_from_memory(bench: Resources) -> bool:
 
 def for_refusal(bench: Resources, memory: Memory | None, exporter: Exporter, error: Refused) -> str:
     name, starting = error.answer.name, error.answer.name in ("VIDIOC_STREAMON", "read")
+    remedy = "correct the profile's `pipeline`" if bench.device.is_set_up else _PIPELINE
+    invalid = pipeline_is_invalid(bench, error)
     if error.errno in (errno.EPIPE, errno.ENOLINK) and bench.info.graph:
-        return f"the media pipeline is not valid: {_PIPELINE}"
-    if pipeline_is_invalid(bench, error):
+        # A profile's pipeline whose formats all agree has to start.
+        judged = error.errno == errno.EPIPE and name == "VIDIOC_STREAMON" and bench.device.is_set_up
+        return "" if judged and not invalid else f"the media pipeline is not valid: {remedy}"
+    if invalid:
         seen = errno_name(error.answer.errno)
-        return f"the media pipeline is not valid, for which STREAMON gives {seen}: {_PIPELINE}"
+        return f"the media pipeline is not valid, for which STREAMON gives {seen}: {remedy}"
     if starting and error.errno == errno.EINVAL and bench.device.planned:
         return f"the driver refuses the formats that v4l2probe chose: {_PIPELINE}"
     if error.errno in (errno.ENOLINK, errno.ENOLCK) or (starting and _signal(bench) is False):
@@ -108,7 +119,8 @@ def for_silence(bench: Resources, buffer_type: BufType) -> str:
         return "no data came; such a queue may need other nodes: name `companions` in a profile"
     if info.role == "touch":
         return "no data came; the sensor may report only while it is touched"
-    if not device.companions and _runs_from_memory(bench):
+    accompanied = device.companions or (device.is_set_up and bench.pace.bystanders)
+    if not accompanied and _runs_from_memory(bench):
         return "no data came; its other nodes have to stream: name `companions` in a profile"
     if info.can(Cap.IO_MC) and not (device.is_set_up or signal or device.companions):
         return f"no data came, and no source of the pipeline is known to give any: {_PIPELINE}"

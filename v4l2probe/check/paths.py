@@ -6,7 +6,7 @@ import heapq
 from collections.abc import Callable, Iterator
 from itertools import count, pairwise
 
-from v4l2probe.device.graph import Entity, Graph, Link, Route
+from v4l2probe.device.graph import Entity, Graph, Link, Route, stream_into_node
 from v4l2probe.device.info import Identity
 from v4l2probe.profile.model import LinkChoice, Pipeline, RouteChoice
 from v4l2probe.uapi.constants import Cap
@@ -29,10 +29,17 @@ def is_ours_to_set(graph: Graph, node: Identity) -> bool:
     return bool(node.capabilities & Cap.IO_MC) or any(e.is_subdev for e in graph.entities)
 
 
-def _is_routed(graph: Graph, into: Link, out: Link) -> bool:
-    routes = graph.owner(into.sink).routes
-    ends = into.sink.index, out.source.index
-    return routes is None or any(r.active and (r.sink_pad, r.source_pad) == ends for r in routes)
+def _missing_routes(graph: Graph, path: Path) -> dict[Entity, Route]:
+    """Those that the stream which reaches the path's end would need, to come from its start."""
+    missing, stream = {}, stream_into_node(graph, path[-1])
+    for out, into in pairwise(reversed(path)):
+        entity, ends = graph.owner(into.sink), (into.sink.index, out.source.index)
+        routes = [r for r in entity.routes or () if r.active and r.source_stream == stream]
+        routes = [r for r in routes if (r.sink_pad, r.source_pad) == ends]
+        if entity.routes is not None and not routes:
+            missing[entity] = Route(*ends, source_stream=stream)
+        stream = routes[0].sink_stream if routes else 0
+    return missing
 
 
 def paths_to(graph: Graph, node: Entity, usable: Callable[[Link], bool]) -> Iterator[Path]:
@@ -40,27 +47,28 @@ def paths_to(graph: Graph, node: Entity, usable: Callable[[Link], bool]) -> Iter
     order, seen = count(), set()
     pending: list[tuple[int, bool, int, Path]] = []
 
-    def extend(changes: int, entity: Entity, path: Path) -> None:
+    def extend(entity: Entity, path: Path) -> None:
         visited = {link.sink.entity for link in path} | {entity.id}
         for link in graph.links:
             possible = link.enabled or not link.immutable
             if link.sink.entity == entity.id and link.source.entity not in visited and possible:
+                longer = (link, *path)
                 # A new route may take a camera from another node, so it counts for more.
-                unrouted = bool(path) and not _is_routed(graph, link, path[0])
-                more = (not link.enabled) + 2 * unrouted
+                changes = 2 * len(_missing_routes(graph, longer))
+                changes += sum(not each.enabled for each in longer)
                 from_memory = graph.owner(link.source).is_video_node
-                heapq.heappush(pending, (changes + more, from_memory, next(order), (link, *path)))
+                heapq.heappush(pending, (changes, from_memory, next(order), longer))
 
-    extend(0, node, ())
+    extend(node, ())
     while pending:
-        changes, _, _, path = heapq.heappop(pending)
+        path = heapq.heappop(pending)[-1]
         if path[0].source in seen or not usable(path[0]):
             continue
         seen.add(path[0].source)
         if is_source(graph, entity := graph.owner(path[0].source)):
             yield path
         else:
-            extend(changes, entity, path)
+            extend(entity, path)
 
 
 def link_choice(graph: Graph, link: Link, enabled: bool) -> LinkChoice:
@@ -85,14 +93,13 @@ def wiring_for(graph: Graph, path: Path, more: tuple[Link, ...] = ()) -> Pipelin
     others = (k for k in graph.links if k.enabled and not k.immutable and k not in wanted)
     links = [link_choice(graph, link, False) for link in others if _rivals(graph, path, link)]
     links += [link_choice(graph, link, True) for link in wanted if not link.immutable]
-    routes = []
-    for into, out in pairwise(path):
-        entity = graph.owner(into.sink)
+    routes, missing = [], _missing_routes(graph, path)
+    for entity in (graph.owner(link.sink) for link in path[:-1]):
         table = [route for route in entity.routes or () if route.active]
-        if not _is_routed(graph, into, out):
-            ends = into.sink.index, out.source.index
-            table = [r for r in table if r.sink_pad != ends[0] and r.source_pad != ends[1]]
-            table.append(Route(*ends))
+        if new := missing.get(entity):
+            leaving = new.source_pad, new.source_stream
+            table = [r for r in table if (r.source_pad, r.source_stream) != leaving]
+            table = [*(r for r in table if r.sink_pad != new.sink_pad), new]
         routes += [
             RouteChoice(entity.name, r.sink_pad, r.source_pad, r.sink_stream, r.source_stream)
             for r in table
@@ -101,5 +108,4 @@ def wiring_for(graph: Graph, path: Path, more: tuple[Link, ...] = ()) -> Pipelin
 
 
 def is_wired(graph: Graph, path: Path) -> bool:
-    routed = all(_is_routed(graph, into, out) for into, out in pairwise(path))
-    return routed and all(link.enabled for link in path)
+    return not _missing_routes(graph, path) and all(link.enabled for link in path)

@@ -131,9 +131,10 @@ class Propagation(ExitStack):
             return False
         if wish.pixelformat and present not in offered:
             return False
+        field = Field[wish.field] if wish.field else signal.field
         for code in [present] if present in offered else offered[:1]:
             with suppress(Refused):
-                set_format(node, node.buffer_type, signal.width, signal.height, code, signal.field)
+                set_format(node, node.buffer_type, signal.width, signal.height, code, field)
         return self._stores(entity, signal)
 
     def _onward(self, sink: Pad, stream: int) -> Iterator[tuple[Pad, int]]:
@@ -259,7 +260,8 @@ class Propagation(ExitStack):
         """Sets the pads of a path, which must be wired. False if no way was found."""
         now = picture(self._open(self._node).get_format())
         self._tries, self._tried = 0, set()
-        if not self.is_fed():
+        by_link = {hop.link: hop for hop in self._hops}
+        if not self.is_fed() or not by_link.keys() >= set(path):
             return False
         # Where routes are unknown, any other input of an entity may be the one that counts.
         for hop in reversed(self._hops):
@@ -267,8 +269,23 @@ class Propagation(ExitStack):
                 signal = self._get(hop.link.source, hop.stream)
                 assert signal is not None
                 self._set(hop.link.sink, hop.stream, signal)
-        hops = [next(hop for hop in self._hops if hop.link == link) for link in path]
+        hops = [by_link[link] for link in path]
         return self._carry(hops, None, Signal(0, now.width, now.height, now.field), exact)
+
+    def _rectangles(self, pad: Pad, stream: int, signal: Signal) -> Iterator[tuple[str, Rectangle]]:
+        """Those that were set, and those that S_FMT on a sink would reset to the whole frame."""
+        entity = self._graph.owner(pad)
+        for name, target in _TARGETS.items():
+            if now := self._ask(ioctls.SUBDEV_G_SELECTION, pad, stream, target=target):
+                found = Rectangle(now.r.width, now.r.height, now.r.left, now.r.top)
+                partial = found != Rectangle(signal.width, signal.height)
+                now.which = SubdevWhich.TRY
+                if (pad, stream, name) in self._cropped or (
+                    partial
+                    and any(each.is_sink for each in entity.pads)
+                    and self._open(entity).ask(ioctls.SUBDEV_S_SELECTION, now)
+                ):
+                    yield name, found
 
     def _pad_format(self, pad: Pad, stream: int) -> Iterator[PadFormat]:
         from v4l2probe.uapi.buscodes import BUS_CODES
@@ -276,10 +293,7 @@ class Propagation(ExitStack):
         names = {code: name for name, code in BUS_CODES.items()}
         # A pad for parameters or statistics has no size.
         if (signal := self._get(pad, stream)) and signal.code in names and signal.width:
-            rectangles: dict[str, Any] = {}
-            for name in (name for name in _TARGETS if (pad, stream, name) in self._cropped):
-                r = self._ask(ioctls.SUBDEV_G_SELECTION, pad, stream, target=_TARGETS[name]).r
-                rectangles[name] = Rectangle(r.width, r.height, r.left, r.top)
+            rectangles: dict[str, Any] = dict(self._rectangles(pad, stream, signal))
             where = self._graph.owner(pad).name, pad.index
             more = stream, _FIELDS.get(signal.field, "")
             yield PadFormat(*where, names[signal.code], *signal[1:3], *more, **rectangles)

@@ -26,6 +26,7 @@ from v4l2probe.profile.model import DeviceEntry, FormatChoice, Pipeline
 from v4l2probe.uapi import fourcc, ioctls, structs
 from v4l2probe.uapi.constants import BufType, Cap, Field, Memory, SelTarget
 
+_META = (BufType.META_CAPTURE, BufType.META_OUTPUT)
 _RAW_VBI = (BufType.VBI_CAPTURE, BufType.VBI_OUTPUT)
 _SLICED_VBI = (BufType.SLICED_VBI_CAPTURE, BufType.SLICED_VBI_OUTPUT)
 
@@ -56,16 +57,26 @@ def arrange_layout(info: NodeInfo, entry: DeviceEntry) -> None:
                     set_control(node, control, value)
 
 
+def _require_format(node: Node, granted: int, choice: FormatChoice) -> None:
+    if choice.pixelformat and granted != fourcc.encode(choice.pixelformat):
+        raise SetupError(
+            f"{node.path} gives {fourcc.decode(granted)} for the profile's pixelformat "
+            f"{choice.pixelformat}. `v4l2probe probe {node.path}` lists the formats."
+        )
+
+
 def choose_format(node: Node, buffer_type: int, choice: FormatChoice) -> None:
+    if buffer_type in _META and choice.pixelformat:
+        wanted = structs.v4l2_format(type=buffer_type)
+        wanted.fmt.meta.dataformat = fourcc.encode(choice.pixelformat)
+        wanted.fmt.meta.width, wanted.fmt.meta.height = choice.width, choice.height
+        _require_format(node, node.call(ioctls.S_FMT, wanted).fmt.meta.dataformat, choice)
+    if not is_video(buffer_type):
+        return
     if choice.width or choice.height or choice.pixelformat or choice.field:
         size, field = (choice.width, choice.height), Field[choice.field or "ANY"]
         chosen = set_format(node, buffer_type, *size, choice.pixelformat, field)
-        granted = picture(chosen).pixelformat
-        if choice.pixelformat and granted != fourcc.encode(choice.pixelformat):
-            raise SetupError(
-                f"{node.path} gives {fourcc.decode(granted)} for the profile's pixelformat "
-                f"{choice.pixelformat}. `v4l2probe probe {node.path}` lists the formats."
-            )
+        _require_format(node, picture(chosen).pixelformat, choice)
     if choice.fps:
         set_rate(node, buffer_type, choice.fps)
 
@@ -127,7 +138,7 @@ def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInf
         _choose_vbi(node, queue.type)
     # The format of a codec's coded side, or else of an output queue, resets that of the other.
     for each in sorted(info.queues, key=lambda each: each.is_output == (info.role == "encoder")):
-        if is_video(each.type):
+        if is_video(each.type) or any(f.fourcc == entry.format.pixelformat for f in each.formats):
             _arrange_queue(node, info, each, _choice_for(each, info, entry.format))
     for kind in [each.type for each in info.queues if is_video(each.type) and entry.crop][-1:]:
         assert entry.crop is not None

@@ -110,6 +110,8 @@ def _attempt(
     if not alone.silent or not device.bystanders or device.name in _needed:
         return alone
     together = beside(device.bystanders)
+    if together.silent and not together.obstacle:
+        return together
     if not (together.broken or together.obstacle):
         _needed[device.name] = device.bystanders
     # A node that could not be started may be the one that is waited for, unless a profile says

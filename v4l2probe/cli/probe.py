@@ -88,9 +88,11 @@ def _set_ups(nodes: list[NodeInfo]) -> dict[str, dict[str, Any]]:
     with Sandbox(lambda path, _: plan_at(path)) as sandbox:
         for info in (info for info in nodes if info.graph and info.graph.links and info.queues):
             try:
-                plan = sandbox.ask(info.path, _DEADLINE)
+                notices, plan = sandbox.ask(info.path, _DEADLINE)
             except Lost as error:
                 raise SetupError(f"{info.path}: {error}. That is a bug in its driver.") from None
+            for notice in notices:
+                print(escape.line(notice), file=sys.stderr)
             if plan:
                 found[info.path] = plan.keys()
     return found

@@ -120,11 +120,7 @@ class Graph:
 
     def hops(self, entity: Entity) -> list[Hop]:
         """As `upstream`, with the stream on each link, and whether the data surely takes it."""
-        found = []
-        for link in self._into(entity):
-            routes = self.owner(link.source).routes or ()
-            streams = (r.source_stream for r in routes if r.source_pad == link.source.index)
-            found.append(Hop(link, min(streams, default=0), True))
+        found = [Hop(link, stream_into_node(self, link), True) for link in self._into(entity)]
         for hop in found:
             found += [new for new in self._before(hop) if all(new.link != h.link for h in found)]
         return found
@@ -132,6 +128,12 @@ class Graph:
     def upstream(self, entity: Entity) -> list[Link]:
         """The enabled links through which data may reach an entity, nearest first."""
         return [hop.link for hop in self.hops(entity)]
+
+
+def stream_into_node(graph: Graph, link: Link) -> int:
+    """A video node has no routes, and is taken to get the first stream of its link."""
+    routes = graph.owner(link.source).routes or ()
+    return min((r.source_stream for r in routes if r.source_pad == link.source.index), default=0)
 
 
 def node_path(major: int, minor: int) -> str:

@@ -100,16 +100,16 @@ def _found_at(path: str) -> tuple[Identity, NodeSettings]:
     return identity, _examine(identity)[1]
 
 
-def plan_at(path: str) -> Plan | None:
-    """How a run with no profile would set this node's pipeline up."""
+def plan_at(path: str) -> tuple[list[str], Plan | None]:
+    """How a run with no profile would set this node's pipeline up, after any notices."""
     entry = DeviceEntry("", Match(path=path))
-    return _describe(Assignment("", _identify(path), entry), None)[2]
+    return _describe(Assignment("", _identify(path), entry), None)[1:]
 
 
 def _describe(
     assignment: Assignment, loop: Identity | None
 ) -> tuple[Device, list[str], Plan | None]:
-    """The device, what had to be left out of a borrowed entry, and our own set-up, if any."""
+    """The device, notices about it, and our own set-up, if any."""
     entry, path = assignment.entry, assignment.identity.path
     info, settings = _examine(assignment.identity)
     if entry.role:
@@ -140,8 +140,14 @@ def _describe(
     device, left_out = (
         fit(device) if assignment.borrowed or not assignment.profile else (device, [])
     )
-    device, plan = completed(device, _found_at)
-    return device, left_out, plan
+    notices = []
+    if left_out:
+        notices.append(
+            f"{device.name} ({device.path}) is checked without these parts of the bundled profile "
+            f"{device.profile}, which do not fit it: {'; '.join(left_out)}."
+        )
+    device, plan = completed(device, _found_at, notices)
+    return device, notices, plan
 
 
 def _bundled_for(node: Identity) -> Iterator[Profile]:
@@ -176,10 +182,12 @@ class _Prober:
         self._sandbox = sandbox
         self.found = Discovery()
 
-    def call(self, name: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    def call(
+        self, name: str, function: Callable[..., Any], *arguments: Any, slowness: float = 1
+    ) -> Any:
         """None if the driver did not answer."""
         try:
-            return self._sandbox.ask((function, arguments), _DEADLINE)
+            return self._sandbox.ask((function, arguments), _DEADLINE * slowness)
         except Lost as lost:
             planned = Result("kernel.answers_probing", name, Status.NOTRUN, (spec.RETURNS,))
             self.found.probe_failures.append(verdict.after_hang(planned, lost))
@@ -233,8 +241,9 @@ def discover(job: Job, profiles: Sequence[Profile]) -> Discovery:
         for assignment in assignments:
             loop = assignment.entry.loop
             partner = next((n for n in nodes if loop and matches(loop.match, n)), None)
-            if described := prober.call(assignment.name, _describe, assignment, partner):
-                device, left_out, plan = described
+            name, slowness = assignment.name, assignment.entry.slowness
+            if described := prober.call(name, _describe, assignment, partner, slowness=slowness):
+                device, notices, plan = described
                 found.devices.append(replace(device, destructive=job.destructive))
                 if plan and plan.changes:
                     found.notices.append(
@@ -242,12 +251,7 @@ def discover(job: Job, profiles: Sequence[Profile]) -> Discovery:
                         f"{plan.path}. `v4l2probe probe {device.path} --write-profile FILE` "
                         "records it, for you to change."
                     )
-                if left_out:
-                    found.notices.append(
-                        f"{device.name} ({device.path}) is checked without these parts of the "
-                        f"bundled profile {device.profile}, which do not fit it: "
-                        f"{'; '.join(left_out)}."
-                    )
+                found.notices += notices
     found.devices = _with_hardware(found.devices)
     if job.kernel and any(profile.soc for profile in profiles):
         found.devices = [replace(d, blank=_on_emulated_soc(d.path)) for d in found.devices]

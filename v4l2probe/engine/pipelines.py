@@ -47,8 +47,8 @@ def _plain(nodes: Sequence[Identity]) -> tuple[Companion, ...]:
     return tuple(Companion(node.entity, node.path) for node in nodes)
 
 
-def plan_for(device: Device, nodes: planning.Nodes) -> planning.Plan | None:
-    """The device's settings are put back."""
+def plan_for(device: Device, nodes: planning.Nodes, notices: list[str]) -> planning.Plan | None:
+    """The device's settings are put back, or a notice names them."""
     graph = device.info.graph
     own = graph.entity(device.path) if graph else None
     assert graph is not None and own is not None
@@ -63,12 +63,17 @@ def plan_for(device: Device, nodes: planning.Nodes) -> planning.Plan | None:
         except StopIteration:
             return None
         finally:
-            trial.restore(trace.names())
+            if lost := ", ".join(trial.restore(trace.names())):
+                notices.append(
+                    f"After a pipeline was tried for {device.path}, {lost} stayed changed."
+                )
         if plan:
             return plan
 
 
-def completed(device: Device, lookup: Lookup) -> tuple[Device, planning.Plan | None]:
+def completed(
+    device: Device, lookup: Lookup, notices: list[str]
+) -> tuple[Device, planning.Plan | None]:
     """Also the plan that was made, if the entry has no pipeline and a path was found."""
     graph, entry = device.info.graph, device.entry
     own = graph.entity(device.path) if graph else None
@@ -87,7 +92,8 @@ def completed(device: Device, lookup: Lookup) -> tuple[Device, planning.Plan | N
         more = [settings[p] for p in dict.fromkeys(paths) if p in settings and p not in known]
         return replace(device, found=(*device.found[:-1], *more, device.found[-1]))
 
-    plan = plan_for(keeping(list(settings)), nodes) if entry.pipeline == Pipeline() else None
+    unsaid = entry.pipeline == Pipeline()
+    plan = plan_for(keeping(list(settings)), nodes, notices) if unsaid else None
     if plan and plan.changes:
         entry = replace(entry, pipeline=plan.pipeline, format=plan.format)
     with suppress(SetupError):

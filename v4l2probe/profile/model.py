@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from v4l2probe.errors import SetupError
 from v4l2probe.profile.sensor import Sensor
 
 ROLES = (
@@ -175,7 +176,10 @@ class Payload:
     patches: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
 
     def data(self) -> bytes:
-        data = bytearray(self.file.read_bytes() if self.file else b"")
+        try:
+            data = bytearray(self.file.read_bytes() if self.file else b"")
+        except OSError as error:
+            raise SetupError(f"Cannot read the payload {self.file}: {error.strerror}.") from None
         for offset, patch in self.patches.items():
             data = data.ljust(offset, b"\0")
             data[offset : offset + len(patch)] = patch
