@@ -1,16 +1,19 @@
-"""Writes the pages that come from the catalogue and the profiles: `make docs`."""
+"""Writes the pages that come from the catalogue, the profiles and the parsers: `make docs`."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
+from scripts import command_reference, known_failures
+from scripts.known_failures import NEWEST, Bug
 from v4l2probe import spec
 from v4l2probe.check.index import bundled_checks, checks_of
 from v4l2probe.profile import known, loader
-from v4l2probe.profile.model import Known
+from v4l2probe.results.model import Severity
 
 DOCS = Path(__file__).parent.parent / "docs"
-KERNELS = {"6.12": "6.12", "6.1": "6.1", "latest": "7.3"}
+README = DOCS.parent / "README.md"
+KERNELS = {"6.12": "6.12", "6.1": "6.1", "latest": NEWEST}
 """The guests in which the findings were seen, the default first, with their versions."""
 
 
@@ -43,21 +46,56 @@ def clauses_page() -> str:
     return "\n".join([head, *(line for page in spec.pages() for line in page_lines(page))]) + "\n"
 
 
-def by_reason(entries: Iterable[Known]) -> dict[str, list[Known]]:
-    bugs: dict[str, list[Known]] = {}
-    for entry in entries:
-        bugs.setdefault(entry.reason, []).append(entry)
-    return bugs
+def drivers_bugs() -> list[Bug]:
+    return list(known_failures.bugs((*loader.bundled(), *loader.socs())))
 
 
-def finding(entries: list[Known], on_soc: bool) -> str:
-    """Entries with one reason are one bug."""
-    first = entries[0]
+def sensors_bugs() -> list[Bug]:
+    return list(known_failures.bugs(loader.sensors()))
+
+
+def cause(bug: Bug) -> str:
+    return cell(bug.reason) + " †" * bug.estimated
+
+
+def finding(bug: Bug) -> str:
+    first = bug.entries[0]
     word = max(re.split(r"[*?]", first.check), key=len).strip(".")
     kernel = next(k for k, release in KERNELS.items() if known.within(first.kernels, release))
-    options = f"`--kernel {'latest' if on_soc else kernel} -k {word}`"
-    return f"| {cell(first.reason)} | {cell(first.kernels) or 'any'} | {options} |"
+    options = f"`--kernel {'latest' if bug.profile in loader.socs() else kernel} -k {word}`"
+    cells = (bug.profile, cause(bug), cell(first.kernels) or "any", bug.state, options)
+    return f"| {' | '.join(cells)} |"
 
+
+def by_severity(bugs: list[Bug]) -> Iterator[tuple[str, list[Bug]]]:
+    """The heading of each section, and its bugs."""
+    for severity in Severity:
+        if own := [bug for bug in bugs if bug.severity is severity]:
+            yield f"\n## {severity.value.capitalize()}\n", own
+
+
+LEGEND = f"""\
+The column *{NEWEST}* gives the state in Linux {NEWEST}: `run` if a run on that kernel showed
+it, and `source` if it was only read there. The [severity](reports.md#severity) is that of a
+recorded run; with †, no such run shows the failure, and it is worked out from the entry."""
+
+FINDINGS_HEAD = f"""\
+# Findings
+
+Where the drivers of the bundled profiles break a clause. Each cause is a model-labelled trace
+to the driver's source in Debian's Linux, and a `known` entry of its profile, from which `make
+docs` writes this page. None has been reported upstream. [Sensor findings](sensor-findings.md)
+has those of the camera sensors.
+
+To see one, give its driver as the profile and add its options. Then `bug` writes it up:
+
+```sh
+v4l2probe vm --strict --profile vivid --kernel 6.12 -k write.whole_frames_are_taken
+v4l2probe bug reports/latest
+```
+
+The bounds under *kernels* rest on Linux 6.1, 6.12 and {NEWEST}: a fault may have come or gone
+in between. {LEGEND}"""
 
 LOG_ONLY = """\
 ## Seen without a failing check
@@ -74,49 +112,58 @@ again."""
 
 
 def findings_page() -> str:
-    lines = [
-        "# Findings\n",
-        "Where the drivers of the bundled profiles break a clause. Each was traced to the",
-        "driver's source in Debian's Linux, and is a `known` entry of its profile, from",
-        "which `make docs` writes this page. None has been reported upstream. To see one, add its",
-        "options to the command under its heading; `v4l2probe repro` can turn most into C.",
-        "The bounds rest on Linux 6.1, 6.12 and 7.3: a fault may have come or gone in between.",
-        "[Sensor findings](sensor-findings.md) has those of the camera sensors.",
-    ]
-    for profile in map(loader.load, (*loader.bundled(), *loader.socs())):
-        if bugs := by_reason(profile.known):
-            lines += [
-                f"\n## {profile.name}\n",
-                f"`v4l2probe vm --profile {profile.name} --strict`\n",
-            ]
-            lines.append("| cause | kernels | options |\n|---|---|---|")
-            lines += (finding(entries, bool(profile.soc)) for entries in bugs.values())
+    lines = [FINDINGS_HEAD]
+    for heading, bugs in by_severity(drivers_bugs()):
+        lines += [
+            heading,
+            f"| driver | cause | kernels | {NEWEST} | options |\n|---|---|---|---|---|",
+        ]
+        lines += map(finding, bugs)
     return "\n".join([*lines, "", LOG_ONLY]) + "\n"
 
 
-SENSORS_HEAD = """\
+SENSORS_HEAD = f"""\
 # Sensor findings
 
-Where the [bundled sensors'](sensors.md) drivers break a clause in Debian's Linux 6.12. Each was
-traced to the driver's source, which is `drivers/media/i2c/NAME.c`, and is a `known` entry of its
-profile, from which `make docs` writes this page. None has been reported upstream. To see one, run
-`v4l2probe vm --profile NAME --strict --destructive -k CHECK`.
-"""
+Where the [bundled sensors'](sensors.md) drivers break a clause in Debian's Linux 6.12. Each
+cause is a model-labelled trace to the driver's source, which is `drivers/media/i2c/NAME.c`, and
+a `known` entry of its profile, from which `make docs` writes this page. None has been reported
+upstream. To see one, run `v4l2probe vm --profile NAME --strict --destructive -k CHECK`.
+
+{LEGEND}"""
 
 
 def sensor_findings_page() -> str:
-    drivers: dict[str, dict[str, list[Known]]] = {}
-    for name in loader.sensors():
-        for reason, entries in by_reason(loader.load(name).known).items():
-            drivers.setdefault(reason, {})[name] = entries
-    lines = [SENSORS_HEAD, "| drivers | cause | checks |\n|---|---|---|"]
-    for reason, having in sorted(drivers.items(), key=lambda item: -len(item[1])):
-        checks = {f"`{entry.check}`": None for entries in having.values() for entry in entries}
-        lines.append(f"| {', '.join(having)} | {cell(reason)} | {', '.join(checks)} |")
+    lines = [SENSORS_HEAD]
+    for heading, bugs in by_severity(sensors_bugs()):
+        shared: dict[tuple[str, str], list[Bug]] = {}
+        for bug in bugs:
+            shared.setdefault((cause(bug), bug.state), []).append(bug)
+        lines += [heading, f"| drivers | cause | {NEWEST} | checks |\n|---|---|---|---|"]
+        for (text, state), having in sorted(shared.items(), key=lambda item: -len(item[1])):
+            checks = {f"`{entry.check}`": None for bug in having for entry in bug.entries}
+            names = ", ".join(bug.profile for bug in having)
+            lines.append(f"| {names} | {text} | {state} | {', '.join(checks)} |")
     return "\n".join(lines) + "\n"
 
 
+def readme() -> str:
+    """The README, with the table of what was found counted again."""
+    rows = ["| found in | drivers | critical | major | minor |", "|---|--:|--:|--:|--:|"]
+    for name, bugs in (
+        ("[USB, virtual and SoC drivers](docs/findings.md)", drivers_bugs()),
+        ("[camera sensor drivers](docs/sensor-findings.md)", sensors_bugs()),
+    ):
+        counts = [sum(bug.severity is severity for bug in bugs) for severity in Severity]
+        cells = (name, len({bug.profile for bug in bugs}), *counts)
+        rows.append(f"| {' | '.join(map(str, cells))} |")
+    before, start, rest = README.read_text(encoding="utf-8").partition("<!-- make docs -->\n")
+    return before + start + "\n".join(rows) + "\n\n" + rest[rest.index("<!-- end -->") :]
+
+
 PAGES = {
+    README: readme,
+    DOCS / "commands.md": command_reference.page,
     DOCS / "clauses.md": clauses_page,
     DOCS / "findings.md": findings_page,
     DOCS / "sensor-findings.md": sensor_findings_page,

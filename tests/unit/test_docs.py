@@ -12,7 +12,7 @@ from v4l2probe import cli
 from v4l2probe.report.outcomes import outcome_of
 from v4l2probe.results.model import Status
 
-PAGES = [ROOT / "README.md", ROOT / "reports/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "reports/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.mark.parametrize("path", generated_docs.PAGES, ids=lambda path: path.name)
@@ -24,6 +24,28 @@ def test_generated_pages_are_current(path):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_to_sections_lead_somewhere(page):
+    def sections(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+    links = re.findall(r"\]\(((?:[\w./-]+\.md)?)#([^)]+)\)", page.read_text())
+    assert [
+        (to, at) for to, at in links if at not in sections(page.parent / to if to else page)
+    ] == []
+
+
+def test_troubleshooting_quotes_messages_that_exist():
+    source = "".join(path.read_text() for path in ROOT.glob("v4l2probe/**/*.py"))
+    source = re.sub(r'"\s+f?"', "", source).replace("{path}", "/dev/video0")
+    quoted = re.findall(
+        r"^\| `([^`.]+)`", (ROOT / "docs/troubleshooting.md").read_text(), re.MULTILINE
+    )
+    assert len(quoted) > 10
+    assert [text for text in quoted if text not in source] == []
 
 
 def test_every_command_in_the_manual_parses():

@@ -133,7 +133,7 @@ def _of_sentence(text: str) -> Symptom | None:
 
 def _of_words(text: str, result: Result) -> Symptom:
     """Words alone may fit many bugs, so they are told apart by their clause."""
-    hung = Severity.CRITICAL if " was still blocked " in text else None
+    hung = Severity.CRITICAL if " was still blocked" in text else None
     text = re.sub(r"\b[A-Z_]+\([^()]*\)", lambda call: _subject(call[0]), _WHERE.sub("", text))
     words = " ".join(_VARYING.sub(lambda found: found["kept"] or "N", text).split())
     return Symptom(f"{next(iter(result.clauses), result.id)}: {words}".rstrip(": "), hung)
