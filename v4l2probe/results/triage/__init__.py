@@ -16,12 +16,11 @@ from v4l2probe.uapi.names import named
 
 def assessed(result: Result, clauses: Mapping[str, Clause]) -> Result:
     """The result with names in its calls and, if it is a failure, a severity and a finding."""
-    calls = tuple(
-        call if (text := named(call.text)) == call.text else replace(call, text=text)
-        for call in result.calls
-    )
-    notes = tuple(map(named, result.notes))
-    result = replace(result, message=named(result.message), notes=notes, calls=calls)
+    texts = (result.message, *result.notes, *(call.text for call in result.calls))
+    if tuple(map(named, texts)) != texts:
+        calls = tuple(replace(call, text=named(call.text)) for call in result.calls)
+        notes = tuple(map(named, result.notes))
+        result = replace(result, message=named(result.message), notes=notes, calls=calls)
     if result.status not in BROKEN or (result.severity and result.finding):
         return result
     found = symptoms(result)
