@@ -1,5 +1,7 @@
 """Sensor drivers on the emulated board."""
 
+import re
+
 import pytest
 
 from tests.commands import PROFILES, ROOT
@@ -47,6 +49,7 @@ def test_an_oops_that_wedges_the_sensor_costs_only_a_boot(tmp_path):
     outcome.assert_complete()
     assert outcome.having("fail", "error", "notrun") == []
     assert "NULL pointer" in outcome.result("sensor", "subdev.unsupported_format.huge").message
+    assert re.search(r"\n   1  critical  BUG: kernel NULL .* in .*\[imx283\]\n", outcome.output)
     streamed = outcome.result("receiver", "streamon.every_buffer_is_used.capture-mmap")
     assert streamed.status is Status.PASS
 

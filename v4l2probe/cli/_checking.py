@@ -40,7 +40,7 @@ def add_targets(parser: argparse.ArgumentParser) -> None:
         "--device",
         **many,
         metavar="NODE",
-        help="/dev/mediaN selects all nodes of that device",
+        help="check this node; /dev/mediaN selects all nodes of that device",
     )
     add("--all", action="store_true", help="check every node")
     others = "with vm also sensors and SoC blocks, such as imx219 and hantro"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from v4l2probe.report import escape, evidence, findings, mail, verdict
 from v4l2probe.report.findings import Finding
 from v4l2probe.results.model import Run, Status, count
@@ -12,7 +14,7 @@ _ITEMS = 25
 def render(run: Run) -> str:
     run, found = verdict.for_people(run), findings.findings(run)
     lines = mail.wrap(evidence.setting(run), 0, 2)
-    lines += _section(findings.tally(found), [_finding(run, finding) for finding in found])
+    lines += _section(findings.tally(found), list(_findings(run, found)))
     lines.append("")
     identities = evidence.identities(run)
     for name, results in verdict.by_device(run.results).items():
@@ -41,11 +43,15 @@ def _section(title: str, items: list[str]) -> list[str]:
     return ["", heading, *(line for bullet in bullets for line in bullet)] if items else []
 
 
-def _finding(run: Run, finding: Finding) -> str:
-    first = finding.results[0]
-    note = ", a convention" if verdict.is_convention(run, first) else ""
-    cited = f"[{evidence.some(finding.clauses or (first.id,), 2)}{note}]"
-    return f"{findings.line(finding)} {cited} {first.reason}"
+def _findings(run: Run, found: list[Finding]) -> Iterator[str]:
+    """The cause of several known findings is given with the first."""
+    given = set()
+    for finding in found:
+        first = finding.results[0]
+        note = ", a convention" if verdict.is_convention(run, first) else ""
+        cited = f"[{evidence.some(finding.clauses or (first.id,), 2)}{note}]"
+        yield f"{findings.line(finding)} {cited} {'' if first.reason in given else first.reason}"
+        given.add(first.reason)
 
 
 def _gaps(run: Run, status: Status) -> list[str]:
