@@ -8,7 +8,7 @@ from tests.unit import failures, runs
 from tests.unit.runs import ioctl
 from v4l2probe import report
 from v4l2probe.report.html import intervals, timeline
-from v4l2probe.results.model import Call, Result, Status
+from v4l2probe.results.model import Call, Result, Status, Thumbnail
 
 
 @pytest.fixture(scope="module")
@@ -67,6 +67,32 @@ def test_checks_for_other_kinds_of_node_are_left_out(show):
     assert browser.totals(page)["skip"] == 1
     assert "not a node of the role" not in page.content()
     assert "leaves out 1 check for other kinds" in page.inner_text("#gaps")
+
+
+def test_a_failure_shows_the_expected_and_the_seen_picture(show):
+    pictures = (
+        Thumbnail("Expected: <b>bars", 2, 2, "ff0000ff0000" + "0000ff00ff00"),
+        Thumbnail("Seen: YUYV", 2, 1, "0000ffff0000"),
+        Thumbnail("Damaged", 1, 1, '"/><a '),
+    )
+    run = runs.ordinary()
+    results = [replace(r, pictures=pictures) if r.status is Status.FAIL else r for r in run.results]
+    page = show(runs.as_read(replace(run, results=tuple(results))), viewport=browser.PHONE)
+    page.evaluate("document.querySelectorAll('.finding details').forEach(d => d.open = true)")
+    figures = page.locator(".finding.fail .pictures figure")
+
+    def colour(figure, across, down):
+        (svg := figures.nth(figure).locator("svg")).scroll_into_view_if_needed()
+        box = svg.bounding_box()
+        spot = box["x"] + across * box["width"], box["y"] + down * box["height"]
+        return page.evaluate("at => document.elementFromPoint(...at).getAttribute('fill')", spot)
+
+    assert figures.locator("figcaption").all_inner_texts() == [each.label for each in pictures]
+    corners = [colour(0, across, down) for down in (0.25, 0.75) for across in (0.25, 0.75)]
+    assert corners == ["#ff0000", "#ff0000", "#0000ff", "#00ff00"]
+    assert [colour(1, across, 0.5) for across in (0.25, 0.75)] == ["#0000ff", "#ff0000"]
+    assert figures.nth(2).locator("svg *").count() == 0
+    assert not browser.overflows(page)
 
 
 def test_every_status_has_a_sign_of_its_own(show):

@@ -101,6 +101,7 @@ def test_text_stays_text(load, name):
         ("feeder: {command: [feed, {node}]}", "command[1]: expected one value"),
         ('feeder: {command: ["a\\0"]}', "NUL"),
         ("levers: {starve: {control: a, command: [b]}}", "either `control` or `command`"),
+        ("levers: {colour-bars: {command: [a], entity: b}}", "entity: goes only with `control`"),
         ("levers: {starve: {control: a, release: [b]}}", "release: goes only with `command`"),
         ("levers: {starve: []}", "has no action"),
         ("role: video-capture", "role: "),

@@ -12,7 +12,7 @@ import jinja2
 from markupsafe import Markup
 
 from v4l2probe.report import escape, evidence, findings, verdict
-from v4l2probe.report.html import intervals, matrix, timeline
+from v4l2probe.report.html import intervals, matrix, thumbnails, timeline
 from v4l2probe.results.model import Key, Run, Status, concern, count
 
 # Beyond this many, a result is listed without its evidence, so that the page still opens quickly.
@@ -94,6 +94,7 @@ def _environment() -> jinja2.Environment:
         shorten=escape.shorten,
         timeline=timeline.timeline,
         plot=intervals.plot,
+        outlines=thumbnails.paths,
     )
     return environment
 
