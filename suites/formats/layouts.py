@@ -35,6 +35,11 @@ def _group(text: str) -> Group:
     return Group(total, "big" if big else "little", samples)
 
 
+@cache
+def _model(fields: str) -> str:
+    return next((each for each in ("rgb", "hsv", "yuv", "y") if set(each) <= set(fields)), "")
+
+
 class Layout(NamedTuple):
     fields: str
     """The group of each plane, with `/` between planes.
@@ -58,9 +63,7 @@ class Layout(NamedTuple):
     @property
     def model(self) -> str:
         """The components that make a colour, or nothing if the pixels are no colours."""
-        models = ("rgb", "hsv", "yuv", "y")
-        found = next((model for model in models if set(model) <= set(self.fields)), "")
-        return "rgb" if self.mosaic else found
+        return "rgb" if self.mosaic else _model(self.fields)
 
     @property
     def depth(self) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from colorsys import hsv_to_rgb, rgb_to_hsv
+from operator import sub
 from typing import Any, NamedTuple
 
 from v4l2probe.constants import Colorspace, HsvEnc, Quantization, YcbcrEnc
@@ -34,7 +35,7 @@ def clipped(colour: Colour) -> Colour:
 
 
 def distance(one: Colour, other: Colour) -> float:
-    return max(abs(a - b) for a, b in zip(one, other, strict=True))
+    return max(map(abs, map(sub, one, other)))
 
 
 class Encoding(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 from v4l2probe import Bench, Failed, untested_unless
@@ -92,12 +92,12 @@ class Expected:
             y = area.top + inset + round(v * (area.height - 1 - 2 * inset))
             if origin := self._origin(x, y, inset):
                 middle = reference.components(*origin)
-                around = (
-                    reference.components(column, line)
-                    for column in (max(origin[0] - dx, 0), min(origin[0] + dx, right))
-                    for line in (max(origin[1] - dy, 0), min(origin[1] + dy, bottom))
-                )
-                if all(each == middle or distance(each, middle) <= _FLAT for each in around):
+                columns = max(origin[0] - dx, 0), min(origin[0] + dx, right)
+                for spot in product(columns, (max(origin[1] - dy, 0), min(origin[1] + dy, bottom))):
+                    near = reference.components(*spot)
+                    if near != middle and distance(near, middle) > _FLAT:
+                        break
+                else:
                     yield Point(x, y, reference.encodings[0].decode(middle))
 
     @cached_property
@@ -120,16 +120,12 @@ class Expected:
         allowed = self.accuracy.tolerance + sum(
             256 >> depth for each in (seen, self.reference) if (depth := each.layout.depth) < 8
         )
-        found = [(point, seen.components(point.x, point.y)) for point in self.points]
+        pairs = [(seen.components(x, y), colour) for x, y, colour in self.points]
         best = self.points
         for encoding in encodings or seen.encodings:
-            errors: dict[tuple[Colour, Colour], float] = {}
-            for point, parts in found:
-                if (parts, point.colour) not in errors:
-                    errors[parts, point.colour] = encoding.error(parts, point.colour)
-            wrong = [point for point, parts in found if errors[parts, point.colour] > allowed]
-            if not wrong:
+            if not (bad := {pair for pair in set(pairs) if encoding.error(*pair) > allowed}):
                 return []
+            wrong = [point for point, pair in zip(self.points, pairs, strict=True) if pair in bad]
             best = min(best, wrong, key=len)
         return best
 

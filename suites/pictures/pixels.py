@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from v4l2probe import Failed, expect, fourcc, untested_unless
@@ -59,29 +59,33 @@ class Picture:
         self.is_pattern = False
         """Whether it is certain not to be what a camera saw."""
 
-    def has(self, component: str) -> bool:
-        return component in self._homes
+    def _read(self, components: str, x: int, y: int) -> Colour:
+        found, last = [], None
+        for component in components:
+            if (plane := self._homes[component]) is not last:
+                memory, start, stride, group, size, pixels, down = last = plane
+                start += y // down * stride + x // pixels * size
+                if len(data := self.data[memory]) < start + size:
+                    raise Failed(
+                        f"in {self.name}, pixel ({x}, {y}) is at byte {start} of plane {memory}, "
+                        f"whose data ends at {len(data)}"
+                    )
+                word = int.from_bytes(data[start : start + size], group.order)
+            samples = group.samples[component]
+            shift, bits = samples[x % pixels * len(samples) // pixels]
+            found.append((word >> shift & (1 << bits) - 1) * 256 / (1 << bits))
+        return tuple(found)
 
     def sample(self, component: str, x: int, y: int) -> float:
-        memory, start, stride, group, size, pixels, down = self._homes[component]
-        start += y // down * stride + x // pixels * size
-        word = self.data[memory][start : start + size]
-        if len(word) < size:
-            raise Failed(
-                f"in {self.name}, pixel ({x}, {y}) is at byte {start} of plane {memory}, "
-                f"whose data ends at {len(self.data[memory])}"
-            )
-        samples = group.samples[component]
-        shift, bits = samples[x % pixels * len(samples) // pixels]
-        return (int.from_bytes(word, group.order) >> shift & (1 << bits) - 1) * 256 / (1 << bits)
+        return self._read(component, x, y)[0]
 
     def components(self, x: int, y: int) -> Colour:
-        if mosaic := self.layout.mosaic:
-            # The green is the pixel's own or its neighbour's, so that both kinds get looked at.
-            left, top = min(x, self.rect.width - 2) & ~1, min(y, self.rect.height - 2) & ~1
-            places = mosaic.index("r"), mosaic.index("g", y % 2 * 2), mosaic.index("b")
-            return tuple([self.sample("y", left + n % 2, top + n // 2) for n in places])
-        return tuple([self.sample(name, x, y) for name in self._model])
+        if not (mosaic := self.layout.mosaic):
+            return self._read(self._model, x, y)
+        # The green is that of the pixel's own line, so that both kinds get looked at.
+        left, top = min(x, self.rect.width - 2) & ~1, min(y, self.rect.height - 2) & ~1
+        places = mosaic.index("r"), mosaic.index("g", y % 2 * 2), mosaic.index("b")
+        return tuple([self._read("y", left + n % 2, top + n // 2)[0] for n in places])
 
     def colour(self, x: int, y: int) -> Colour:
         return self.encodings[0].decode(self.components(x, y))
@@ -89,15 +93,14 @@ class Picture:
     def paint(self, chart: Chart) -> Picture:
         """Fills `data`. Padding is zero."""
         width, height = self.rect.width, self.rect.height
+        parities = 2 if self.layout.mosaic else 1
         memories = [bytearray(plane.sizeimage) for plane in planes(self.format)]
         for plane in self._planes:
-            lines: dict[tuple[int, int], bytes] = {}
-            for y in range(0, height, plane.down):
-                key = y * len(chart) // height, y % 2 if self.layout.mosaic else 0
-                if key not in lines:
-                    lines[key] = self._line(plane, chart[key[0]], key[1], width)
-                start = plane.start + y // plane.down * plane.stride
-                memories[plane.memory][start : start + len(lines[key])] = lines[key]
+            rows = [[self._line(plane, row, n, width) for n in range(parities)] for row in chart]
+            data = b"".join(
+                [rows[y * len(chart) // height][y % parities] for y in range(0, height, plane.down)]
+            )
+            memories[plane.memory][plane.start : plane.start + len(data)] = data
         self.data, self.is_pattern = [bytes(memory) for memory in memories], True
         return self
 
@@ -105,8 +108,9 @@ class Picture:
         # A cell starts at a multiple of the pixels that share bytes, or share a mosaic.
         step = max(plane.pixels, 2 if self.layout.mosaic else 1)
         line = b""
-        for cell, run in groupby(range(0, width, step), lambda x: x * len(cells) // width):
-            encoded = self.encodings[0].encode(cells[cell])
+        starts = [-(-n * width // (len(cells) * step)) for n in range(len(cells) + 1)]
+        for cell, (start, end) in zip(cells, pairwise(starts), strict=True):
+            encoded = self.encodings[0].encode(cell)
             parts = dict(zip(self._model, encoded, strict=True)) | {"a": 255, "p": 255}
             pair = [parts[name] for name in self.layout.mosaic[2 * parity :][:2]]
             unit = b""
@@ -117,5 +121,5 @@ class Picture:
                         level = pair[(number + n) % 2] if pair else parts[name]
                         word |= min(round(level * (1 << bits) / 256), (1 << bits) - 1) << shift
                 unit += word.to_bytes(plane.size, plane.group.order)
-            line += unit * len(list(run))
-        return line[: plane.stride]
+            line += unit * (end - start)
+        return line[: plane.stride].ljust(plane.stride, b"\0")

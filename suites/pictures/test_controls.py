@@ -16,7 +16,8 @@ from .choice import faithful_first, is_raw, one_of_each
 from .colours import Colour, Encoding, distance
 from .comparison import Expected, Stage, unchanged
 from .pixels import Picture
-from .sources import PATTERN, PROCESSED, Converter, Source, source_for
+from .painted import Converter, source_for
+from .sources import PATTERN, PROCESSED, Source
 from .trials import Trials, expect_undone
 
 _FLIPS: dict[int, tuple[int, bool, bool]] = {

@@ -18,10 +18,8 @@ from .choice import (
 )  # fmt: skip
 from .comparison import Expected, unchanged
 from .pixels import Picture
-from .sources import (
-    BARS, KNOWN, NO_PADDING, ROUGH, Converter, Painted, Pattern, Source, has_lever, route_name,
-    source_for,
-)  # fmt: skip
+from .painted import Converter, Painted, route_name, source_for
+from .sources import BARS, KNOWN, NO_PADDING, ROUGH, Pattern, Source, has_lever
 from .trials import Trials
 
 VOTERS = 3

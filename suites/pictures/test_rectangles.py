@@ -8,7 +8,8 @@ from ..formats.configurations import find_connector
 from ..formats.rectangles import Rect
 from ..formats.requests import changed, code_of
 from .comparison import Expected, Stage
-from .sources import KNOWN, PROCESSED, Converter, Painted, Source, source_for
+from .painted import Converter, Painted, source_for
+from .sources import KNOWN, PROCESSED, Source
 from .trials import Trials, expect_undone
 
 POINTS = 96

@@ -9,8 +9,9 @@ from suites.formats.layouts import LAYOUTS
 from suites.formats.rectangles import Rect
 from suites.pictures.colours import Encoding, distance
 from suites.pictures.comparison import Expected, Stage, unchanged
+from suites.pictures.painted import CHART
 from suites.pictures.pixels import Picture, is_readable
-from suites.pictures.sources import CHART, EXACT, FILTERED, Pattern
+from suites.pictures.sources import EXACT, FILTERED, Pattern
 from v4l2probe import Failed, Untested, fourcc, structs
 from v4l2probe.constants import BufType, Colorspace, Field, Quantization, YcbcrEnc
 

@@ -69,7 +69,7 @@ def stripes() -> Source:
     return paint
 
 
-def _sibling_nodes(bench: Resources) -> Iterator[str]:
+def sibling_nodes(bench: Resources) -> Iterator[str]:
     """The other video nodes of this media device or bus device. No other is opened."""
     graph, nodes = bench.info.graph, Path("/sys/class/video4linux")
     paths = {entity.path for entity in graph.entities if not entity.is_subdev} if graph else set()
@@ -117,7 +117,7 @@ def _encode(
 
 def _from_encoder(bench: Resources, formats: Sequence[str], size: tuple[int, int]) -> Clip | str:
     obstacle = f"there is no built-in stream, and no encoder, of {' or '.join(formats)}"
-    for path in _sibling_nodes(bench):
+    for path in sibling_nodes(bench):
         bench.allow(2 * bench.patience)
         try:
             with bench.scratch() as scratch:

@@ -2,10 +2,10 @@
 
 from tests.mutants.mutant import alters, mutant
 from v4l2probe import fourcc
+from v4l2probe.constants import BufType, Cid, Colorspace, Quantization, SelTarget
 from v4l2probe.device.buffer import planes_of
 from v4l2probe.device.formats import picture
 from v4l2probe.uapi import ioctls
-from v4l2probe.uapi.constants import BufType, Cid, Colorspace, Quantization, SelTarget
 
 FORMATS = ioctls.S_FMT, ioctls.G_FMT
 SAME, PADDED = "picture.formats_hold_the_same_picture", "picture.padded_lines_hold_the_same_picture"
@@ -116,3 +116,10 @@ def scales_to_another_height(call):
         call.real()
         pix = call.argument.fmt.pix
         pix.height -= 8 * (pix.width != 192)
+
+
+for check in ("encoded_picture_decodes_to_itself", "every_format_survives_coding"):
+    misprogrammed(
+        f"picture.{check}", "chroma_planes_swapped", "pixelformat", instead("YU12", "YV12"),
+        BufType.VIDEO_OUTPUT, on="vicodec-encoder",
+    )  # fmt: skip
