@@ -35,7 +35,7 @@ def clipped(colour: Colour) -> Colour:
 
 
 def distance(one: Colour, other: Colour) -> float:
-    return max(map(abs, map(sub, one, other)))
+    return float(max(map(abs, map(sub, one, other))))
 
 
 class Encoding(NamedTuple):

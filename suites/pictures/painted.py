@@ -82,7 +82,7 @@ class Painted(Source):
 
     def _start(self) -> None:
         for queue in self.queues:
-            queue.allocate(3 if self.virtual else 4)
+            queue.allocate(2 if self.virtual else 4)
         write(self.chart, self.output)
         self.output.start()
         self.capture.start()

@@ -138,15 +138,17 @@ class Source:
     def _feed(self) -> None:
         """Keeps the output going, if there is one."""
 
-    def _next(self) -> Picture:
-        for _ in range(_MOST_ERRORS):
-            self._feed()
+    def _frames(self) -> Iterator[Picture]:
+        errors = 0
+        while errors < _MOST_ERRORS:
             buffer = self.capture.buffer_of(frame := self.capture.dequeue())
-            seen = Picture(self.capture.format, buffer.payload(frame))
-            self.capture.enqueue(buffer)
-            if not frame.is_error:
+            errors = errors + 1 if frame.is_error else 0
+            if not errors:
+                seen = Picture(self.capture.format, buffer.payload(frame))
                 seen.is_pattern = self.virtual or self.bench.info.is_m2m
-                return seen
+                yield seen
+            self.capture.enqueue(buffer)
+            self._feed()
         raise Failed("every buffer is flagged ERROR")
 
     @contextmanager
@@ -154,7 +156,7 @@ class Source:
         self.bench.allow(self.bench.patience + self.settling * self.bench.pace.interval)
         try:
             self._start()
-            yield islice(iter(self._next, None), self.settling, None)
+            yield islice(self._frames(), self.settling, None)
         finally:
             for queue in reversed(self.queues):
                 queue.close()

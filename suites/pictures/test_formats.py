@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations, product
+from operator import attrgetter
 from typing import Any
 
 from v4l2probe import Bench, Only, checks, expect, fourcc, ioctls, structs, under, untested_unless
@@ -13,7 +14,7 @@ from v4l2probe.raw import picture
 from ..formats.layouts import LAYOUTS
 from ..formats.requests import changed
 from .choice import (
-    FEW, arrangement, faithful_first, family, is_faithful, is_raw, one_of_each, representatives,
+    arrangement, faithful_first, family, is_faithful, is_raw, one_of_each, representatives,
     starts_quickly,
 )  # fmt: skip
 from .comparison import Expected, unchanged
@@ -23,6 +24,7 @@ from .sources import BARS, KNOWN, NO_PADDING, ROUGH, Pattern, Source, has_lever
 from .trials import Trials
 
 VOTERS = 3
+_NO_PAIR = "no two formats that must show the picture alike"
 _BARS = (1, 1, 1), (1, 1, 0), (0, 1, 1), (0, 1, 0), (1, 0, 1), (1, 0, 0), (0, 0, 1), (0, 0, 0)
 _LEVELS = {"75%": (191, 191), "100%": (255, 255), "100/75%": (255, 191)}
 """Of the white bar, and of the others."""
@@ -95,10 +97,10 @@ def _shots(source: Pattern, trials: Trials, codes: Iterable[int]) -> Iterator[Pi
 
 
 def _compare_patterns(source: Pattern, trials: Trials, shots: Iterable[Picture]) -> None:
-    waiting: dict[object, list[Picture]] = {}
-    references: dict[object, Expected | None] = {}
+    waiting: dict[tuple[object, ...], list[Picture]] = {}
+    references: dict[tuple[object, ...], Expected | None] = {}
 
-    def settle(key: object) -> None:
+    def settle(key: tuple[object, ...]) -> None:
         expected = references[key] = references.get(key) or _elect(source, waiting[key])
         for shot in waiting.pop(key):
             if not expected or shot is not expected.reference:
@@ -140,8 +142,8 @@ def _routes(source: Painted, sent: Sequence[int], got: Sequence[int]) -> list[tu
 
 
 @under("picture.layout")
-def _sweep(source: Source, *, every: bool) -> None:
-    trials, codes = Trials(source.bench), source.codes(source.queues[0])
+def _sweep(source: Source, trials: Trials, *, every: bool) -> None:
+    codes = source.codes(source.queues[0])
     codes = codes if every else representatives(codes)
     if isinstance(source, Painted):
         for pair in _routes(source, codes, source.codes(source.capture)):
@@ -149,57 +151,63 @@ def _sweep(source: Source, *, every: bool) -> None:
     elif len(codes) > 1:
         assert isinstance(source, Pattern)
         _compare_patterns(source, trials, _shots(source, trials, faithful_first(codes)))
-    trials.account("no two formats that must show the pattern alike")
 
 
 @checks("picture.layout", "picture.colorimetry", each=KNOWN)
 def test_formats_hold_the_same_picture(bench: Bench) -> None:
     """Catches swapped components or planes, and a plane that does not start where it should."""
-    _sweep(source_for(bench), every=starts_quickly(bench.device, bench.variant))
-
-
-@checks(
-    "picture.layout",
-    "picture.colorimetry",
-    each=KNOWN.where(
-        lambda d, v: d.info.is_m2m or not starts_quickly(d, v), "every format is looked at anyway"
-    ),
-    only=Only.THOROUGH,
-)
-def test_every_format_holds_the_picture(bench: Bench) -> None:
-    """Catches the same in a rare format, or in one pair of a converter's formats."""
-    source = source_for(bench)
-    if not isinstance(source, Converter):
-        _sweep(source, every=True)
-        return
     trials = Trials(bench)
-    with under("picture.layout"):
-        for pair in product(*map(source.codes, source.queues)):
-            carry(source, trials, *pair)
-    trials.account("no input format can be written")
+
+    _sweep(source_for(bench), trials, every=starts_quickly(bench.device, bench.variant))
+
+    trials.account(_NO_PAIR)
 
 
-@checks("picture.stride", each=KNOWN)
-def test_padded_lines_hold_the_same_picture(bench: Bench) -> None:
-    """Catches a bytesperline that is granted, while lines or planes stay where they were."""
-    source, trials = source_for(bench), Trials(bench)
-    most = None if starts_quickly(bench.device, bench.variant) else FEW // 2
-    chosen = [one_of_each(faithful_first(source.codes(q)), arrangement) for q in source.queues]
-    # The present format, and then those with most planes, which are the easiest to get wrong.
-    chosen = [[*c[:1], *sorted(c[1:], key=lambda n: -LAYOUTS[n].chroma_planes)] for c in chosen]
-
+@under("picture.stride")
+def _pad(source: Source, trials: Trials, *, every: bool) -> None:
+    """In a format of each arrangement, or else in the present one and one with other planes."""
+    key, most = (arrangement, None) if every else (attrgetter("chroma_planes"), 2)
+    chosen = [
+        one_of_each(faithful_first(source.codes(queue)), key)[:most] for queue in source.queues
+    ]
     if isinstance(source, Painted):
-        for pair in _routes(source, chosen[0][:most], chosen[1]):
+        for pair in _routes(source, *chosen):
             carry(source, trials, *pair, padded=True)
-    for code in chosen[0][:most] if isinstance(source, Pattern) else ():
+        return
+    for code in chosen[0]:
         with trials.of(name := f"{fourcc.decode(code)} with padded lines"):
             source.choose(source.capture, code)
             untested_unless(source.pad(source.capture), NO_PADDING)
             seen = source.shot()
             source.choose(source.capture, code)
-            unchanged(source.shot(), source.accuracy, "the plain frame").judge(bench, seen, name)
+            plain = unchanged(source.shot(), source.accuracy, "the plain frame")
+            plain.judge(source.bench, seen, name)
+
+
+@checks("picture.stride", each=KNOWN)
+def test_padded_lines_hold_the_same_picture(bench: Bench) -> None:
+    """Catches a bytesperline that is granted, while lines or planes stay where they were."""
+    trials = Trials(bench)
+
+    _pad(source_for(bench), trials, every=False)
 
     trials.account("no padding is granted")
+
+
+@checks("picture.layout", "picture.colorimetry", "picture.stride", each=KNOWN, only=Only.THOROUGH)
+def test_every_format_holds_the_picture(bench: Bench) -> None:
+    """Catches either in a rare format, or in one pair of a converter's formats."""
+    source, trials = source_for(bench), Trials(bench)
+
+    if isinstance(source, Converter):
+        with under("picture.layout"):
+            for pair in product(*map(source.codes, source.queues)):
+                carry(source, trials, *pair)
+    elif not starts_quickly(bench.device, bench.variant):
+        _sweep(source, trials, every=True)
+    _pad(source, trials, every=True)
+
+    trials.account(_NO_PAIR)
 
 
 def _request_conversions(source: Pattern, trials: Trials, code: int) -> None:

@@ -61,9 +61,10 @@ class Levers:
         if action.entity:
             path = with_node(self._device.info.graph, action.entity).path
             subdev = undo.enter_context(Node(path))
-            node, control = lambda: subdev, subdev.query_control(action.control)
+            control = subdev.query_control(action.control)
         else:
-            node, control = self._node, control_named(self._device.info, action.control)
+            control = control_named(self._device.info, action.control)
+        node: Callable[[], Node] = (lambda: subdev) if action.entity else self._node
         if control.is_setting:
             undo.callback(self._put_back, node, control, get_control(node(), control))
         set_control(node(), control, action.value)

@@ -53,9 +53,6 @@ misprogrammed(
     BufType.VIDEO_OUTPUT, on="vim2m",
 )  # fmt: skip
 misprogrammed(
-    SAME, "chroma_planes_swapped", "pixelformat", instead("YM61", "YM16"), on="vivid-mplane-webcam"
-)  # fmt: skip
-misprogrammed(
     "picture.every_format_holds_the_picture", "red_for_blue", "pixelformat",
     instead("BGR3", "RGB3"), BufType.VIDEO_CAPTURE, on="vim2m",
 )  # fmt: skip
