@@ -28,7 +28,6 @@ _CORNERS = list(product((255.0, 0.0), repeat=3))
 _COLOURS: list[Colour] = [*_CORNERS, *product((192.0, 64.0), repeat=3)]
 CHART = [[_COLOURS[(7 * (4 * row + column)) % 16] for column in range(4)] for row in range(4)]
 """Sixteen colours, so that no flip or shift gives the same picture."""
-_CONVERTED_SIZE = {"width": 192, "height": 128}
 _PASSED_ON = ("width", "height", "colorspace", "xfer_func")
 
 
@@ -95,7 +94,8 @@ class Painted(Source):
 
 
 class Converter(Painted):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, width: int = 192, height: int = 128) -> None:
+        self._size = {"width": width, "height": height}
         bench.warm_up(memory=Memory.MMAP)
         kinds = (side(bench.info, output=each).type for each in (True, False))
         super().__init__(bench, *(bench.queue(kind, Memory.MMAP) for kind in kinds))
@@ -106,7 +106,7 @@ class Converter(Painted):
 
     def carry(self, sent: int, got: int, *, padded: bool = False, **members: int) -> None:
         """In BT.601 unless `members` say otherwise, since any converter has that."""
-        members = {**_CONVERTED_SIZE, "colorspace": Colorspace.SMPTE170M, "xfer_func": 0, **members}
+        members = {**self._size, "colorspace": Colorspace.SMPTE170M, "xfer_func": 0, **members}
         super().carry(sent, got, padded=padded, **members)
         kinds = {family(Picture(queue.format), virtual=False)[1:] for queue in self.queues}
         untested_unless(self.virtual or len(kinds) == 1, "the driver chooses how colours come out")

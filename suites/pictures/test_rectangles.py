@@ -93,7 +93,8 @@ def test_rectangles_select_the_picture(bench: Bench) -> None:
 @checks("picture.rectangles", each=KNOWN.m2m)
 def test_scaling_keeps_the_whole_picture(bench: Bench) -> None:
     """Catches a converter that grants another size, and then crops, or steps by a rounded ratio."""
-    source, trials = Converter(bench), Trials(bench)
+    # In a larger picture, less of each cell is too close to an edge to be judged.
+    source, trials = Converter(bench, 480, 320), Trials(bench)
     skip_unless(next(source.plain_routes(), None), "no format can be both written and read")
     width, height = size_of(source.output.format)
 

@@ -83,6 +83,9 @@ def test_metadata_comes_while_the_video_node_is_kept_streaming(new):
 def test_the_levers_and_controls_work(new):
     for clause in ("streamon.failure-keeps-buffers", "control.set", "event.flags-change"):
         assert statuses(new.run, clause) == {Status.PASS}, clause
+    assert [r.status for r in new.run.results if "colour_bars" in r.id and r.device == CAMERA] == [
+        Status.PASS
+    ]
     assert [r.id for r in new.run.results if "had no effect" in r.message] == []
 
 

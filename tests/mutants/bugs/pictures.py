@@ -112,7 +112,7 @@ def scales_to_another_height(call):
     if call.argument.type == BufType.VIDEO_CAPTURE:
         call.real()
         pix = call.argument.fmt.pix
-        pix.height -= 8 * (pix.width != 192)
+        pix.height -= pix.height // 10 * (pix.width != 480)
 
 
 for check in ("encoded_picture_decodes_to_itself", "every_format_survives_coding"):
