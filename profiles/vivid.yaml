@@ -148,6 +148,30 @@ known:
     device: vivid-*output
     seen: that is a multiple of 2
     reason: vivid_try_fmt_vid_out() does not round the width or height to the chroma subsampling.
+  - check: format.formats_on_other_connectors
+    device: vivid-*
+    seen: that is a multiple of 2
+    reason: On the inputs that scale, vivid_try_fmt_vid_cap() does not round the width to the chroma
+      subsampling. vivid_try_fmt_vid_out() rounds neither the width nor the height.
+  - check: frameintervals.earlier_interval_leaves_no_trace
+    device: vivid-*webcam
+    seen: is not among the
+    reason: vivid_s_fmt_vid_cap() counts the intervals of the old size, not of the new one, before it
+      limits the present interval to them.
+  - check: parm.claims_agree
+    device: vivid-*output
+    seen: gave ENOTTY
+    reason: vivid_vid_out_g_parm() reports TIMEPERFRAME, but vidioc_s_parm() returns ENOTTY on an output.
+  - check: buffer.no_call_outgrows_the_buffers
+    device: vivid-*output
+    seen: "S_FMT of a stride on output 1"
+    reason: With buffers allocated on an HDMI output, vivid_s_fmt_vid_out() does not compare bytesperline.
+      It returns the new stride as granted, and keeps the old one.
+  - check: selection.earlier_rectangle_leaves_no_trace
+    device: vivid-*output
+    seen: after COMPOSE was set to
+    reason: vivid_vid_out_s_selection() enlarges the crop rectangle to what the scaler needs for the
+      compose rectangle, and does not move it back inside the image.
   - check: selection.bounds_in_the_buffer_are_the_image
     device: vivid-*
     seen: _BOUNDS is 16384x8640

@@ -18,7 +18,11 @@ from .scopes import MAPPING
 def test_exports_the_plane(bench: Bench, bare_queue: Queue) -> None:
     """Catches a descriptor for a copy or for another plane, and one that leaks across exec()."""
     last = allocate(bare_queue)[-1]
-    syscalls.close(export(bare_queue).argument.fd)
+    # A queue that exports one buffer in one mode cannot be taken to export none.
+    if sample := bench.node.ask(ioctls.EXPBUF, type=bare_queue.type, index=last.index):
+        syscalls.close(sample.fd)
+    else:
+        syscalls.close(export(bare_queue).argument.fd)
 
     with under("expbuf.exports"):
         for number, plane in enumerate(last.planes):

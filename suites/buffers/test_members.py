@@ -3,13 +3,16 @@
 import time
 from errno import EPIPE
 from itertools import pairwise
+from math import inf
 
 from v4l2probe import (
-    QUEUES, Bench, Frame, Memory, Only, Queue, checks, expect_member, ioctls, under,
+    QUEUES, Bench, Frame, Memory, Only, Queue, checks, expect, expect_member, ioctls, under,
     untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufFlag, Field
-from v4l2probe.raw import is_multiplanar, is_video, offset_of, picture, planes_of
+from v4l2probe.raw import (
+    is_multiplanar, is_video, offset_of, picture, planes_of, stream_parameters,
+)  # fmt: skip
 
 from ..formats.configurations import connectors, has_signal, queue_of
 from ..handles.sharing import PLAIN
@@ -21,7 +24,12 @@ from .frames import (
 )  # fmt: skip
 from .scopes import BY_MEMORY, CAMERAS
 
-FRAMES = 4
+FRAMES, LONG_RUN = 4, 60
+FASTEST = 1.5
+"""Times the rate that G_PARM gives: between that of frames and that of fields."""
+PACED = QUEUES.video.in_role("video-capture", "video-output").where(
+    lambda device, _: not device.entry.feeder, "its frames come as something else supplies them"
+)
 
 
 def expect_own_memory(queue: Queue, frame: Frame) -> None:
@@ -101,6 +109,38 @@ def test_sequence_counts_from_zero(bench: Bench, queue: Queue) -> None:
         expect_later_number(before, after)
     if first.sequence:
         bench.note("the first sequence number is not 0, as if frames were lost at the start")
+
+
+def frames_a_second(frames: list[Frame], since: float) -> float:
+    """By the sequence numbers."""
+    return (frames[-1].sequence - frames[0].sequence) / max(frames[-1].timestamp - since, 1e-6)
+
+
+@checks("buffer.sequence", each=PACED)
+def test_numbers_and_times_agree(bench: Bench, queue: Queue) -> None:
+    """Catches a count of fields or interrupts, and a frame with the time of the one before."""
+    parm = queue.node.ask(ioctls.G_PARM, type=queue.type)
+    claimed = parm and stream_parameters(parm).capability and bench.nominal_interval(queue.type)
+    most = FASTEST / claimed if claimed and claimed <= 2 * bench.pace.interval else inf
+    started = time.monotonic()
+    queue.start()
+
+    frames = [frame for frame in queue.cycle(2 * FRAMES) if not frame.is_error]
+
+    untested_unless(len(frames) > 1, "nearly every buffer was flagged as an error")
+    monotonic = frames[0].flags & BufFlag.TIMESTAMP_MASK == BufFlag.TIMESTAMP_MONOTONIC
+    untested_unless(monotonic, "the timestamps are not on the monotonic clock")
+    for before, after in pairwise(frames) if not queue.is_output else ():
+        seen = f"frames {before.sequence} and {after.sequence} have the same timestamp"
+        expect(before.sequence == after.sequence or before.timestamp != after.timestamp, seen)
+    if frames_a_second(frames, frames[0].timestamp) > most:
+        # Late frames may come in a burst, but none comes before STREAMON.
+        frames += [frame for frame in queue.cycle(LONG_RUN) if not frame.is_error]
+        rate = frames_a_second(frames, started)
+        seen = (
+            f"the sequence number goes up by {rate:.1f} a second, and frames take {claimed:.6g} s"
+        )
+        expect(rate <= most, seen)
 
 
 def expect_stated_if_it_streams(bench: Bench) -> bool:

@@ -61,8 +61,14 @@ def _pad_count(bench: Bench) -> int:
 
 def _pads(bench: Bench) -> list[int]:
     """The connectors that can have an EDID."""
-    errors = {n: bench.node.attempt(ioctls.G_EDID, pad=n).errno for n in range(_pad_count(bench))}
-    pads = [pad for pad, error in errors.items() if error not in (EINVAL, ENOTTY)]
+    node = bench.node
+    # One that refuses to count its blocks may still give them.
+    pads = [
+        pad
+        for pad in range(_pad_count(bench))
+        if node.attempt(ioctls.G_EDID, pad=pad).errno not in (EINVAL, ENOTTY)
+        or _read(node, pad, 1)[0].ok
+    ]
     skip_unless(pads, "no EDID")
     return pads
 

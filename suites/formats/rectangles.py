@@ -64,6 +64,12 @@ def get(bench: Bench, target: int) -> Rect:
     return Rect.of(answer.argument.r)
 
 
+def present_rectangles(bench: Bench) -> dict[SelTarget, Rect]:
+    """CROP and COMPOSE, as far as the present input or output has them."""
+    answers = {target: query(bench, target) for target in (SelTarget.CROP, SelTarget.COMPOSE)}
+    return {target: Rect.of(answer.argument.r) for target, answer in answers.items() if answer.ok}
+
+
 def select(bench: Bench, target: int, rect: Rect, flags: int = 0) -> Answer:
     members = {"target": target, "flags": flags, "r": structs.v4l2_rect(*rect)}
     return bench.node.attempt(ioctls.S_SELECTION, type=queue_of(bench).type, **members)

@@ -124,6 +124,21 @@ def test_adjustable_interval_is_claimed(bench: Bench) -> None:
     expect_member(answer, f"parm.{side}.capability", "!=", 0, mask=ParmCap.TIMEPERFRAME)
 
 
+@checks("parm.claimed", each=VIDEO)
+def test_claims_agree(bench: Bench, node: Node) -> None:
+    """Catches TIMEPERFRAME with no S_PARM behind it, and an S_PARM with no G_PARM."""
+    current = node.attempt(ioctls.G_PARM, type=queue_of(bench).type)
+    if not current.ok:
+        skip_unless(set_interval(bench, 0, 0).ok, "no G_PARM or S_PARM for this queue")
+        expect(False, f"S_PARM succeeds, but {syscalls.describe(current)}")
+    skip_unless(stream_parameters(current.argument).capability, "a fixed interval")
+
+    answer = node.attempt(ioctls.S_PARM, current.argument)
+
+    with separately("TIMEPERFRAME is claimed"):
+        expect_errno(answer, 0)
+
+
 @checks("parm.grants-listed", each=VIDEO.not_m2m)
 def test_listed_intervals_are_granted(bench: Bench) -> None:
     """Catches a comparison that is off by one, so that a listed interval becomes the next."""

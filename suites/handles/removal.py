@@ -6,7 +6,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from v4l2probe import Bench, Node, Refused, SetupError, find_nodes, skip_unless, untested_unless
+from v4l2probe import (
+    Bench, Device, Node, Refused, SetupError, Variant, find_nodes, skip_unless, untested_unless,
+)  # fmt: skip
+from v4l2probe.raw import is_video
 
 Removal = Callable[[Bench], Callable[[], object]]
 """Called before the check opens anything. It returns what takes the device away."""
@@ -77,3 +80,9 @@ def unbind(bench: Bench) -> Callable[[], object]:
     return lambda: bench.background(
         "unbinding", lambda: (driver / "unbind").write_text(parent.name)
     ).result()
+
+
+def removals(device: Device, variant: Variant) -> dict[str, Removal]:
+    """Binding again can take seconds, so only one queue of a node is unbound: video, if it can."""
+    first = min(device.info.queues, key=lambda queue: not is_video(queue.type))
+    return {"disconnect": disconnect} | ({"unbind": unbind} if variant.queue == first else {})

@@ -9,23 +9,15 @@ from errno import ENODEV, ENOENT, ENXIO
 from select import POLLERR
 
 from v4l2probe import (
-    QUEUES, Answer, Background, Bench, Device, Only, Queue, Variant, checks, expect_errno,
-    expect_events, ioctls, refused, syscalls,
+    QUEUES, Answer, Background, Bench, Only, Queue, checks, expect_errno, expect_events, ioctls,
+    refused, syscalls,
 )  # fmt: skip
-from v4l2probe.raw import is_video
 
 from ..waiting.idle_stream import (
     blocked_dequeue, blocked_poll, dequeue_all, expect_woken_with_error,
 )  # fmt: skip
-from .removal import Removal, disconnect, unbind
+from .removal import Removal, removals
 from .sharing import PLAIN, close_abruptly
-
-
-def removals(device: Device, variant: Variant) -> dict[str, Removal]:
-    """Binding again can take seconds, so only one queue of a node is unbound: video, if it can."""
-    first = min(device.info.queues, key=lambda queue: not is_video(queue.type))
-    return {"disconnect": disconnect} | ({"unbind": unbind} if variant.queue == first else {})
-
 
 REMOVALS = QUEUES.each(removals)
 WAITS = PLAIN.each(removals)

@@ -208,8 +208,10 @@ def test_buffer_count_is_kept(reader: Reader, value: int) -> None:
     parm = reader.node.ask(ioctls.G_PARM, type=reader.type)
     skip_unless(parm and parm.parm.capture.readbuffers, "G_PARM gives no number of read buffers")
     parm.parm.capture.readbuffers = value
+    # With TIMEPERFRAME, S_PARM is there for this type, and EINVAL can only be about the number.
+    absent = (ENOTTY,) if parm.parm.capture.capability else (ENOTTY, EINVAL)
     answer = reader.node.attempt(ioctls.S_PARM, parm)
-    skip_unless(answer.errno not in (ENOTTY, EINVAL), "the number of read buffers cannot be set")
+    skip_unless(answer.errno not in absent, "the number of read buffers cannot be set")
 
     expect_errno(answer, 0)
     expect_member(answer, "parm.capture.readbuffers", ">=", 1)

@@ -21,14 +21,14 @@ AT_ONCE = 0.1
 LEAKS = "the lever `starve` does not stop the data"
 
 
-def blocked_read(bench: Bench) -> Background[Answer]:
+def blocked_read(bench: Bench) -> tuple[Reader, Background[Answer]]:
     """A blocking read() that has gone to sleep on a starved device."""
     bench.levers.pull("starve")
     reader = bench.reader(node=bench.open(BLOCKING))
     for _ in range(MOST_BUFFERED):
         call = bench.background("read()", reader.attempt)
         if call.blocked(bench.pace.quiet_start):
-            return call
+            return reader, call
         expect_member(call.result(), "result", ">=", 1)
     raise Untested(LEAKS)
 
@@ -64,7 +64,7 @@ def test_blocking_reads_give_data(bench: Bench) -> None:
 def test_waits_until_data_comes(bench: Bench) -> None:
     """Catches a driver that gives up after a frame or two, or never wakes its reader."""
     bench.warm_up()
-    call = blocked_read(bench)
+    _, call = blocked_read(bench)
 
     bench.levers.release("starve")
 
@@ -75,11 +75,13 @@ def test_waits_until_data_comes(bench: Bench) -> None:
 def test_signal_interrupts_the_wait(bench: Bench) -> None:
     """Catches a driver that sleeps through signals, or wakes and hands out an old frame."""
     bench.warm_up()
-    call = blocked_read(bench)
+    reader, call = blocked_read(bench)
 
     expect(call.interrupt(), "read() stayed blocked although it was signalled")
 
     expect_errno(call.result(), EINTR)
+    bench.levers.release("starve")
+    expect_member(bench.background("read()", reader.attempt).result(), "result", ">=", 1)
 
 
 @checks("read.eagain", each=READERS)

@@ -4,11 +4,11 @@ import mmap
 from dataclasses import dataclass
 from pathlib import Path
 
-from v4l2probe import STREAMS, Divergent, Memory, Queue, Untested, checks, expect, untested_unless
+from v4l2probe import STREAMS, Bench, Divergent, Memory, Untested, checks, expect, untested_unless
 
 from .marks import mark
 
-SAMPLES = 4
+SAMPLES, ROUNDS = 4, 3
 
 
 @dataclass(frozen=True)
@@ -35,31 +35,60 @@ def count_pins() -> PinCounts:
     return min((sample() for _ in range(SAMPLES)), key=lambda pins: pins.held)
 
 
+@dataclass(frozen=True)
+class Round:
+    """Pages beyond those from before there were buffers."""
+
+    streaming: int
+    stopped: int
+    freed: int
+    disturbed: bool
+    """Somebody else was seen to pin pages."""
+
+    @property
+    def is_clear(self) -> bool:
+        """Nothing leaked, and STREAMOFF did as the text says or as videobuf2 does."""
+        return self.freed <= 0 and not 0 < self.stopped <= self.streaming // 2
+
+
+def stream_once(bench: Bench) -> Round:
+    with bench.scratch() as scratch:
+        before = count_pins()
+        queue = scratch.prime(scratch.queue())
+        # Untouched memory is the shared zero page, which is never pinned.
+        mark(queue)
+        pages = sum(-(-p.length // mmap.PAGESIZE) for each in queue.buffers for p in each.planes)
+        queue.start()
+        untested_unless(queue.await_finished(), "poll() never announces a finished buffer")
+        during = count_pins()
+        queue.stream_off()
+        stopped = count_pins()
+        queue.request(0)
+        freed = count_pins()
+    held = [each.held - before.held for each in (during, stopped, freed)]
+    return Round(held[0], held[1], held[2], held[0] > pages or freed.acquired != during.acquired)
+
+
 @checks("streamoff.unlocks-userptr", each=STREAMS.using(Memory.USERPTR), alone=True)
-def test_pages_are_unpinned(queue: Queue) -> None:
-    """Catches a driver that keeps pages pinned even after the buffers are freed."""
-    # Untouched memory is the shared zero page, which is never pinned.
-    mark(queue)
-    pages = sum(-(-p.length // mmap.PAGESIZE) for buffer in queue.buffers for p in buffer.planes)
-    before = count_pins()
-    queue.start()
-    untested_unless(queue.await_finished(), "poll() never announces a finished buffer")
-    during = count_pins()
+def test_pages_are_unpinned(bench: Bench) -> None:
+    """Catches a driver that keeps even one page pinned after the buffers are freed."""
+    bench.warm_up()
 
-    queue.stream_off()
+    rounds = [stream_once(bench)]
+    # Any count may include a page of somebody else's, but a leak comes in every round.
+    while len(rounds) < ROUNDS and not rounds[-1].is_clear:
+        bench.allow(bench.patience)
+        rounds.append(stream_once(bench))
 
-    kept = count_pins().held - before.held
-    queue.request(0)
-    freed = count_pins()
-    pinned, leaked = during.held - before.held, freed.held - before.held
-    untested_unless(pinned > 0, "the driver pins no pages in a way that the kernel counts")
-    # A decoder's set-up has pinned a buffer already, so the last count may be below the first. And
-    # any count may include a page or two of somebody else's.
-    if kept > pinned // 2 and leaked <= pinned // 8:
-        raise Divergent(f"{kept} pages stayed pinned until REQBUFS(0)")
-    untested_unless(
-        max(kept, leaked) <= 0 or (pinned <= pages and freed.acquired == during.acquired),
-        "another program is pinning pages too, and the count is system-wide",
-    )
-    expect(leaked <= 0, f"{leaked} pages stay pinned for good")
-    expect(kept <= 0, f"{kept} of {pinned} pages stayed pinned")
+    last = rounds[-1]
+    untested_unless(last.streaming > 0, "the driver pins no pages in a way that the kernel counts")
+    if not last.is_clear:
+        steady = len({(each.stopped, each.freed) for each in rounds}) == 1
+        untested_unless(
+            steady or not any(each.disturbed for each in rounds),
+            "another program is pinning pages too, and the count is system-wide",
+        )
+        expect(last.freed <= 0, f"{last.freed} pages stay pinned for good")
+        expect(False, f"{last.stopped} of {last.streaming} pages stayed pinned")
+    if last.stopped > 0:
+        raise Divergent(f"{last.stopped} pages stayed pinned until REQBUFS(0)")

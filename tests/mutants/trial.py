@@ -5,10 +5,10 @@ from tests.guest.codec_table import TESTCODEC, profile_with_table
 from v4l2probe import spec
 from v4l2probe.profile import known, loader
 from v4l2probe.results import store
-from v4l2probe.results.model import Status
+from v4l2probe.results.model import NEXT_OFFENDER, Status
 
-# A driver's own race may strike the baseline, whose id no profile knows.
-RACES = [entry for entry in loader.load("vivid").known if entry.intermittent]
+# A driver's own bug may strike the baseline, whose id no profile knows.
+KNOWN = loader.load("vivid").known
 
 
 def pair_id(bug, role):
@@ -28,20 +28,27 @@ def trial(out, keyword, *options):
     return store.load(out)
 
 
+def unknown_offenders(run, bug, result):
+    offenders = result.message.split(NEXT_OFFENDER)
+    return [o for o in offenders if not known.find(KNOWN, bug.device, bug.check, o, run.kernel)]
+
+
 def complaint(run, bug):
-    """What is wrong, unless the check passes as it is, and fails by its own doing if mutated."""
+    """What is wrong, unless the check finds nothing new as it is, and does so itself if mutated."""
     results = {result.key: result for result in run.results}
     baseline = results.get((bug.device, pair_id(bug, "baseline")))
     mutated = results.get((bug.device, pair_id(bug, "mutated")))
     if baseline is None or mutated is None:
         return f"it was not run: {bug.device} is not there, or has no such variant"
-    raced = known.find(RACES, bug.device, bug.check, baseline.message, run.kernel)
-    if baseline.status not in (Status.PASS, Status.DIVERGENT) and not raced:
+    excused = baseline.status is Status.FAIL and not unknown_offenders(run, bug, baseline)
+    if baseline.status not in (Status.PASS, Status.DIVERGENT) and not excused:
         return (
             f"without it the check is {baseline.status.value}: {baseline.message} {baseline.stack}"
         )
     if mutated.status is not Status.FAIL:
         return f"with it the check is {mutated.status.value}: {mutated.message} {mutated.stack}"
+    if excused and not unknown_offenders(run, bug, mutated):
+        return f"with it the check finds only the driver's own bug: {mutated.message}"
     if set(mutated.clauses) - set(baseline.clauses) & set(spec.SUPERVISED):
         return f"it was the supervisor that failed it, not the check: {mutated.message}"
     return ""

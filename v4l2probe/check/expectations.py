@@ -30,21 +30,24 @@ _passed_over: list[Untested | NotApplicable] = []
 def separately(name: str = "") -> Iterator[None]:
     """Judges one of many controls, formats or the like. A failure or a skip ends only this block.
 
-    The check fails when it ends, and names every offender. `name` is for a failure that would not.
+    The check fails when it ends, and names every offender. `name` is for failures that would not,
+    those of inner blocks included.
     """
+    earlier = len(_offences or ())
     try:
         yield
     except (Failed, Refused) as error:
         if _offences is None or (isinstance(error, Refused) and error.errno in _SHORTAGES):
             raise
-        failure = _as_failure(error)
-        if name and name not in str(failure):
-            failure.args = (f"{name}: {failure}",)
-        _offences.append((failure, trace.answers()))
+        _offences.append((_as_failure(error), trace.answers()))
     except (Untested, NotApplicable) as obstacle:
         if _offences is None:
             raise
         _passed_over.append(obstacle)
+    finally:
+        for failure, _ in _offences[earlier:] if name and _offences else ():
+            if name not in str(failure):
+                failure.args = (f"{name}: {failure}",)
 
 
 @contextmanager

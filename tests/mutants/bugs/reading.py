@@ -123,6 +123,7 @@ alters(
     {"parm.capture.readbuffers": 3},
     variant="three",
 )
+answers("read.buffer_count_is_kept", "refuses_a_number", S_PARM, instead_of=0, gives=EINVAL)
 
 
 @mutant("read.blocking_reads_give_data", "read")
@@ -136,6 +137,14 @@ def blocking_read_gives_eagain(call):
 
 
 answers("read.signal_interrupts_the_wait", "signal_gives_zero", "read", instead_of=EINTR, gives=0)
+
+
+@mutant("read.signal_interrupts_the_wait", "read")
+def interrupted_reader_stays_marked_as_waiting(call):
+    if call.memo.get("waiting"):
+        return -EBUSY
+    call.memo["waiting"] = call.real() == -EINTR
+    return None
 
 
 # On a fast device, a busy reader comes so late for each frame that it hardly waits.

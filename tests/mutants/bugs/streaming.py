@@ -1,16 +1,19 @@
 """Bugs in starting and stopping."""
 
+import ctypes
 import time
 from errno import EAGAIN, EBUSY, EFAULT, EINVAL, EIO, ENOLINK, ENOTTY, EPIPE
 
 from tests.mutants.mutant import alters, answers, mutant
 from v4l2probe.device.formats import is_output
+from v4l2probe.device.memory import Region
 from v4l2probe.uapi.constants import BufFlag, Cap, Memory
 from v4l2probe.uapi.ioctls import DQBUF, QBUF, QUERYBUF, QUERYCAP, REQBUFS, STREAMOFF, STREAMON
 
 OUTPUT = {"on": "vivid-output"}
 M2M = {"on": "vim2m"}
 PIPELINE = {"on": "vimc-scaled"}
+IO_URING_SETUP, IO_URING_REGISTER = 425, 427
 
 
 def start(call, queue=None):
@@ -167,7 +170,17 @@ def last_transfer_lands_late(call):
 
 @mutant("streamoff.pages_are_unpinned", REQBUFS)
 def pages_are_never_unpinned(call):
-    return 0
+    return None if call.argument.count else 0
+
+
+@mutant("streamoff.pages_are_unpinned", STREAMON)
+def one_page_stays_pinned(call):
+    """A ring's registered buffer is pinned in the same way, until this process ends."""
+    libc, page = ctypes.CDLL(None), Region(1)
+    page.fill(1)
+    ring = libc.syscall(IO_URING_SETUP, 1, ctypes.create_string_buffer(120))
+    vector = (ctypes.c_size_t * 2)(page.address, 1)
+    assert libc.syscall(IO_URING_REGISTER, ring, 0, vector, 1) == 0
 
 
 @mutant("streamoff.both_queues_are_emptied", STREAMOFF, DQBUF)

@@ -48,6 +48,11 @@ def counts_the_capacity(call):
         call.argument.blocks = 4
 
 
+@mutant("edid.count", ioctls.G_EDID)
+def count_is_refused(call):
+    return None if call.argument.blocks else -EINVAL
+
+
 @mutant("edid.read", ioctls.G_EDID)
 def start_block_ignored(call):
     call.argument.start_block = 0

@@ -20,8 +20,8 @@ clauses:
   buffer.format-streaming: >-
     While streaming, a call that would change the size or layout of the buffers gives EBUSY.
   buffer.format-allocated: >-
-    With buffers allocated, S_FMT to a larger format gives EBUSY, or else QBUF gives EINVAL for those
-    that are now too small. If such buffers are queued, S_FMT gives EBUSY or ENOSPC.
+    With buffers allocated, a call that makes the format larger gives EBUSY, or else QBUF gives EINVAL
+    for those that are now too small. If such buffers are queued, the call gives EBUSY or ENOSPC.
   buffer.format-after-free: >-
     After STREAMOFF and REQBUFS(0) the format can be changed, new buffers suit it, and the stream can
     be started again.

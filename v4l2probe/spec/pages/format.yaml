@@ -11,6 +11,9 @@ clauses:
   format.try-never-busy: TRY_FMT works while the queue has buffers.
   format.try-equals-set: TRY_FMT and S_FMT give the same answer to the same request.
   format.set-is-kept: G_FMT gives what S_FMT returned, and S_FMT grants what G_FMT gave.
+  format.repeatable: >-
+    On one input or output, a request is given the same layout whichever format was set before it,
+    unless that has moved a rectangle or the other queue's format.
   format.outlasts-handle:
     text: >-
       Except on a memory-to-memory node, the format belongs to the device, and closing and opening

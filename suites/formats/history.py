@@ -1,0 +1,76 @@
+"""What a format means for a buffer, and how far that may depend on earlier calls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from v4l2probe import Answer, Bench, Failed, expect_errno, fourcc, ioctls, syscalls, under
+from v4l2probe.constants import FmtFlag
+from v4l2probe.raw import is_video, picture, plane_sizes, size_of
+
+from .configurations import queue_of
+from .rectangles import present_rectangles, select
+from .requests import changed, code_of, planes
+
+
+class BufferLayout(NamedTuple):
+    code: int
+    size: tuple[int, int]
+    field: int
+    strides: tuple[int, ...]
+    lengths: tuple[int, ...]
+
+    @classmethod
+    def of(cls, data_format: Any) -> BufferLayout:
+        code, lengths = code_of(data_format), plane_sizes(data_format)
+        if not is_video(data_format.type):
+            return cls(code, (0, 0), 0, (), lengths)
+        strides = tuple(plane.bytesperline for plane in planes(data_format))
+        return cls(code, size_of(data_format), picture(data_format).field, strides, lengths)
+
+    def __str__(self) -> str:
+        lengths = "+".join(map(str, self.lengths))
+        if not self.strides:
+            return f"{fourcc.decode(self.code)} in {lengths} bytes"
+        return (
+            f"{self.size[0]}x{self.size[1]} {fourcc.decode(self.code)} (field {self.field}, "
+            f"stride {'+'.join(map(str, self.strides))}, {lengths} bytes)"
+        )
+
+
+def present_layout(bench: Bench) -> BufferLayout:
+    return BufferLayout.of(bench.node.get_format(queue_of(bench).type))
+
+
+def remember_geometry(bench: Bench) -> Callable[[], None]:
+    """Returns what brings the video queue's format and rectangles back, as far as it can."""
+    found, rectangles = bench.node.get_format(queue_of(bench).type), present_rectangles(bench)
+
+    def put_back() -> None:
+        # Each may limit the other.
+        for _ in range(2 if rectangles else 1):
+            bench.node.attempt(ioctls.S_FMT, changed(found))
+            for target, rect in rectangles.items():
+                select(bench, target, rect)
+
+    return put_back
+
+
+def expect_as_before(bench: Bench, answer: Answer, before: Any, flags: int, since: str) -> None:
+    """The same request gave `before`. `flags` are its format's, and `since` was set in between."""
+    expect_errno(answer, 0)
+    old, new = BufferLayout.of(before), BufferLayout.of(answer.argument)
+    if old == new:
+        return
+    seen = f"after {since}, {syscalls.describe(answer)} gives {new}, but it gave {old} before"
+    if (old.code, old.size, old.field) == (new.code, new.size, new.field):
+        # The size of a buffer for compressed data is the driver's to choose.
+        excused = bool(flags & FmtFlag.COMPRESSED)
+    else:
+        # An earlier format may have moved a rectangle, or the other queue's format.
+        excused = bench.info.is_m2m or bool(present_rectangles(bench))
+    if not excused:
+        with under("format.repeatable"):
+            raise Failed(seen)
+    bench.note(seen)
