@@ -129,8 +129,9 @@ def run_and_report(
 
         def observe(reader: JournalReader, fresh: list[Result]) -> None:
             progress.update(reader, fresh)
-            # The checks have been started by now, and this process would only wait.
-            warm_up()
+            if reader.boot:
+                # The devices have been probed by now, and this process would only wait.
+                warm_up()
 
         watch = Watch(out, observe)
         try:

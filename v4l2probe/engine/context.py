@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+import math
 import os
 import socket
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
 
+from v4l2probe import spec
 from v4l2probe.check.device import Device
 from v4l2probe.check.feeder import feeder_format
-from v4l2probe.engine import detectors
+from v4l2probe.engine import detectors, sandbox
 from v4l2probe.engine.attribution import Attribution, Driver, drivers_of
-from v4l2probe.engine.discovery import discover
+from v4l2probe.engine.discovery import Discovery, discover
 from v4l2probe.engine.job import Job
 from v4l2probe.engine.kernel_log import KernelLog, KernelReport
 from v4l2probe.errors import SetupError
 from v4l2probe.results import journal
-from v4l2probe.results.model import DeviceRecord, Key
+from v4l2probe.results.model import Clause, DeviceRecord, Key
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class RunContext:
     drivers: Mapping[str, Driver] = field(default_factory=dict)
     """By piece of hardware. They are looked up first, because a device may vanish."""
     writer_type: type[journal.JournalWriter] = journal.JournalWriter
+    catalogue: Mapping[str, Clause] = field(default_factory=spec.catalogue)
 
     def journal(self) -> journal.JournalWriter:
         # What a guest writes is in the host's hands at once.
@@ -118,20 +121,30 @@ def _reserve(device: Device) -> socket.socket:
     return lock
 
 
+def _look(job: Job, _: sandbox.Allow) -> tuple[Discovery, Mapping[str, Clause]]:
+    sandbox.interruptible(True)
+    return discover(job, job.load_profiles()), spec.catalogue(job.suites)
+
+
 @contextmanager
 def open_run(
     out: Path,
     log: LogCopy,
     serial: bool = False,
     writer_type: type[journal.JournalWriter] = journal.JournalWriter,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Iterator[RunContext]:
-    """Finds the devices of the run that has begun in `out`, and reserves them."""
+    """Finds the devices of the run that has begun in `out`, and reserves them.
+
+    Another process does the looking, so that this one can spend the time on `meanwhile`.
+    """
     reader = journal.JournalReader(out / journal.NAME)
     job = Job.from_json(reader.job)
     job = replace(job, workers=1) if serial else job
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="v4l2probe-")))
-        found = discover(job, job.load_profiles())
+        with sandbox.Sandbox(_look) as process:
+            found, catalogue = process.ask(job, math.inf, meanwhile=meanwhile)
         # After a reboot, a node's number may belong to a device that nobody asked for.
         earlier = {device.name for device in reader.run().devices}
         devices = tuple(d for d in found.devices if not earlier or d.name in earlier)
@@ -139,7 +152,7 @@ def open_run(
             stack.enter_context(_reserve(device))
         log.drivers = drivers_of(devices)
         context = RunContext(
-            job, out, devices, frozenset(reader.done), scratch, log.drivers, writer_type
+            job, out, devices, frozenset(reader.done), scratch, log.drivers, writer_type, catalogue
         )
         writer = stack.enter_context(context.journal())
         system = os.uname()

@@ -85,7 +85,8 @@ def execute(
         outcome.phase_ended("teardown", error)
     bench.queues.clear()
     intervals = tuple(round(interval, 6) for interval in bench.intervals)
-    planned = replace(case.planned, notes=tuple(dict.fromkeys(bench.notes)), intervals=intervals)
+    planned, notes = case.planned, tuple(dict.fromkeys(bench.notes))
+    planned = replace(planned, notes=notes, intervals=intervals) if notes or intervals else planned
     result, demand = verdict.of_phases(planned, outcome.errors, outcome.xfail)
     if result.status in (*BROKEN, Status.ERROR):
         result = with_calls(result, demand)

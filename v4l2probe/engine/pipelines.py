@@ -64,9 +64,7 @@ def plan_for(device: Device, nodes: planning.Nodes, notices: list[str]) -> plann
             return None
         finally:
             if lost := ", ".join(trial.restore(trace.names())):
-                notices.append(
-                    f"After a pipeline was tried for {device.path}, {lost} stayed changed."
-                )
+                notices.append(f"Seeking a pipeline for {device.path} left {lost} changed.")
         if plan:
             return plan
 

@@ -55,7 +55,7 @@ class Plan:
     def __init__(self, context: RunContext) -> None:
         self._context, self._job = context, context.job
         self._selection = context.job.selection
-        self._catalogue = spec.catalogue(context.job.suites)
+        self._catalogue = context.catalogue
         self._ids: set[str] = set()
         self._settled: dict[tuple[str, tuple[str, ...], Status, str], list[str]] = {}
         self._places = {device.name: n for n, device in enumerate(context.devices)}
@@ -124,7 +124,8 @@ class Plan:
         """`cases` are those that pytest has kept."""
         if len(set(cases)) < len(cases):
             self.problems.append(
-                "A check is parametrized by pytest. Give it a scope's `each` instead."
+                "A check is in two test modules, or parametrized by pytest. Give it one module, "
+                "and a scope's `each`."
             )
         if not (self.problems or self._selected) and self._context.devices:
             self.problems.append(

@@ -7,8 +7,11 @@ oops. The monitor also ends the process when its parent is gone.
 
 from __future__ import annotations
 
+import ctypes
 import gc
+import mmap
 import os
+import pickle
 import select
 import signal
 import threading
@@ -93,11 +96,17 @@ def _detach_pipes(kept: set[int]) -> None:
     os.close(null)
 
 
-def _serve(handler: Handler, channel: Connection, monitor: Connection) -> NoReturn:
+def _send(channel: Connection, message: object) -> None:
+    # Connection.send would set a pickler of its own up for each message.
+    channel.send_bytes(pickle.dumps(message))
+
+
+def _serve(handler: Handler, channel: Connection, monitor: Connection, allow: Allow) -> NoReturn:
     try:
         # Ctrl-C reaches the parent, which then asks us to stop, exactly once.
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: None)
+        interruptible(False)
         signal.signal(signal.SIGUSR2, _interrupt)
         gc.freeze()
         gc.set_threshold(20_000)
@@ -108,12 +117,11 @@ def _serve(handler: Handler, channel: Connection, monitor: Connection) -> NoRetu
             request = channel.recv()
             trace.start()
             try:
-                reply = handler(request, lambda extra: channel.send(("allow", extra)))
-                channel.send(("result", reply))
+                _send(channel, (handler(request, allow), None))
             except SetupError as error:
-                channel.send(("error", error))
+                _send(channel, (None, error))
             except Exception:
-                channel.send(("error", RuntimeError(traceback.format_exc())))
+                _send(channel, (None, RuntimeError(traceback.format_exc())))
     except (EOFError, OSError):
         for action in at_exit:
             action()
@@ -127,6 +135,8 @@ class Sandbox:
         self.pid = 0
         """Of the latest process."""
         self._channels: tuple[Connection, Connection] | None = None
+        self._allowed = ctypes.c_double()
+        """Seconds that the handler has added. It is shared: a message would wake us for nothing."""
 
     def __enter__(self) -> Sandbox:
         return self
@@ -137,31 +147,43 @@ class Sandbox:
     def _start(self) -> tuple[Connection, Connection]:
         (channel, far_channel), (monitor, far_monitor) = Pipe(), Pipe()
         control_changes.share_with_children()
+        self._allowed = ctypes.c_double.from_buffer(mmap.mmap(-1, mmap.PAGESIZE))
         with warnings.catch_warnings():
             # The only other thread is that of xdist's channel, which the child never uses.
             warnings.simplefilter("ignore", DeprecationWarning)
             self.pid = os.fork()
         if not self.pid:
-            _serve(self._handler, far_channel, far_monitor)
+            _serve(self._handler, far_channel, far_monitor, self._allow)
         far_channel.close()
         far_monitor.close()
         return channel, monitor
 
-    def ask(self, request: Any, seconds: float, extended: Allow = lambda _: None) -> Any:
+    def _allow(self, seconds: float) -> None:
+        self._allowed.value += seconds
+
+    def ask(
+        self,
+        request: Any,
+        seconds: float,
+        extended: Allow = lambda _: None,
+        meanwhile: Callable[[], object] = lambda: None,
+    ) -> Any:
         """Raises Lost, or the handler's SetupError. `extended` is told of a longer deadline."""
         channel, _ = self._channels = self._channels or self._start()
         started, extension, extensions = time.monotonic(), seconds / 2, 0
+        self._allowed.value = counted = 0.0
         try:
-            channel.send(request)
+            _send(channel, request)
+            meanwhile()
             while True:
                 late = time.monotonic() > started + seconds
                 if select.select([channel], [], [], _POLL_INTERVAL)[0]:
-                    kind, content = channel.recv()
-                    if kind == "result":
-                        return content
-                    if kind == "error":
-                        raise content
-                    seconds += content
+                    reply, error = channel.recv()
+                    if error:
+                        raise error
+                    return reply
+                if (allowed := self._allowed.value) > counted:
+                    seconds, counted = seconds + allowed - counted, allowed
                     extended(seconds)
                 elif late:
                     extended(seconds + 2 * _DUMP_TIMEOUT)

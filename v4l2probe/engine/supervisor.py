@@ -5,8 +5,8 @@ from __future__ import annotations
 import fcntl
 import os
 import time
-from collections.abc import Container, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Container, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -72,25 +72,27 @@ class Supervisor:
             return execution.with_calls(subject)
         return execution.recover(next(d for d in self._context.devices if d.name == subject))
 
-    @contextmanager
-    def _turn(self, *, alone: bool) -> Iterator[None]:
+    def _take_turn(self, *, alone: bool) -> None:
         """A readers-writer lock among workers. The turnstile keeps a writer from starving."""
-        if not self._parallel:
-            yield
-            return
-        turnstile, turn = self._locks
-        try:
-            fcntl.flock(turnstile, fcntl.LOCK_EX)
-            fcntl.flock(turn, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
-            fcntl.flock(turnstile, fcntl.LOCK_UN)
-            yield
-        finally:
-            for lock in self._locks:
-                fcntl.flock(lock, fcntl.LOCK_UN)
+        if self._parallel:
+            turnstile, turn = self._locks
+            # Whoever has the turnstile may be waiting for the turn that we have.
+            fcntl.flock(turn, fcntl.LOCK_UN)
+            try:
+                fcntl.flock(turnstile, fcntl.LOCK_EX)
+                fcntl.flock(turn, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
+            finally:
+                fcntl.flock(turnstile, fcntl.LOCK_UN)
 
     def run(self, case: Case, following: Case | None) -> Result:
         """Runs a check, and writes its verdict. `following` is to run next."""
         self._following, self.output = following, None
+        try:
+            return self._run(case)
+        finally:
+            fcntl.flock(self._locks[1], fcntl.LOCK_UN)
+
+    def _run(self, case: Case) -> Result:
         try:
             result = self._obstacle(case) or self._verdict(case)
         except BaseException:
@@ -102,8 +104,9 @@ class Supervisor:
             raise
         result = verdict.with_known(result, case.device.known, os.uname().release)
         # Writing can pin pages, which a check that runs alone may be counting.
-        with self._turn(alone=False):
-            self._writer.end(result, round=case.round)
+        if result.status is Status.NOTRUN:
+            self._take_turn(alone=False)
+        self._writer.end(result, round=case.round)
         if case.device.name in self._to_recover:
             self._obstacle(case)
         return result
@@ -130,6 +133,8 @@ class Supervisor:
 
     def _verdict(self, case: Case) -> Result:
         result, reports = self._attempt(case, alone=case.check.alone)
+        if not reports and result.status is Status.PASS:
+            return result
         own = self._claim(reports, case, alone=case.check.alone or not self._parallel)
         suspects = {report.signature for report in reports if self._needs_repeat(report)}
         if suspects and not own and spec.RETURNS not in result.clauses and not self._obstacle(case):
@@ -186,13 +191,13 @@ class Supervisor:
             if seconds > told + DEADLINE / 2:
                 self._writer.start(case.key, round=case.round, deadline=(told := seconds))
 
-        with self._turn(alone=alone):
-            self._record_unattributed()
-            self._writer.start(case.key, round=case.round, deadline=allowed)
-            started = time.monotonic()
-            result = self._execute(case, allowed, extended)
-            result = replace(result, duration=round(time.monotonic() - started, 3))
-            log, reports = self._log.reports()
+        self._take_turn(alone=alone)
+        self._record_unattributed()
+        self._writer.start(case.key, round=case.round, deadline=allowed)
+        started = time.monotonic()
+        result = self._execute(case, allowed, extended)
+        result = replace(result, duration=round(time.monotonic() - started, 3))
+        log, reports = self._log.reports()
         if result.status is Status.FAIL:
             result = replace(result, kernel_log="" if reports else log[-_LOG_TAIL:])
         if reports or any(call.errno == "ENODEV" for call in result.calls):
@@ -224,7 +229,8 @@ class Supervisor:
                 self._to_recover[device.name] = f"{case.id} on {case.device.name}"
 
     def _record_unattributed(self) -> None:
-        self._attribution.file(self._writer, self._log.reports()[1])
+        if reports := self._log.reports()[1]:
+            self._attribution.file(self._writer, reports)
 
     def close(self) -> None:
         self._sandbox.close()

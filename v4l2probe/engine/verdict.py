@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from v4l2probe import shipped, spec
 from v4l2probe.check import Divergent, Failed, NotApplicable, Untested
@@ -95,8 +96,9 @@ def of_phases(
     if clean_up.status is Status.ERROR and verdict.status not in (Status.FAIL, Status.ERROR):
         verdict, reason = clean_up, ""
     clauses = verdict.clauses or planned.clauses
-    result = replace(planned, status=verdict.status, message=verdict.message, clauses=clauses)
-    return replace(result, stack=verdict.stack, reason=reason, notes=notes), verdict.demand
+    said: dict[str, Any] = {"message": verdict.message, "stack": verdict.stack, "reason": reason}
+    result = replace(planned, status=verdict.status, clauses=clauses, notes=notes, **said)
+    return result, verdict.demand
 
 
 def is_set_up_error(result: Result) -> bool:

@@ -7,8 +7,8 @@ that takes longer than most devices' checks, and a fork pays nothing.
 from __future__ import annotations
 
 import os
+import select
 import signal
-import time
 import traceback
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
@@ -20,7 +20,7 @@ from v4l2probe.engine.plan import Case
 from v4l2probe.engine.supervisor import Supervisor
 from v4l2probe.uapi.process import on_parent_death
 
-_POLL_INTERVAL = 0.1
+_POLL_INTERVAL = 0.25
 _PER_PROCESSOR = 3
 """A worker mostly waits for frames."""
 
@@ -56,12 +56,15 @@ def run(
 ) -> None:
     """Calls `idle` now and then. Ctrl-C reaches the workers too, as they are in our group."""
     shares = _share_out(cases, context.job.workers or _PER_PROCESSOR * len(os.sched_getaffinity(0)))
+    # Only the workers keep the pipe's other end, so it is readable once they have all gone.
+    ended, held = os.pipe()
     running = [os.fork() or _work(context, share, runner, len(shares) > 1) for share in shares]
+    os.close(held)
     try:
-        while running := [pid for pid in running if not os.waitpid(pid, os.WNOHANG)[0]]:
+        while not select.select([ended], [], [], _POLL_INTERVAL)[0]:
             idle()
-            time.sleep(_POLL_INTERVAL)
     finally:
+        os.close(ended)
         for pid in running:
             with suppress(ChildProcessError):
                 os.waitpid(pid, 0)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pytest
 
-from v4l2probe.check.declaration import check_of
+from v4l2probe.check.declaration import Check, check_of
 from v4l2probe.engine.context import RunContext
 from v4l2probe.engine.execution import Outcome
 from v4l2probe.engine.plan import Case, Plan
@@ -22,26 +22,30 @@ class WorkerPlugin:
     def __init__(self, context: RunContext, leads: bool = True, parallel: bool = False) -> None:
         self._context, self._leads, self._parallel = context, leads, parallel
         self.plan = Plan(context)
-        self._cases: dict[str, list[Case]] = {}
+        self._cases: dict[int, list[Case]] = {}
         self._items: dict[Case, pytest.Item] = {}
 
     def pytest_configure(self, config: pytest.Config) -> None:
         config.pluginmanager.register(protocol)
         config.pluginmanager.register(fixtures)
 
+    def cases_of(self, check: Check) -> list[Case]:
+        if id(check) not in self._cases:
+            self._cases[id(check)] = self.plan.add(check)
+        return self._cases[id(check)]
+
     @pytest.hookimpl(tryfirst=True)
     def pytest_pycollect_makeitem(self, collector: pytest.Module, name: str, obj: Any) -> Any:
         if not name.startswith("test") or not callable(obj):
             return None
         if check := check_of(obj):
-            self._cases[check.id] = self.plan.add(check)
-            return None if self._cases[check.id] else []
+            return None if self.cases_of(check) else []
         self.plan.problems.append(f"{collector.path}: {name} cites no clause. Add @checks to it.")
         return []
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         if check := check_of(metafunc.function):
-            cases = self._cases[check.id]
+            cases = self.cases_of(check)
             if "bench" not in metafunc.fixturenames:
                 metafunc.fixturenames.append("bench")
             metafunc.parametrize("bench", cases, indirect=True, ids=[c.label for c in cases])

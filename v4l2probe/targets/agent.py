@@ -7,6 +7,8 @@ import os
 import sys
 import traceback
 from contextlib import ExitStack
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from v4l2probe.engine.context import LogCopy, open_run
@@ -37,11 +39,11 @@ def execute(
                     from v4l2probe.vm.hardware.emulation import emulating
 
                     stack.enter_context(emulating(profiles, writer.notice))
-                context = stack.enter_context(open_run(out, log, serial, writer_type))
+                # Importing pytest takes as long as probing does.
+                session = partial(import_module, "v4l2probe.targets.pytest_run")
+                context = stack.enter_context(open_run(out, log, serial, writer_type, session))
                 if context.devices:
-                    from v4l2probe.targets.pytest_run import run_checks
-
-                    run_checks(context, log)
+                    session().run_checks(context, log)
                 if context.reboot_request.exists():
                     # A guest whose journal is unfinished is booted again.
                     log.update(writer)

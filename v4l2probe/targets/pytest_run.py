@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -30,9 +31,12 @@ class _Session:
         self.worker = WorkerPlugin(context)
         self.interrupted = False
         modules = [] if context.job.explore else index.modules_citing(self.worker.plan.narrowed_to)
-        self._needed = {path for module in modules for path in (module, *module.parents)}
+        self._needed: set[Path] = set()
         # Imported before pytest starts, they need no rewriting, which a guest could not cache.
-        index.import_modules(modules)
+        for module in modules:
+            # A module whose checks are all settled by the plan has no item, and is not collected.
+            if any([self.worker.cases_of(check) for check, _ in index.checks_in([module])]):  # noqa: C419
+                self._needed |= {module, *module.parents}
 
     def pytest_addoption(self, parser: pytest.Parser) -> None:
         """A check can ask for these, as it can under plain pytest."""
@@ -51,7 +55,9 @@ class _Session:
         return None
 
     @pytest.hookimpl(tryfirst=True)
-    def pytest_runtestloop(self) -> bool:
+    def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        # An item asks for its hooks several times, and after collection they no longer change.
+        session.gethookproxy = cache(session.gethookproxy)  # type: ignore[method-assign, assignment]
         workers.run(self._context, self.worker.plan.cases, self.worker.run_case, self._log.update)
         return True
 
