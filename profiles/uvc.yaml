@@ -81,6 +81,9 @@ known:
     reason: >-
       uvc_ioctl_g_ext_ctrls() and its siblings look at the class only through the controls, so with
       none every class seems to exist.
+  - check: event.idle_call_leaves_no_trace
+    seen: setting the value that it has gives an event
+    reason: uvc_ctrl_send_events() sends CH_VALUE for every control that was written, changed or not.
   - check: media.entities
     seen: name is not unique
     reason: uvc_register_video_device() gives the video and the metadata node the camera's name.

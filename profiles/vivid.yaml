@@ -162,6 +162,10 @@ known:
     device: vivid-*output
     seen: gave ENOTTY
     reason: vivid_vid_out_g_parm() reports TIMEPERFRAME, but vidioc_s_parm() returns ENOTTY on an output.
+  - check: parm.claims_agree
+    device: vivid-touch
+    seen: gave ENOTTY
+    reason: vivid_g_parm_tch() reports TIMEPERFRAME, but the touch node has no S_PARM.
   - check: buffer.no_call_outgrows_the_buffers
     device: vivid-*output
     seen: "S_FMT of a stride on output 1"
