@@ -165,7 +165,7 @@ known:
   - check: parm.claims_agree
     device: vivid-touch
     seen: gave ENOTTY
-    reason: vivid_g_parm_tch() reports TIMEPERFRAME, but the touch node has no S_PARM.
+    reason: vivid_g_parm_tch() reports TIMEPERFRAME, but S_PARM is disabled on the touch node.
   - check: buffer.no_call_outgrows_the_buffers
     device: vivid-*output
     seen: "S_FMT of a stride on output 1"

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from errno import ENOTTY
+from typing import Any
 
 from v4l2probe import (
-    Answer, Bench, BufType, Node, checks, expect, expect_errno, ioctls, separately, skip_unless,
+    Answer, Bench, BufType, Ioctl, Node, checks, expect, expect_errno, ioctls, separately, skip_unless,
     structs, syscalls, under,
 )  # fmt: skip
 from v4l2probe.constants import Field, SelTarget
@@ -84,6 +85,7 @@ def expect_twin_agrees(bench: Bench) -> None:
     """Since Linux 4.13, a multi-planar queue answers to both of its types."""
     node, kind = bench.node, queue_of(bench).type
     twin = BufType[kind.name.removesuffix("_MPLANE")]
+    calls: list[tuple[Ioctl, dict[str, Any], list[str]]]
     calls = [(ioctls.G_SELECTION, {"target": target}, ["r"]) for target in SelTarget]
     calls += [(ioctls.G_CROP, {}, ["c"]), (ioctls.CROPCAP, {}, ["bounds", "defrect"])]
     for target, rect in present_rectangles(bench).items():
@@ -92,7 +94,8 @@ def expect_twin_agrees(bench: Bench) -> None:
         with separately(), under("selection.argument"):
             own, other = (node.attempt(request, type=each, **members) for each in (kind, twin))
             first, second = outcome(own, *results), outcome(other, *results)
-            seen = f"{syscalls.describe(other)} gives {second}, but with the queue's type {first}"
+            call = syscalls.describe(other).partition(" = ")[0]
+            seen = f"{call} gives {second}, but with the queue's own type {first}"
             expect(first == second, seen)
             expect(other.argument.type == twin, f"{request.name} changes `type`")
             expect(own.argument.type == kind, f"{request.name} changes `type`")

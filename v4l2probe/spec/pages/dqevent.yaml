@@ -7,9 +7,11 @@ clauses:
   event.value-change: When a control's value changes, its subscribers get CH_VALUE and the new value.
   event.flags-change: When a control's flags change, its subscribers get CH_FLAGS and the new flags.
   event.range-change: When a control's limits change, its subscribers get CH_RANGE and the new limits.
-  event.only-on-change: >-
-    CH_VALUE comes once for a change of the value, and not for a call that leaves it as it is, unless
-    the control is flagged EXECUTE_ON_WRITE.
+  event.only-on-change:
+    text: >-
+      CH_VALUE comes once for a change of the value, and not for a call that leaves it as it is, unless
+      the control is flagged EXECUTE_ON_WRITE.
+    severity: minor
 untestable:
   - text: VSYNC and FRAME_SYNC come at the vertical sync and at the start of a frame.
     why: Nothing else tells an application when those are.
