@@ -28,3 +28,7 @@ known:
     seen: but is not GRABBED
     reason: ge2d_s_ctrl() in ge2d.c refuses a rotation while there are buffers, but nothing calls
       v4l2_ctrl_grab().
+  - check: buffer.no_call_outgrows_the_buffers.capture
+    seen: S_FMT on the other queue
+    reason: vidioc_s_fmt_out() in ge2d.c gives the capture queue the new size, and looks for buffers only
+      on the output queue. So a queued capture buffer can be too small for the picture.

@@ -161,13 +161,13 @@ def expect_buffers_stay_large_enough(bench: Bench, queue: Queue, change: Change)
 def test_no_call_outgrows_the_buffers(bench: Bench, bare_queue: Queue) -> None:
     """Catches a driver that guards S_FMT alone, though a standard or rectangle sets the size."""
     kinds = format_changes, rectangle_changes, control_changes, signal_changes, connector_change
-    tried = False
+    tried, sole = False, f" on the {'output' if bare_queue.is_output else 'input'}"
 
     for connector in connectors(bench):
         put_back = remember_geometry(bench)
         for change in (change for kind in kinds for change in kind(bench)):
             bench.allow(2 * bench.slowness)
-            with separately(f"{change.name} on {connector}"), bare_queue:
+            with separately(f"{change.name} on {connector}".removesuffix(sole)), bare_queue:
                 if can_grow(bench, change):
                     tried = True
                     expect_buffers_stay_large_enough(bench, bare_queue, change)

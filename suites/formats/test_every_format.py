@@ -59,6 +59,8 @@ def expect_padding_counted(bench: Bench, plain: Any, listed: Mapping[int, int]) 
 
 def expect_buffers_suit(queue: Queue) -> None:
     queue.refresh_format()
+    if not all(queue.sizes):
+        return  # That fails the check of listed formats, and REQBUFS would log a WARNING.
     answer = request(queue, 1)
     try:
         if answer.ok and answer.argument.count:

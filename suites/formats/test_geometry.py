@@ -5,8 +5,8 @@ from errno import ENOTTY
 from typing import Any
 
 from v4l2probe import (
-    Answer, Bench, BufType, Ioctl, Node, checks, expect, expect_errno, ioctls, separately, skip_unless,
-    structs, syscalls, under,
+    Answer, Bench, BufType, Ioctl, Node, checks, expect, expect_errno, ioctls, separately,
+    skip_unless, structs, syscalls, under,
 )  # fmt: skip
 from v4l2probe.constants import Field, SelTarget
 from v4l2probe.raw import is_multiplanar, size_of
