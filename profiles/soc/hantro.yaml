@@ -21,8 +21,7 @@ known:
     seen: is not inside the image
     reason: vidioc_g_selection() in hantro_v4l2.c gives the capture format's size as the crop rectangle,
       and hantro_set_fmt_out() leaves that as it was when the image shrinks.
-  - check: framesizes.sizes_are_listed.output-mplane
-    device: hantro-encoder
+  - check: framesizes.sizes_are_listed
     seen: gave ENOTTY; expected EINVAL
     reason: vidioc_enum_framesizes() in hantro_v4l2.c returns ENOTTY for raw formats, though
       it lists the sizes of coded ones.
@@ -31,8 +30,12 @@ known:
     seen: fmt.pix_mp.colorspace 7
     reason: hantro_set_fmt_cap() in hantro_v4l2.c resets the raw format, which copies the default
       colorspace over the one that S_FMT is about to return.
-  - check: format.awkward_request_is_adjusted.capture-mplane
-    device: hantro-encoder
+  - check: format.setting_gives_what_was_tried.output-mplane
+    device: hantro-decoder
+    seen: fmt.pix_mp.colorspace 7
+    reason: hantro_set_fmt_out() in hantro_v4l2.c resets the raw format, which copies the default
+      colorspace over the one that S_FMT is about to return.
+  - check: format.awkward_request_is_adjusted
     seen: to compressed data
     reason: hantro_try_fmt() in hantro_v4l2.c leaves a coded format's bytesperline as it was given.
   - check: stateless.request_takes_one_buffer

@@ -10,3 +10,8 @@ devices:
   - name: rkvdec-media
     match: {driver: rkvdec, role: media}
     virtual: true
+
+known:
+  - check: format.awkward_request_is_adjusted.output-mplane
+    seen: to compressed data
+    reason: rkvdec_try_output_fmt() in rkvdec.c leaves a coded format's bytesperline as it was given.

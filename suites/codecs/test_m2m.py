@@ -100,6 +100,7 @@ def test_stop_in_mid_job_returns_buffers(bench: Bench) -> None:
 def test_products_carry_their_frames_timestamps(bench: Bench) -> None:
     """Catches timestamps that are rounded, or taken from the frame that was queued last."""
     context = running(bench)
+    context.proves_timestamps = True
 
     context.send(3)
     context.within(bench.pace.quiet_start, lambda: not context.missing)

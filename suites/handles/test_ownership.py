@@ -171,13 +171,13 @@ def test_panel_leaves_the_stream_alone(bench: Bench, queue: Queue) -> None:
 @checks("open.copies-share", each=PLAIN.video)
 def test_duplicate_is_the_same_handle(bench: Bench, queue: Queue) -> None:
     """Catches a driver that stops at every close(), instead of at the release of the handle."""
-    mirrored_check = copy(queue.node)
-    mirrored_check.fd = syscalls.dup(queue.node.fd).required()
-    bench.keep(mirrored_check)
+    duplicate = copy(queue.node)
+    duplicate.fd = syscalls.dup(queue.node.fd).required()
+    bench.keep(duplicate)
     queue.enqueue_all()
 
-    mirrored_check.call(ioctls.STREAMON, value=queue.type)
-    mirrored_check.close()
+    duplicate.call(ioctls.STREAMON, value=queue.type)
+    duplicate.close()
 
     expect_flow(queue)
 

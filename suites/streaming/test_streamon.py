@@ -6,6 +6,7 @@ from v4l2probe import (
     QUEUES, STREAMS, Bench, Demand, Divergent, Frame, Levers, Queue, State, checks, expect,
     expect_errno, expect_member, expect_no_frame, expect_states, ioctls, refused, untested_unless,
 )  # fmt: skip
+from v4l2probe.constants import BufFlag
 from v4l2probe.m2m import other_side
 
 from .marks import MARK, expect_unwritten, has_no_data, mark
@@ -22,6 +23,9 @@ def test_every_buffer_is_used(bench: Bench, queue: Queue) -> None:
     for _ in range(4 * len(queue.buffers)):
         frame = queue.dequeue()
         buffer = queue.buffer_of(frame)
+        if bench.info.is_m2m and bench.pace.broken:
+            seen = f"the job failed, and in an earlier attempt {bench.pace.broken}"
+            expect_member(frame.answer, "flags", "==", 0, mask=BufFlag.ERROR, seen=seen)
         good += not frame.is_error
         empty = queue.is_output or bench.device.blank or has_no_data(queue, frame)
         if frame.is_error or empty or not buffer.holds_only(MARK):

@@ -127,6 +127,8 @@ class StreamingNode(Node):
         self._companions, self._pause, self._allow = companions, pause, allow
         self._running: _Running | None = None
         self._started: set[int] = set()
+        self._original = self
+        """A copy, which stands for a duplicated descriptor, leaves the companions to this."""
         self.was_accompanied = False
 
     def await_pause(self) -> None:
@@ -165,13 +167,14 @@ class StreamingNode(Node):
         answer = super()._ioctl(request, argument)
         if answer.ok and request is ioctls.STREAMON:
             self._started.add(argument.value)
-            self.stream_started()
+            self._original.stream_started()
         elif answer.ok and request is ioctls.STREAMOFF and argument.value in self._started:
             self._started.remove(argument.value)
             if not self._started:
-                self._stream_ended()
+                self._original._stream_ended()
         return answer
 
     def close(self) -> None:
         super().close()
-        self._stream_ended()
+        if self is self._original:
+            self._stream_ended()

@@ -27,6 +27,8 @@ _STRIDE = 40_001
 MAX_DELAY = 2 * MOST_CHUNKS
 """In frames: once round a clip to its resume point, and as much again for reordering."""
 _SLICE = 0.1
+_UNSTAMPED = 8
+"""More products with no timestamp than an encoder's headers could explain."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ class Context:
         self.recycles = True
         """Whether capture buffers are queued again at once."""
         self.keeps_data = False
+        self.proves_timestamps = False
+        """Whether a driver that copies none fails the check. Others are left untested by it."""
         self.gives_product: Callable[[], bool] = lambda: True
         """Asked about the output buffer that was just filled."""
         self.on_change: Callable[[], None] = self.set_up_capture
@@ -134,6 +138,13 @@ class Context:
         self._send_until(lambda: self.changes or parsed(), "no source change event came")
         self._change_pending = False
 
+    def offer_headers(self) -> None:
+        """As `parse`, with one frame, for a decoder that may report a source change or not."""
+        self.output.stream_on()
+        self.send()
+        self.within(self.bench.pace.quiet, lambda: self.changes)
+        self._change_pending = False
+
     def set_up_capture(self) -> None:
         """Gives the capture queue buffers for the format that it has now, and starts it."""
         if self.capture.buffers:
@@ -156,7 +167,13 @@ class Context:
             new = self.sent[before:]
             if self.last and not self._change_pending:
                 raise Failed("a capture buffer is flagged LAST, though no drain is under way")
-            return sum(p.stamp in new and not p.frame.is_error for p in self.products) >= count
+            stamps = [product.stamp for product in self.products if not product.frame.is_error]
+            if len(stamps) >= _UNSTAMPED and not any(stamps):
+                seen = "every capture buffer has the timestamp 0"
+                if self.proves_timestamps:
+                    raise Failed(seen)
+                raise Untested(f"needs timestamps to tell frames apart, and {seen}")
+            return sum(stamp in new for stamp in stamps) >= count
 
         self._send_until(enough, "no good capture buffer came with the timestamp of a new frame")
 

@@ -140,7 +140,10 @@ def parse_headers(context: Context, clip: Clip) -> None:
         return
     # Such a decoder goes by the size that it is given.
     set_format(context.node, context.capture.type, *size_of(context.output.format))
-    context.output.stream_on()
+    if announces:
+        context.offer_headers()
+    else:
+        context.output.stream_on()
 
 
 def _prepare_decoder(

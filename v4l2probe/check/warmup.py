@@ -15,11 +15,13 @@ from v4l2probe.check import excuses, partners
 from v4l2probe.check.device import Companion
 from v4l2probe.check.resources import FrameTiming, Resources
 from v4l2probe.check.verdicts import Untested
+from v4l2probe.device.buffer import Frame
 from v4l2probe.device.formats import plane_sizes
+from v4l2probe.device.info import NodeInfo
 from v4l2probe.device.memory import Exporter, exporters
-from v4l2probe.device.queue import Stalled
+from v4l2probe.device.queue import Queue, Stalled
 from v4l2probe.uapi import describe, trace
-from v4l2probe.uapi.constants import BufType, Memory
+from v4l2probe.uapi.constants import BufType, FmtFlag, Memory
 from v4l2probe.uapi.trace import Refused
 
 FIRST_FRAME_TIMEOUT = 8.0
@@ -28,6 +30,32 @@ _PLAUSIBLE = 0.25
 """A claimed interval up to this is believed, since waiting for it costs little."""
 _BURST = 8
 """Frames that a driver may have had waiting."""
+_FAILED_JOBS = 8
+"""After this many, with none that succeeded, a memory-to-memory node is taken not to work."""
+
+
+class _JobsFail(Exception):
+    pass
+
+
+def _input_is_sound(info: NodeInfo) -> bool:
+    """Whether the node is a memory-to-memory one whose jobs have no reason to fail."""
+    if info.role != "m2m":
+        return info.is_m2m
+    # It is fed zeros, which are no valid compressed data.
+    formats = partners.side(info, output=True).formats
+    return not any(entry.flags & FmtFlag.COMPRESSED for entry in formats)
+
+
+def _first_good_frame(bench: Resources, queue: Queue) -> Frame:
+    for _ in range(_FAILED_JOBS):
+        started = time.monotonic()
+        frame = queue.cycle(1)[0]
+        if not frame.is_error:
+            return frame
+        # A watchdog may be what ends each job.
+        bench.allow(time.monotonic() - started)
+    raise _JobsFail(f"the first {_FAILED_JOBS} buffers all came back flagged as errors")
 
 
 def _stream(
@@ -39,6 +67,8 @@ def _stream(
     partners.prime(bench, queue)
     yield time.monotonic()
     queue.start()
+    if _input_is_sound(bench.info):
+        yield _first_good_frame(bench, queue).answer.ended
     while True:
         yield queue.cycle(1)[0].answer.ended
 
@@ -79,6 +109,8 @@ def _try(
         return FrameTiming(*measure(times, bench.nominal_interval(buffer_type)), exporter)
     except Untested as obstacle:
         return FrameTiming(obstacle=str(obstacle))
+    except _JobsFail as failure:
+        return FrameTiming(broken=str(failure), exporter=exporter)
     except MemoryError as lack:
         return FrameTiming(obstacle=excuses.shortage(lack))
     except Refused as error:

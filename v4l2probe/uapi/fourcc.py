@@ -26,5 +26,6 @@ def decode(code: int) -> str:
 
 
 def is_compressed_picture(code: int) -> bool:
-    """Linux flags these COMPRESSED, but they are decoded pictures, with lines and planes."""
-    return decode(code) in ("MT21", "MT2T", "MT2R", "Q08C", "Q10C")
+    """Linux flags these COMPRESSED, but they are pictures with lines and planes."""
+    name = decode(code)
+    return name in ("MT21", "MT2T", "MT2R", "Q08C", "Q10C") or name.startswith(("PC1", "PC2"))

@@ -10,6 +10,7 @@ from v4l2probe.vm import apt
 from v4l2probe.vm.cache import Cache
 from v4l2probe.vm.kbuild import build, matching_package
 from v4l2probe.vm.kernels import Kernel
+from v4l2probe.vm.modinfo import canonical
 from v4l2probe.vm.programs import require, run
 from v4l2probe.vm.releases import LATEST, SUITES, is_ubuntu
 
@@ -33,7 +34,7 @@ _MEDIA_FOLDERS = ("i2c", "test-drivers", "v4l2-core")
 _TRACE_PATH = re.compile(r"(#define TRACE_INCLUDE_PATH) .*")
 _M2M = ("v4l2_mem2mem",)
 RECIPES = {
-    recipe.name: recipe
+    canonical(recipe.name): recipe
     for recipe in (
         Recipe("v4l2_mem2mem", "v4l2-core/v4l2-mem2mem.c"),
         Recipe("vim2m", "test-drivers/vim2m.c", _M2M),
@@ -55,6 +56,8 @@ RECIPES = {
             edit=(r"(static bool v4l2_subdev_enable_streams_api);", r"\1 = true;"),
             replaces="videodev",
         ),
+        Recipe("imx-pxp", "platform/nxp/imx-pxp.[ch]", _M2M),
+        Recipe("sun8i-rotate", "platform/sunxi/sun8i-rotate/*.[ch]", _M2M),
         Recipe("v4l2loopback", "v4l2loopback*.[ch]", package="v4l2loopback-dkms"),
     )
 }
@@ -148,6 +151,9 @@ def _media_source(recipe: Recipe, kernel: Kernel, cache: Cache) -> Path:
             return media
     name = f"linux-source-{kernel.series}"
     archive = kernel.archive or apt.Archive(cache)
+    # The platform drivers are large, and only SoC profiles need them.
+    kept = "platform" if recipe.sources.startswith("platform/") else "media"
+    folders = ("platform",) if kept == "platform" else _MEDIA_FOLDERS
 
     def fill(entry: Path) -> None:
         from_debian = kernel.archive and not is_ubuntu(kernel.release)
@@ -162,11 +168,11 @@ def _media_source(recipe: Recipe, kernel: Kernel, cache: Cache) -> Path:
         cache.progress(f"Extracting the media drivers from {name}")
         run(
             *("tar", "-x", "-I", "xz -T0", "-f", f"usr/src/{name}.tar.xz", "--strip-components=3"),
-            *(f"{name}/drivers/media/{part}" for part in _MEDIA_FOLDERS),
+            *(f"{name}/drivers/media/{part}" for part in folders),
             cwd=entry,
             failure=f"cannot extract {name}",
             remedy="Check that the cache's disk has 2 GB free.",
         )
         shutil.rmtree(entry / "usr")
 
-    return cache.entry(f"{kernel.key}-media", fill)
+    return cache.entry(f"{kernel.key}-{kept}", fill)
