@@ -10,6 +10,7 @@ from suites.buffers.test_imports import SWAPPABLE
 from suites.connectors.sides import OUTPUT, visit
 from suites.ioctl_rules import OTHER_OUTPUTS
 from v4l2probe.check import Bench, Device, NotApplicable, Variant
+from v4l2probe.check.restoring import restore_waiting
 from v4l2probe.device import control_changes
 from v4l2probe.device.controls import Control, set_control
 from v4l2probe.device.graph import Entity, Graph, Pad, set_pad_format
@@ -121,6 +122,31 @@ def test_a_control_goes_back_to_the_value_that_it_had_when_we_changed_it(sensor,
         change(privacy=1 - privacy)
         camera.restore(trace.names())
         assert sensor.values["privacy"] == privacy
+
+
+@pytest.mark.parametrize("ending", ["a change", "the last check", "no further check"])
+def test_a_device_stays_set_up_only_between_checks_that_change_nothing(sensor, camera, ending):
+    pipeline = Pipeline(pads=(PadFormat("sensor", 0, "Y8_1X8", 320, 240),))
+    device = replace(camera, entry=replace(camera.entry, pipeline=pipeline))
+
+    def check(body=lambda: None, more=True):
+        trace.start()
+        bench = Bench(device, Variant())
+        bench.arrange()
+        body()
+        bench.close(may_stay_set_up=more)
+
+    check()
+    check()
+    assert sensor.written == ["pad", "pad"]
+
+    if ending == "no further check":
+        restore_waiting()
+    elif ending == "a change":
+        check(lambda: change(gain=7))
+    else:
+        check(more=False)
+    assert (sensor.height, sensor.values["exposure"], sensor.values["gain"]) == (480, 400, 5)
 
 
 def test_what_our_automatic_mode_moved_is_put_back(sensor, camera):

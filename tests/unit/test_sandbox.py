@@ -64,7 +64,7 @@ def test_a_request_can_earn_a_longer_deadline():
 
 
 def test_it_cleans_up_when_it_is_closed(tmp_path):
-    with Sandbox(lambda *_: at_exit.append((tmp_path / "off").touch)) as box:
+    with Sandbox(lambda *_: at_exit.update(off=(tmp_path / "off").touch)) as box:
         box.ask(None, 30)
         assert not (tmp_path / "off").exists()
 

@@ -22,6 +22,7 @@ from v4l2probe.check.setup import (
 )
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.check.warmup import warm_up
+from v4l2probe.device.formats import is_video
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
 from v4l2probe.device.settings import GraphSettings, NodeSettings
@@ -64,6 +65,9 @@ class Bench(Resources):
                 arrange_node(other, self.info, entry, queue)
                 if queue and self.variant.transfers:
                     choose_one_plane(other, queue)
+        self._set_up = trace.take_names()
+        own = queue and (self.variant.transfers or not is_video(queue.type))
+        self._set_up_is_common = not (own or entry.feeder or self.info.takes_parameters)
 
     def _second_handle(self) -> Node:
         """If the node can be open only once, the check's own is closed until it is next used."""

@@ -12,6 +12,7 @@ from v4l2probe.check.companions import StreamingNode
 from v4l2probe.check.device import Companion, Device
 from v4l2probe.check.late_format import LateFormatNode, LateFormatQueue, lacks_capture_format
 from v4l2probe.check.levers import Levers
+from v4l2probe.check.restoring import restore
 from v4l2probe.check.scopes import Variant
 from v4l2probe.check.setup import (
     arrange_node,
@@ -84,6 +85,9 @@ class Resources:
         self.levers = Levers(device, lambda: self.node, None)
         self._proves_flow = proves_flow
         self._opens_once = False
+        self._set_up: frozenset[str] = frozenset()
+        self._set_up_is_common = False
+        """Whether every check of the device begins with this one's set-up."""
         self._payload: Source | None = None
         self._streaming: list[StreamingNode] = []
         self._opened = ExitStack()
@@ -203,20 +207,20 @@ class Resources:
     def note(self, text: str) -> None:
         self.notes.append(text)
 
-    def close(self) -> str:
+    def close(self, *, may_stay_set_up: bool = False) -> str:
         """Clears up. If a thread is stuck in the driver it cannot, and returns that call's name."""
         try:
             self.levers.close()
         finally:
             stuck = [thread.name for thread in self._threads if not thread.interrupt()]
             if not stuck:
-                self._clear()
+                self._clear(may_stay_set_up and self._set_up_is_common)
         return stuck[0] if stuck else ""
 
-    def _clear(self) -> None:
+    def _clear(self, may_wait: bool) -> None:
         try:
             with self._outlasting:
                 self._opened.close()
         finally:
-            if lost := self.device.restore(trace.names()):
+            if lost := restore(self.device, self._set_up, trace.names(), may_wait=may_wait):
                 self.note(f"could not be put back afterwards: {', '.join(lost)}")

@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from v4l2probe.results.model import Call, Wanted
 from v4l2probe.uapi import describe
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _MOST = 400
 _HEAD = 100
+_described: dict[object, tuple[str, Any, Any]] = {}
+"""Decoding a call takes far longer than making it, and failures have most calls in common."""
 
 # What another process does is in no trace. A command lever forks in this way too.
 _forks: deque[float] = deque(maxlen=64)
@@ -53,6 +55,17 @@ def _without_long_waits(answers: Sequence[Answer]) -> list[Answer]:
     return kept
 
 
+def _call(answer: Answer, since: float) -> Call:
+    outcome = answer.fd, answer.result, errno_name(answer.errno)
+    key = answer.name, *outcome, answer.before, answer.after, *answer.arguments.items()
+    if key not in _described:
+        if len(_described) > _MOST:
+            _described.clear()
+        _described[key] = describe.text(answer), describe.given(answer), describe.got(answer)
+    text, given, got = _described[key]
+    return Call(answer.name, text, *outcome, round(answer.started - since, 4), given, got)
+
+
 def gather(answers: Sequence[Answer], thread: int, demand: Demand | None = None) -> Evidence:
     """`thread` is the check's own."""
     kept = _without_long_waits(answers)
@@ -64,19 +77,7 @@ def gather(answers: Sequence[Answer], thread: int, demand: Demand | None = None)
     if len(kept) > _MOST:
         kept = kept[:_HEAD] + kept[_HEAD - _MOST :]
         obstacle = f"only {_MOST} of the check's calls were kept"
-    calls = tuple(
-        Call(
-            answer.name,
-            describe.text(answer),
-            answer.fd,
-            answer.result,
-            errno_name(answer.errno),
-            round(answer.started - kept[0].started, 4),
-            describe.given(answer),
-            describe.got(answer),
-        )
-        for answer in kept
-    )
+    calls = tuple(_call(answer, kept[0].started) for answer in kept)
     wanted = None
     if demand and demand.answer in kept:
         test = demand.errnos, demand.field, demand.mask, demand.relation, demand.value

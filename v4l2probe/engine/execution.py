@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 from v4l2probe.check import Bench, Device, commands
+from v4l2probe.check.restoring import restore_waiting
 from v4l2probe.check.verdicts import Demand, Expected, NotApplicable, Untested
 from v4l2probe.device.node import Node
 from v4l2probe.engine import sandbox, verdict
@@ -74,13 +75,15 @@ def execute(
     bench = Bench(case.device, case.variant, allow=allow, proves_flow=case.check.proves_flow)
     bench.options, sys.breakpointhook = options, _no_debugger
     outcome, stuck = Outcome(bench), ""
+    sandbox.at_exit["device"] = restore_waiting
     try:
         sandbox.interruptible(True)
         runner(case, following, outcome)
     except BaseException as error:
         outcome.phase_ended("call", error)
     try:
-        stuck = bench.close()
+        same = following is not None and following.device is case.device
+        stuck = bench.close(may_stay_set_up=same and not any(outcome.errors.values()))
     except Exception as error:
         outcome.phase_ended("teardown", error)
     bench.queues.clear()

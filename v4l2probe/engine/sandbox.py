@@ -19,7 +19,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any, NoReturn
@@ -41,8 +41,8 @@ _EVIDENCE, _LONGEST_CALL = b"e", b"l"
 _MOST_EXTENSIONS = 4
 _interruptible = False
 
-at_exit: list[Callable[[], None]] = []
-"""Called in the sandbox when it is closed, unless it has hung or died."""
+at_exit: dict[str, Callable[[], None]] = {}
+"""Called in the sandbox, last first, when it is closed, unless it has hung or died."""
 
 
 class Lost(Exception):
@@ -123,8 +123,9 @@ def _serve(handler: Handler, channel: Connection, monitor: Connection, allow: Al
             except Exception:
                 _send(channel, (None, RuntimeError(traceback.format_exc())))
     except (EOFError, OSError):
-        for action in at_exit:
-            action()
+        with ExitStack() as actions:
+            for action in at_exit.values():
+                actions.callback(action)
     finally:
         os._exit(0)
 

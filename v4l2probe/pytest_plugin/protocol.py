@@ -21,7 +21,7 @@ running: list[Outcome] = []
 def run_item(item: pytest.Item, following: pytest.Item | None, outcome: Outcome) -> None:
     running.append(outcome)
     # Fixtures of a wider scope are still set up if the run ends before `following`.
-    sandbox.at_exit[:] = [lambda: item.session._setupstate.teardown_exact(None)]
+    sandbox.at_exit["fixtures"] = lambda: item.session._setupstate.teardown_exact(None)
     try:
         item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
     finally:

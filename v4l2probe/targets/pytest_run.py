@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 
 from v4l2probe import shipped
 from v4l2probe.check import index
+from v4l2probe.check.declaration import check_of
 from v4l2probe.engine import workers
 from v4l2probe.engine.context import LogCopy, RunContext
 from v4l2probe.engine.job import Job
@@ -31,12 +33,15 @@ class _Session:
         self.worker = WorkerPlugin(context)
         self.interrupted = False
         modules = [] if context.job.explore else index.modules_citing(self.worker.plan.narrowed_to)
-        self._needed: set[Path] = set()
+        self._checks: dict[Path, dict[str, object]] = {}
         # Imported before pytest starts, they need no rewriting, which a guest could not cache.
-        for module in modules:
-            # A module whose checks are all settled by the plan has no item, and is not collected.
-            if any([self.worker.cases_of(check) for check, _ in index.checks_in([module])]):  # noqa: C419
-                self._needed |= {module, *module.parents}
+        for path, module in zip(modules, index.import_modules(modules), strict=True):
+            for name, body in vars(module).items():
+                check = check_of(body) if name.startswith("test") else None
+                # A check whose results the plan settles has no item, and is not collected.
+                if check and self.worker.cases_of(check):
+                    self._checks.setdefault(path, {})[name] = body
+        self._needed = {path for module in self._checks for path in (module, *module.parents)}
 
     def pytest_addoption(self, parser: pytest.Parser) -> None:
         """A check can ask for these, as it can under plain pytest."""
@@ -53,6 +58,12 @@ class _Session:
         if collection_path.is_relative_to(shipped.SUITES):
             return collection_path not in self._needed
         return None
+
+    def pytest_collectstart(self, collector: pytest.Collector) -> None:
+        # pytest looks at each name of a module three times. A bundled one defines no fixture.
+        if isinstance(collector, pytest.Module) and collector.path in self._checks:
+            collector.obj = ModuleType(collector.path.stem)
+            vars(collector.obj).update(self._checks[collector.path])
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> bool:

@@ -122,6 +122,13 @@ def names() -> frozenset[str]:
     return frozenset(_names)
 
 
+def take_names() -> frozenset[str]:
+    """As `names`, which then starts again."""
+    taken = names()
+    _names.clear()
+    return taken
+
+
 @contextmanager
 def aside() -> Iterator[None]:
     """Forgets the calls of a block that ends well: bookkeeping is no part of a bug report."""

@@ -1,0 +1,36 @@
+"""Puts a device back after a check, unless the next would only set it up in the same way again."""
+
+from __future__ import annotations
+
+from v4l2probe.check.device import Device
+
+_REPEATED = {
+    "VIDIOC_S_FMT", "VIDIOC_S_PARM", "VIDIOC_S_CTRL", "VIDIOC_S_EXT_CTRLS", "VIDIOC_SUBDEV_S_FMT",
+    "MEDIA_IOC_SETUP_LINK",
+}  # fmt: skip
+"""Set-up makes these calls whatever it finds, so each check's record has them for a reproducer."""
+
+_waiting: dict[str, tuple[Device, frozenset[str]]] = {}
+"""Devices that are still set up, with the calls made since they were last put back."""
+
+
+def _setters(calls: frozenset[str]) -> set[str]:
+    return {name for name in calls if "_S_" in name or name == "MEDIA_IOC_SETUP_LINK"}
+
+
+def restore(
+    device: Device, set_up: frozenset[str], own: frozenset[str], *, may_wait: bool
+) -> list[str]:
+    """`set_up` and `own` name the calls of set-up and check. Returns what could not be put back."""
+    made = set_up | own | _waiting.pop(device.name, (device, frozenset()))[1]
+    if may_wait and not _setters(own) and _setters(set_up) <= _REPEATED:
+        _waiting[device.name] = device, made
+        return []
+    return device.restore(made)
+
+
+def restore_waiting() -> None:
+    """For when the next check does not come."""
+    while _waiting:
+        device, made = _waiting.popitem()[1]
+        device.restore(made)
