@@ -6,7 +6,7 @@ from pathlib import Path
 
 from v4l2probe import spec
 from v4l2probe.check.index import bundled_checks, checks_of
-from v4l2probe.profile import known, loader
+from v4l2probe.profile import known, loader, locations
 from v4l2probe.profile.model import Known
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -83,7 +83,7 @@ def findings_page() -> str:
         "The bounds rest on Linux 6.1, 6.12 and 7.3: a fault may have come or gone in between.",
         "[Sensor findings](sensor-findings.md) has those of the camera sensors.",
     ]
-    for profile in map(loader.load, (*loader.bundled(), *loader.socs())):
+    for profile in map(loader.load, (*locations.bundled(), *locations.socs())):
         if bugs := by_reason(profile.known):
             lines += [
                 f"\n## {profile.name}\n",
@@ -106,7 +106,7 @@ profile, from which `make docs` writes this page. None has been reported upstrea
 
 def sensor_findings_page() -> str:
     drivers: dict[str, dict[str, list[Known]]] = {}
-    for name in loader.sensors():
+    for name in locations.sensors():
         for reason, entries in by_reason(loader.load(name).known).items():
             drivers.setdefault(reason, {})[name] = entries
     lines = [SENSORS_HEAD, "| drivers | cause | checks |\n|---|---|---|"]

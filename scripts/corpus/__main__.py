@@ -10,7 +10,7 @@ from pathlib import Path
 
 from scripts.corpus import boots, peer, sensors, table
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import loader
+from v4l2probe.profile import loader, locations
 from v4l2probe.results import store
 
 _TOOLS = ("v4l2probe", "v4l2-compliance")
@@ -20,7 +20,11 @@ _COMMAND = (sys.executable, "-m", "v4l2probe")
 
 def choose(words: list[str]) -> list[str]:
     """Each word is a glob over names, or the name of a group."""
-    groups = {"drivers": loader.bundled(), "sensors": loader.sensors(), "socs": loader.socs()}
+    groups = {
+        "drivers": locations.bundled(),
+        "sensors": locations.sensors(),
+        "socs": locations.socs(),
+    }
     everything = [name for group in groups.values() for name in group]
     chosen: list[str] = []
     for word in words or ["*"]:
@@ -34,13 +38,13 @@ def _run_alone(name: str, kernel: str, out: Path) -> None:
     command = [*_COMMAND, "vm", "--kernel", boots.kernel_for(name, kernel), "--profile", name]
     command += ["--out", str(out / name)]
     # On the board, that adds only the unbinding of the sensor's driver.
-    command += ["--destructive"] if name in loader.sensors() else []
+    command += ["--destructive"] if name in locations.sensors() else []
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if "\nSummary\n" not in done.stdout:
         # What an earlier run left must not stand in for this one.
         (out / name / "results.json").unlink(missing_ok=True)
         print(f"{name}: did not run\n{done.stderr}", flush=True)
-    elif name in loader.bundled():
+    elif name in locations.bundled():
         report = subprocess.check_output([*_COMMAND, "report", str(out / name)], text=True)
         summary = report.partition("\n")[0] + report[report.index("\nSummary\n") :]
         (out / f"{name}.txt").write_text(summary)
@@ -52,7 +56,7 @@ def _crashes(name: str) -> bool:
 
 def _run(names: list[str], kernel: str, out: Path) -> list[str]:
     """Returns those on which not every check got a verdict. A driver may fail."""
-    sharing = [name for name in names if name in loader.sensors() and not _crashes(name)]
+    sharing = [name for name in names if name in locations.sensors() and not _crashes(name)]
     done, incomplete = {*sharing} - {*sensors.run(sharing, kernel, out)}, []
     for name in names:
         if name not in done:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from v4l2probe import vm
-from v4l2probe.profile import loader
+from v4l2probe.profile import loader, locations
 from v4l2probe.targets import guest
 from v4l2probe.vm.hardware import sensor, soc
 
@@ -22,7 +22,7 @@ _OOPSED, _WARNED = 1 << 7, 1 << 9
 
 def kernel_for(name: str, kernel: str) -> str:
     """The SoCs' profiles are written for the latest."""
-    return "latest" if name in loader.socs() else kernel
+    return "latest" if name in locations.socs() else kernel
 
 
 def boot(module: str, tasks: Mapping[str, Any], kernel: str, out: Path, seconds: int) -> list[str]:

@@ -10,7 +10,7 @@ from scripts.corpus import boots
 from v4l2probe.device import discovery
 from v4l2probe.device.graph import Graph
 from v4l2probe.engine.modules import load_modules
-from v4l2probe.profile import loader
+from v4l2probe.profile import loader, locations
 from v4l2probe.profile.matching import matches
 from v4l2probe.profile.model import Profile
 from v4l2probe.vm import apt, toolchain
@@ -46,7 +46,7 @@ def _nodes(profile: Profile) -> Iterator[list[str]]:
 
 def sharing(names: Sequence[str]) -> list[str]:
     """The first, and those that can share its guest: sensors do, and so do SoCs."""
-    group = next((g for g in (loader.sensors(), loader.socs()) if names[0] in g), names[:1])
+    group = next((g for g in (locations.sensors(), locations.socs()) if names[0] in g), names[:1])
     return [name for name in names if name in group]
 
 
@@ -59,14 +59,14 @@ def run(names: Sequence[str], kernel: str, out: Path) -> None:
     while waiting:
         batch = sharing(waiting)
         print(f"v4l2-compliance: {', '.join(batch)}", flush=True)
-        program = _program(ARM64 if batch[0] in loader.socs() else host())
+        program = _program(ARM64 if batch[0] in locations.socs() else host())
         seconds = _SECONDS_PER_ENTRY * sum(len(loader.load(name).devices) for name in batch)
         for name in boots.boot(__name__, dict.fromkeys(batch, program), kernel, out, seconds):
             waiting.remove(name)
 
 
 def _inside() -> None:
-    blocks = [loader.load(name) for name in boots.tasks() if name in loader.socs()]
+    blocks = [loader.load(name) for name in boots.tasks() if name in locations.socs()]
     load_modules((), blocks)
     for name, program, folder in boots.turns():
         profile = loader.load(name)

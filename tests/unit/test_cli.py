@@ -1,6 +1,8 @@
 """The commands that need no device, and input that is refused before one is needed."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 
@@ -82,3 +84,11 @@ def test_resuming_a_complete_run_changes_nothing(tmp_path):
 
 def test_the_command_to_run_a_check_again_stays_strict():
     assert Job(devices=("/dev/video0",), strict=True).targeting()[-1] == "--strict"
+
+
+def test_a_run_starts_without_the_libraries_for_profiles_and_reports():
+    program = "import sys, v4l2probe.cli.run, v4l2probe.targets.pytest_run; print(*sys.modules)"
+
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+
+    assert {"pytest", "yaml", "voluptuous", "jinja2"}.intersection(loaded) == {"pytest"}

@@ -10,7 +10,7 @@ import pytest
 from tests.unit.profile_texts import DEVICE, FULL
 from v4l2probe import shipped
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import loader, model
+from v4l2probe.profile import loader, locations, model
 from v4l2probe.profile.model import FormatChoice
 
 
@@ -75,7 +75,7 @@ def test_names_and_paths(tmp_path, monkeypatch):
     (tmp_path / "my board.yaml").unlink()
     monkeypatch.setattr(shipped, "PROFILES", tmp_path)
 
-    assert loader.bundled() == ("vivid",)
+    assert locations.bundled() == ("vivid",)
     assert loader.load("Vivid").source == tmp_path / "vivid.yaml"
     for given, message in {
         "vivd": "did you mean 'vivid'",
@@ -88,7 +88,7 @@ def test_names_and_paths(tmp_path, monkeypatch):
             loader.load(given)
 
 
-@pytest.mark.parametrize("name", loader.bundled())
+@pytest.mark.parametrize("name", locations.bundled())
 def test_bundled_profiles_load(name):
     assert loader.load(name).name == name
 

@@ -7,7 +7,7 @@ import pytest
 from suites.sensors import firmware
 from v4l2probe import cli
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import loader
+from v4l2probe.profile import loader, locations
 from v4l2probe.vm.hardware import sensor as board
 
 HEAD = "schema: 1\nextends: sensor-board\nsensor:\n  driver: cam\n  "
@@ -18,7 +18,7 @@ def options(load, keys):
 
 
 def test_every_bundled_sensor_loads_and_builds_its_driver():
-    profiles = [loader.load(name) for name in loader.sensors()]
+    profiles = [loader.load(name) for name in locations.sensors()]
 
     assert len(profiles) >= 30
     assert len({profile.description.split()[0] for profile in profiles}) >= 4
@@ -27,7 +27,7 @@ def test_every_bundled_sensor_loads_and_builds_its_driver():
 
 def test_sensors_are_found_by_name_but_neither_listed_nor_borrowed():
     assert loader.load("IMX219").sensor.driver == "imx219"
-    assert not {"imx219", loader.SENSOR_BASE} & set(loader.bundled())
+    assert not {"imx219", locations.SENSOR_BASE} & set(locations.bundled())
     with pytest.raises(SetupError, match="did you mean 'imx219'"):
         loader.load("imx219x")
     assert "ov5640" not in cli._parser("vm").format_help()

@@ -7,7 +7,7 @@ import pytest
 
 from tests.commands import v4l2probe
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import loader
+from v4l2probe.profile import loader, locations
 from v4l2probe.vm import Image, qemu
 from v4l2probe.vm.architectures import ARM64
 from v4l2probe.vm.hardware import soc
@@ -22,7 +22,7 @@ def tree_with(*files):
 
 
 def test_all_bundled_blocks_fit_on_one_board_above_the_kernels_memory():
-    files = soc.blocks_of([loader.load(name) for name in loader.socs()])
+    files = soc.blocks_of([loader.load(name) for name in locations.socs()])
 
     tree = tree_with(*files)
 

@@ -15,7 +15,7 @@ from tests.pythons import find_python, python_without
 from v4l2probe import cli
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import loader
+from v4l2probe.profile import loader, locations
 from v4l2probe.results import journal, store
 from v4l2probe.results.model import Result, Status
 from v4l2probe.targets import bundle
@@ -229,7 +229,7 @@ def test_a_profile_travels_with_all_that_it_names(tmp_path, monkeypatch):
     assert [name for _, _, names in os.walk(moved.suites[0]) for name in names] == ["test_a.py"]
 
 
-@pytest.mark.parametrize("name", loader.bundled())
+@pytest.mark.parametrize("name", locations.bundled())
 def test_a_rewritten_profile_means_the_same(name, tmp_path):
     here = loader.load(name)
     [there] = sent(Job(profiles=(str(here.source),)), tmp_path).load_profiles()

@@ -15,7 +15,7 @@ from v4l2probe.cli._progress import Progress
 from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.errors import SetupError
 from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP
-from v4l2probe.profile import loader
+from v4l2probe.profile import locations
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
 from v4l2probe.results.journal import JournalReader
@@ -37,7 +37,7 @@ def add_targets(parser: argparse.ArgumentParser) -> None:
     add("-d", "--device", **many, metavar="NODE", help="this node; a media node means all of its")
     add("--all", action="store_true", help="every node")
     others = "with vm also sensors and SoC blocks, such as imx219 and hantro"
-    bundled = f"bundled: {', '.join(loader.bundled())}; {others}"
+    bundled = f"bundled: {', '.join(locations.bundled())}; {others}"
     add("--profile", **many, metavar="NAME|FILE", help=bundled)
     add("--out", type=Path, metavar="DIR", help=f"where the reports go (default: {DEFAULT_OUT})")
 
@@ -81,7 +81,8 @@ def profile_names(given: list[str]) -> tuple[str, ...]:
     """Files get absolute paths, so that a guest or a resumed run finds them."""
     sources = ((name, load_profile(name).source) for name in given)
     return tuple(
-        path.stem if loader.bundled_path(name) else str(path.absolute()) for name, path in sources
+        path.stem if locations.bundled_path(name) else str(path.absolute())
+        for name, path in sources
     )
 
 

@@ -11,7 +11,7 @@ from v4l2probe.cli._progress import say
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
 from v4l2probe.options import DEFAULT_OUT
-from v4l2probe.profile import loader
+from v4l2probe.profile import locations
 from v4l2probe.targets import guest
 from v4l2probe.vm import architectures, releases
 from v4l2probe.vm.hardware import soc
@@ -54,7 +54,7 @@ def run_in_guest(args: argparse.Namespace, job: Job, command: tuple[str, ...]) -
     if not (job.profiles or args.module):
         raise SetupError(
             "A guest has no device of its own. Give --module with your driver, or --profile with "
-            f"one of {', '.join(loader.bundled())}."
+            f"one of {', '.join(locations.bundled())}."
         )
     profiles = job.load_profiles()
     arch = soc.architecture_for(profiles, args.arch)

@@ -27,7 +27,7 @@ from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.engine.pipelines import completed
 from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import loader
+from v4l2probe.profile import locations
 from v4l2probe.profile.matching import Assignment, assign, matches, slug
 from v4l2probe.profile.model import DeviceEntry, Match, Profile
 from v4l2probe.results.model import Result, Status
@@ -152,7 +152,7 @@ def _describe(
 
 def _bundled_for(node: Identity) -> Iterator[Profile]:
     """Loading a profile is slow on a small board, so only those that name the driver are."""
-    for name in loader.bundled():
+    for name in locations.bundled():
         if node.driver and node.driver in (PROFILES / f"{name}.yaml").read_text(encoding="utf-8"):
             yield load_profile(name)
 

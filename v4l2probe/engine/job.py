@@ -11,13 +11,17 @@ from typing import Any
 
 from v4l2probe.engine.selection import Selection
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import loader
 from v4l2probe.profile.model import Profile
 from v4l2probe.results import journal, store
 from v4l2probe.version import __version__
 
-load_profile = cache(loader.load)
-"""A run reads each profile once, however often it needs it."""
+
+@cache
+def load_profile(name_or_path: str) -> Profile:
+    """A run reads each profile once. Its checks need none of the libraries that this does."""
+    from v4l2probe.profile import loader
+
+    return loader.load(name_or_path)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from typing import Any
 import yaml
 
 from v4l2probe.errors import SetupError
+from v4l2probe.profile.locations import fold
 
 MAX_BYTES = 1 << 20
 _MAX_DEPTH = 32
@@ -50,11 +51,6 @@ class Budget:
     """What a profile, with all that it extends, may still expand to."""
 
     left: int = _MAX_EXPANDED
-
-
-def fold(word: str) -> str:
-    """The one spelling of a key or of an enumerated value."""
-    return word.strip().lower().replace("_", "-")
 
 
 def shown(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Finds a profile, and joins it with those that it extends."""
+"""Reads a profile, and joins it with those that it extends."""
 
 from __future__ import annotations
 
@@ -11,15 +11,14 @@ from typing import Any
 
 from voluptuous import Invalid
 
-from v4l2probe import shipped
 from v4l2probe.errors import SetupError
 from v4l2probe.profile import schema, sensor
-from v4l2probe.profile.document import Budget, Document, fold, read, shown
+from v4l2probe.profile.document import Budget, Document, read, shown
+from v4l2probe.profile.locations import SENSOR_BASE, beside, bundled, fold, locate, sensors, socs
 from v4l2probe.profile.model import DeviceEntry, Module, Payload, Profile
 from v4l2probe.profile.values import suggestion
 
 _MAX_FILES = 16
-SENSOR_BASE = "sensor-board"
 
 
 @dataclass(frozen=True)
@@ -30,34 +29,9 @@ class _Layer:
     keys: dict[str, Any]
 
 
-def bundled() -> tuple[str, ...]:
-    """The names of the profiles that come with v4l2probe, apart from those for a board."""
-    names = (path.stem for path in shipped.PROFILES.glob("*.yaml"))
-    return tuple(sorted(name for name in names if name != "template"))
-
-
-def sensors() -> tuple[str, ...]:
-    """The names of the bundled profiles that put a sensor on the board."""
-    names = (path.stem for path in shipped.PROFILES.glob("sensors/*.yaml"))
-    return tuple(sorted(name for name in names if name != SENSOR_BASE))
-
-
-def socs() -> tuple[str, ...]:
-    """The names of the bundled profiles that put a block on the SoC board."""
-    return tuple(sorted(path.stem for path in shipped.PROFILES.glob("soc/*.yaml")))
-
-
-def bundled_path(name: str) -> Path | None:
-    """The file of the bundled profile with this name."""
-    if not re.fullmatch("[a-z0-9-]{1,64}", name := fold(name)) or name == "template":
-        return None
-    paths = (shipped.PROFILES / folder / f"{name}.yaml" for folder in ("", "sensors", "soc"))
-    return next((path for path in paths if path.exists()), None)
-
-
 def load(name_or_path: str) -> Profile:
     """Loads a bundled profile by its name, or else a file. Raises SetupError."""
-    path = _locate(name_or_path, Path())
+    path = locate(name_or_path, Path())
     if path is None:
         raise SetupError(_not_found(name_or_path))
     layers: dict[Path, _Layer] = {}
@@ -88,25 +62,6 @@ def load(name_or_path: str) -> Profile:
     )
 
 
-def _locate(name_or_path: str, folder: Path) -> Path | None:
-    if path := bundled_path(name_or_path):
-        return path
-    path = beside(folder, name_or_path)
-    try:
-        path.stat()
-    except PermissionError:
-        return path  # Reading it gives the better message.
-    except (OSError, ValueError):
-        return None
-    return path
-
-
-def beside(folder: Path, path: str) -> Path:
-    """Where a path leads that a profile in `folder` gives."""
-    # Path.expanduser raises for an unknown user.
-    return folder / (os.path.expanduser(path) if path.startswith("~/") else path)  # noqa: PTH111
-
-
 def _not_found(name_or_path: str) -> str:
     if re.fullmatch(schema.NAME, name_or_path) and (names := bundled()):
         others = (*sensors(), SENSOR_BASE, *socs())
@@ -125,7 +80,7 @@ def _gather(
     lineage = (*children, path.resolve())
     for index, name in enumerate(keys.get("extends", ())):
         where = ["extends", index]
-        parent = _locate(name, lineage[-1].parent)
+        parent = locate(name, lineage[-1].parent)
         if parent is None:
             raise document.error(where, _not_found(name))
         if parent.resolve() in lineage:

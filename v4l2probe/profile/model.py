@@ -6,9 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from v4l2probe.errors import SetupError
-from v4l2probe.profile.sensor import Sensor
+
+if TYPE_CHECKING:
+    from v4l2probe.profile.sensor import Sensor
 
 ROLES = (
     "video-capture", "video-output", "video-loopback", "m2m", "encoder", "decoder",

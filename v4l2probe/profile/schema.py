@@ -10,8 +10,9 @@ from voluptuous import Invalid
 
 from v4l2probe.device.info import M2M_ROLES
 from v4l2probe.profile import model, sensor
-from v4l2probe.profile.document import Document, Quoted, fold, shown
+from v4l2probe.profile.document import Document, Quoted, shown
 from v4l2probe.profile.known import parse_bounds
+from v4l2probe.profile.locations import fold
 from v4l2probe.profile.values import (
     boolean,
     choice,

@@ -12,7 +12,8 @@ from typing import Any
 
 from voluptuous import Invalid, Required, Schema
 
-from v4l2probe.profile.document import fold, shown
+from v4l2probe.profile.document import shown
+from v4l2probe.profile.locations import fold
 
 Validator = Callable[[Any], Any]
 

@@ -9,8 +9,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from v4l2probe.errors import SetupError
 from v4l2probe.results.model import Clause
 
@@ -45,6 +43,9 @@ def _clause(name: str, entry: Any, title: str, url: str) -> Clause:
 
 
 def load_page(path: Path) -> Page:
+    # The processes that run checks are handed the catalogue.
+    import yaml
+
     try:
         data = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         title = str(data["title"])

@@ -14,7 +14,7 @@ import yaml
 
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import document, loader, schema
+from v4l2probe.profile import document, locations, schema
 from v4l2probe.results import journal
 from v4l2probe.targets.bundle import sources
 
@@ -48,7 +48,7 @@ def _dump(root: Any) -> bytes:
 
 
 def _beside(profile: Path, written: str) -> Path:
-    return loader.beside(profile.parent, written).resolve()
+    return locations.beside(profile.parent, written).resolve()
 
 
 class _Packer:
@@ -95,7 +95,7 @@ class _Packer:
         return place
 
     def _parent(self, child: Path, written: str) -> str:
-        if loader.bundled_path(written):
+        if locations.bundled_path(written):
             return written
         return document.Quoted(f"../{self.profile(_beside(child, written))}")
 
@@ -127,7 +127,7 @@ def pack(job: Job) -> bytes:
     job.load_profiles()
     packer, buffer = _Packer(), io.BytesIO()
     try:
-        files = (name for name in job.profiles if not loader.bundled_path(name))
+        files = (name for name in job.profiles if not locations.bundled_path(name))
         names = {name: packer.profile(Path(name).resolve()) for name in files}
         names |= {name: packer.suite(Path(name)) for name in job.suites}
     except OSError as error:
