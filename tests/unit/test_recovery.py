@@ -1,9 +1,16 @@
 """Putting a device back. /dev/null stands for its node."""
 
+import errno
+from dataclasses import replace
+
+import pytest
+
+from v4l2probe import BufType, Memory, QueueInfo
 from v4l2probe.check import Device
 from v4l2probe.device.info import Identity, NodeInfo
 from v4l2probe.engine.execution import recover
 from v4l2probe.profile.model import Action, DeviceEntry, Match
+from v4l2probe.uapi import syscalls
 
 
 class Settings:
@@ -37,3 +44,11 @@ def test_levers_are_released_before_the_node_is_tried(tmp_path):
 
     assert "ENOENT" in recover(device(node))
     assert recover(device(node, levers={"disconnect": (replug,)})) == ""
+
+
+@pytest.mark.parametrize(("error", "usable"), [(errno.EINVAL, True), (errno.EBUSY, False)])
+def test_a_queue_that_refuses_one_of_its_types_is_not_wedged(monkeypatch, error, usable):
+    monkeypatch.setattr(syscalls.kernel, "ioctl", lambda *_: -error)
+    cam, queue = device(), QueueInfo(BufType.VBI_OUTPUT, (Memory.MMAP,), 0, ())
+
+    assert (recover(replace(cam, info=replace(cam.info, queues=(queue,)))) == "") == usable

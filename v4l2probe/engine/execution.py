@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import sys
 import threading
 from collections.abc import Callable, Mapping
@@ -117,7 +118,10 @@ def recover(device: Device) -> str:
                 node.call(ioctls.QUERYCAP)
             for queue in device.info.queues:
                 for memory in queue.memories[:1]:
-                    node.call(ioctls.REQBUFS, type=queue.type, memory=memory)
+                    answer = node.attempt(ioctls.REQBUFS, type=queue.type, memory=memory)
+                    # Of types that share a queue, as raw and sliced VBI do, one may be refused.
+                    if answer.errno != errno.EINVAL:
+                        answer.required()
     except Refused as error:
         return describe.text(error.answer)
     device.restore()
