@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import sys
 import threading
 from collections.abc import Callable, Mapping
@@ -10,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 from v4l2probe.check import Bench, Device, commands
+from v4l2probe.check.restoring import restore_waiting
 from v4l2probe.check.verdicts import Demand, Expected, NotApplicable, Untested
 from v4l2probe.device.node import Node
 from v4l2probe.engine import sandbox, verdict
@@ -74,13 +76,15 @@ def execute(
     bench = Bench(case.device, case.variant, allow=allow, proves_flow=case.check.proves_flow)
     bench.options, sys.breakpointhook = options, _no_debugger
     outcome, stuck = Outcome(bench), ""
+    sandbox.at_exit["device"] = restore_waiting
     try:
         sandbox.interruptible(True)
         runner(case, following, outcome)
     except BaseException as error:
         outcome.phase_ended("call", error)
     try:
-        stuck = bench.close()
+        same = following is not None and following.device is case.device
+        stuck = bench.close(may_stay_set_up=same and not any(outcome.errors.values()))
     except Exception as error:
         outcome.phase_ended("teardown", error)
     bench.queues.clear()
@@ -114,7 +118,10 @@ def recover(device: Device) -> str:
                 node.call(ioctls.QUERYCAP)
             for queue in device.info.queues:
                 for memory in queue.memories[:1]:
-                    node.call(ioctls.REQBUFS, type=queue.type, memory=memory)
+                    answer = node.attempt(ioctls.REQBUFS, type=queue.type, memory=memory)
+                    # Of types that share a queue, as raw and sliced VBI do, one may be refused.
+                    if answer.errno != errno.EINVAL:
+                        answer.required()
     except Refused as error:
         return describe.text(error.answer)
     device.restore()
