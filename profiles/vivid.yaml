@@ -155,6 +155,7 @@ known:
       subsampling. vivid_try_fmt_vid_out() rounds neither the width nor the height.
   - check: frameintervals.earlier_interval_leaves_no_trace
     device: vivid-*webcam
+    kernels: ">6.1"
     seen: is not among the
     reason: vivid_s_fmt_vid_cap() counts the intervals of the old size, not of the new one, before it
       limits the present interval to them.
