@@ -92,7 +92,7 @@ known:
       were an errno. uvc_ctrl_check_access() stops at the first readable control, and validates no other.
   - check: queryctrl.sizes_add_up
     kernels: *newer
-    seen: 0x980001 has 0 elements of 0 bytes
+    seen: 0001 has 0 elements of 0 bytes
     reason: uvc_query_v4l2_class() leaves elems and elem_size at 0 for the control that heads a class.
   - check: streamon.timestamps_follow_the_clock
     device: uvc-emulated

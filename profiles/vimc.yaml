@@ -66,8 +66,10 @@ known:
     reason: vimc_sensor_add() makes no control for the orientation.
   - check: libcamera.mandatory_controls
     device: *sensors
-    seen: lacks ANALOGUE_GAIN, EXPOSURE, HBLANK, VBLANK, PIXEL_RATE
-    reason: vimc_sensor_add() makes only the controls of the test pattern generator.
+    seen: lacks ANALOGUE_GAIN, EXPOSURE
+    reason: >-
+      vimc_sensor_add() makes no control for the gain or the exposure, and in Linux 6.12 none for the
+      blanking or the pixel rate.
   - check: libcamera.crop_targets
     device: *sensors
     seen: refuses CROP, CROP_BOUNDS, CROP_DEFAULT
