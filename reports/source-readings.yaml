@@ -92,6 +92,8 @@ ov9282:
   before it calls pm_runtime_enable(): gone
 uvc:
   runs on an unbound workqueue: present
+vicodec:
+  enum_fmt() narrows the list: present
 vim2m:
   vim2m_remove() only unregisters: present
 vivid:
