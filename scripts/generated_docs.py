@@ -8,7 +8,7 @@ from scripts import command_reference, known_failures
 from scripts.known_failures import NEWEST, Bug
 from v4l2probe import spec
 from v4l2probe.check.index import bundled_checks, checks_of
-from v4l2probe.profile import known, loader
+from v4l2probe.profile import known, locations
 from v4l2probe.results.model import Severity
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -47,11 +47,11 @@ def clauses_page() -> str:
 
 
 def drivers_bugs() -> list[Bug]:
-    return list(known_failures.bugs((*loader.bundled(), *loader.socs())))
+    return list(known_failures.bugs((*locations.bundled(), *locations.socs())))
 
 
 def sensors_bugs() -> list[Bug]:
-    return list(known_failures.bugs(loader.sensors()))
+    return list(known_failures.bugs(locations.sensors()))
 
 
 def cause(bug: Bug) -> str:
@@ -62,7 +62,7 @@ def finding(bug: Bug) -> str:
     first = bug.entries[0]
     word = max(re.split(r"[*?]", first.check), key=len).strip(".")
     kernel = next(k for k, release in KERNELS.items() if known.within(first.kernels, release))
-    options = f"`--kernel {'latest' if bug.profile in loader.socs() else kernel} -k {word}`"
+    options = f"`--kernel {'latest' if bug.profile in locations.socs() else kernel} -k {word}`"
     cells = (bug.profile, cause(bug), cell(first.kernels) or "any", bug.state, options)
     return f"| {' | '.join(cells)} |"
 
