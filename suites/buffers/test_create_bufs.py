@@ -7,7 +7,7 @@ from v4l2probe import (
     QUEUES, Answer, Bench, Only, Queue, checks, expect, expect_errno, expect_member, ioctls,
     untested_unless,
 )  # fmt: skip
-from v4l2probe.constants import VIDEO_MAX_FRAME, BufCap
+from v4l2probe.constants import VIDEO_MAX_FRAME, VIDEO_MAX_PLANES, BufCap
 from v4l2probe.raw import is_multiplanar
 
 from ..formats.configurations import queue_of
@@ -112,6 +112,16 @@ def test_unsupported_is_refused(bench: Bench, bare_queue: Queue) -> None:
             argument = creation(bare_queue, count)
             argument.format.type = kind
             expect_errno(create(bare_queue, argument), EINVAL)
+
+    # No page demands that these be refused, but v4l2-compliance does.
+    sizes = bare_queue.sizes
+    for planes in (len(sizes) - 1, len(sizes) + 1):
+        if is_multiplanar(bare_queue.type) and 0 < planes <= VIDEO_MAX_PLANES:
+            argument = creation(bare_queue, 1)
+            argument.format.fmt.pix_mp.num_planes = planes
+            argument.format.fmt.pix_mp.plane_fmt[planes - 1].sizeimage = max(sizes)
+            if create(bare_queue, argument).ok:
+                bench.note(f"CREATE_BUFS accepts {planes} planes for a format of {len(sizes)}")
 
 
 @checks("create-bufs.maximum", each=QUEUES, only=Only.THOROUGH)

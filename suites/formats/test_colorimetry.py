@@ -74,6 +74,11 @@ def test_capture_follows_output(bench: Bench, node: Node) -> None:
     current = present_format(bench)
     capture = next(queue.type for queue in bench.info.queues if not queue.is_output)
     codes = code_of(current), code_of(node.get_format(capture))
+    if (codes[0] in JPEG) != (codes[1] in JPEG):
+        # No page says so, but v4l2-compliance fails a codec for it.
+        raw = node.get_format(capture) if codes[0] in JPEG else current
+        if picture(raw).colorspace != Colorspace.SRGB:
+            bench.note("the colorspace of this JPEG codec's raw side is not sRGB")
     skip_unless(not set(codes) & set(JPEG), "JPEG has a colorimetry of its own")
 
     granted = node.call(ioctls.S_FMT, changed(current, **another(current)))

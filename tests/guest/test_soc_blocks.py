@@ -15,6 +15,7 @@ STUCK = "schema: 1\nsoc: stuck.dtsi\nmodules: [{name: rockchip-vdec}]\n" + (
 CHECKS = (
     "every_buffer_is_used.capture-mplane-mmap or two_handles_work or products_carry"
     " or duplicate_is_the_same_handle or listed_formats_are_granted"
+    " or create-bufs.unsupported_is_refused or capture_follows_output"
 )
 
 
@@ -24,8 +25,8 @@ def outcome(tmp_path_factory):
     nodes = (ROOT / "profiles/soc/rkvdec.dtsi").read_text().partition("model {")[0]
     (folder / "stuck.dtsi").write_text(nodes)
     (folder / "stuck.yaml").write_text(STUCK)
-    profiles = ("--profile", folder / "stuck.yaml", "--profile", "mtk-jpeg", "--profile", "pisp-be")
-    outcome = in_vm(folder, *profiles, "-k", CHECKS)
+    profiles = (folder / "stuck.yaml", "mtk-jpeg", "pisp-be", "hantro")
+    outcome = in_vm(folder, *(f"--profile={each}" for each in profiles), "-k", CHECKS)
     outcome.assert_complete()
     return outcome
 
@@ -58,3 +59,16 @@ def test_bayer_that_is_compressed_at_a_fixed_rate_may_have_a_stride(outcome):
 
     assert result.status is Status.KNOWN
     assert "compressed data" not in result.message
+
+
+def test_what_only_v4l2_compliance_demands_is_noted(outcome):
+    planes = "create-bufs.unsupported_is_refused.capture-mplane"
+    colours = "colorimetry.capture_follows_output.output-mplane"
+
+    assert outcome.result("mtk-jpeg-decoder", planes).notes == (
+        "CREATE_BUFS accepts 2 planes for a format of 3",
+        "CREATE_BUFS accepts 4 planes for a format of 3",
+    )
+    assert not outcome.result("hantro-encoder", planes).notes
+    assert "not sRGB" in outcome.result("hantro-encoder", colours).notes[0]
+    assert not outcome.result("mtk-jpeg-encoder", colours).notes
