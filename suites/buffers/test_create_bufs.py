@@ -7,8 +7,8 @@ from v4l2probe import (
     QUEUES, Answer, Bench, Only, Queue, checks, expect, expect_errno, expect_member, ioctls,
     untested_unless,
 )  # fmt: skip
-from v4l2probe.constants import VIDEO_MAX_FRAME, BufCap
-from v4l2probe.raw import is_multiplanar
+from v4l2probe.constants import VIDEO_MAX_FRAME, BufCap, BufType
+from v4l2probe.raw import is_multiplanar, is_video
 
 from ..formats.configurations import queue_of
 from ..ioctl_rules import expect_zeroed
@@ -18,6 +18,11 @@ from .calls import (
 from .scopes import MAPPING
 
 MOST_TRIED = 1024
+METADATA = (BufType.META_CAPTURE, BufType.META_OUTPUT)
+SIZED = MAPPING.where(
+    lambda _, v: v.queue and (is_video(v.queue.type) or v.queue.type in METADATA),
+    "no queue of video or metadata",
+)
 
 
 def create(queue: Queue, argument: Any) -> Answer:
@@ -33,6 +38,19 @@ def created(answer: Answer) -> range:
     answer.required()
     untested_unless(answer.argument.count, "the driver granted no buffers")
     return range(answer.argument.index, answer.argument.index + answer.argument.count)
+
+
+def create_sized(queue: Queue, sizes: list[int]) -> Answer:
+    """One buffer, with planes of these sizes."""
+    argument = creation(queue, 1)
+    formats = argument.format.fmt
+    if queue.type in METADATA:
+        formats.meta.buffersize = sizes[0]
+    else:
+        planes = formats.pix_mp.plane_fmt if is_multiplanar(queue.type) else [formats.pix]
+        for plane, size in zip(planes, sizes, strict=False):
+            plane.sizeimage = size
+    return create(queue, argument)
 
 
 @checks("create-bufs.adds", each=QUEUES)
@@ -65,17 +83,15 @@ def test_created_buffers_stream(queue: Queue) -> None:
     expect_member(queue.dequeue().answer, "index", ">=", indices[0])
 
 
-@checks("create-bufs.size", each=MAPPING.video)
+@checks("create-bufs.size", each=SIZED)
 def test_accepted_size_is_used(bench: Bench, bare_queue: Queue) -> None:
     """Catches a driver that accepts a larger size, and allocates for the current format."""
-    argument = creation(bare_queue, 1)
-    formats = argument.format.fmt
-    planes = formats.pix_mp.plane_fmt if is_multiplanar(bare_queue.type) else [formats.pix]
+    # The specification says only that drivers "usually" refuse this.
+    if create_sized(bare_queue, [size // 2 for size in bare_queue.sizes]).ok:
+        bench.note("CREATE_BUFS accepts half of the format's size")
     sizes = [2 * size + 1 for size in bare_queue.sizes]
-    for plane, size in zip(planes, sizes, strict=False):
-        plane.sizeimage = size
 
-    answer = create(bare_queue, argument)
+    answer = create_sized(bare_queue, sizes)
 
     untested_unless(answer.errno != EINVAL, "the driver accepts no size above the format's")
     described = query(bare_queue, created(answer)[0])

@@ -112,7 +112,11 @@ def test_bad_pad_or_which(bench: Bench, node: Node) -> None:
 @checks("subdev.format", each=PADDED)
 def test_format(bench: Bench, node: Node) -> None:
     """Catches a trial format that is blank on a new handle, and members that are not filled in."""
-    for place in needed(bench, _GET):
+    found = needed(bench, _GET)
+    for pad in sorted({p.index for p in pads_of(bench.device)} - {p["pad"] for p in found}):
+        bench.note(f"pad {pad} gives no format, which is right if it has no route")
+
+    for place in found:
         with separately(shown(place)):
             answer = node.attempt(_GET, argument_for(_GET, 0xFF, stream=0, **place))
             _expect_usable(node, answer, place)
@@ -121,6 +125,8 @@ def test_format(bench: Bench, node: Node) -> None:
             mode = Mode.of(answer.argument.format)
             if max(mode.width, mode.height) > _LARGEST_USUAL:
                 bench.note(f"{shown(place)}: {mode} is larger than applications expect")
+            if not (mode.width and mode.height):
+                bench.note(f"{shown(place)}: {mode} is allowed, but some applications want a size")
 
 
 @checks("subdev.colorimetry", each=SOURCES)

@@ -6,7 +6,7 @@ from typing import Any
 from v4l2probe import (
     Bench, Ioctl, Node, checks, expect, expect_errno, ioctls, separately, skip_unless,
 )  # fmt: skip
-from v4l2probe.constants import CtrlFlag, SelTarget, SubdevClientCap
+from v4l2probe.constants import V4L2_MBUS_FRAMEFMT_SET_CSC, CtrlFlag, SelTarget, SubdevClientCap
 
 from ..ioctl_rules import differences
 from .pad_formats import change_format, modes_to_try, present_mode, set_mode
@@ -39,6 +39,16 @@ def _changes(old: dict[str, Any], new: dict[str, Any]) -> str:
         elif (was := Rectangle.of(old[name].r)) != (now := Rectangle.of(new[name].r)):
             changes.append(f"{name} is {now} instead of {was}")
     return ", and ".join(changes)
+
+
+def _takes_with_colorimetry(node: Node, place: Place, wanted: Any) -> bool:
+    """On a source pad, S_FMT ignores the colorimetry unless a flag asks for it."""
+    request = node.call(_GET, **place)
+    request.format = wanted
+    request.format.flags |= V4L2_MBUS_FRAMEFMT_SET_CSC
+    answer = node.attempt(_SET, request)
+    answer.argument.format.flags = wanted.flags
+    return answer.ok and not differences(wanted, answer.argument.format)
 
 
 def _controls(node: Node) -> dict[str, object]:
@@ -119,6 +129,9 @@ def test_first_trial_is_valid(bench: Bench, node: Node) -> None:
             first = new.call(_GET, **place).format
             answer = change_format(new, place)
             changes = answer.ok and differences(first, answer.argument.format)
+            if changes and _takes_with_colorimetry(new, place, first):
+                bench.note(f"{shown(place)}: without SET_CSC, S_FMT returns {changes}")
+                continue
             expect(not changes, f"given a new handle's format, S_FMT returns {changes}")
 
 

@@ -17,6 +17,7 @@ from v4l2probe.device.node import Node
 from v4l2probe.device.routing import open_subdev, set_routes
 from v4l2probe.uapi import ioctls
 from v4l2probe.uapi.constants import Cap, CtrlFlag, CtrlType, SelTarget, SubdevWhich
+from v4l2probe.uapi.graph import V4L2_MBUS_FRAMEFMT_SET_CSC
 from v4l2probe.uapi.trace import Refused
 
 _CONTROL_SETTERS = frozenset({"VIDIOC_S_CTRL", "VIDIOC_S_EXT_CTRLS"})
@@ -45,6 +46,11 @@ class Setting:
         setter = ioctls.BY_NAME[self.getter.replace("_G_", "_S_")]
         assert setter.argument is not None
         node.attempt(setter, setter.argument.from_buffer_copy(self.value))
+        if setter is ioctls.SUBDEV_S_FMT and not self.holds(node):
+            # A source pad takes its colorimetry only with this flag.
+            request = setter.argument.from_buffer_copy(self.value)
+            request.format.flags |= V4L2_MBUS_FRAMEFMT_SET_CSC
+            node.attempt(setter, request)
 
 
 def _node_queries(info: NodeInfo) -> Iterator[Query]:
