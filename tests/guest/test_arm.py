@@ -1,5 +1,6 @@
 """arm64 guests: the bundle in three user spaces, and drivers on the SoC board."""
 
+import json
 import shlex
 import subprocess
 import zipfile
@@ -10,13 +11,16 @@ from tests.commands import PROFILES, ROOT, v4l2probe
 from tests.guest.outcomes import in_vm
 from tests.mutants.mutant import mutants
 from tests.mutants.trial import complaint
-from v4l2probe import vm
+from v4l2probe import shipped, vm
+from v4l2probe.check.index import bundled_checks
+from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
+from v4l2probe.targets.guest import environment, prepare
 from v4l2probe.vm import userland
 from v4l2probe.vm.cache import Cache, cache_root
 
-pytestmark = [pytest.mark.guest, pytest.mark.long]
+pytestmark = pytest.mark.guest
 
 # By the bits of a pointer and of a time_t: Debian's architecture and suite.
 USERLANDS = {
@@ -39,6 +43,7 @@ CHECKS = {
     "media_links_enum": "media.link_enumeration",
     "media_v2_topology": "media.topology_is_filled_in",
 }
+RECEIVERS = {"rkisp1": "rkisp1_mainpath", "rp1-cfe": "rp1-cfe-csi2-ch0", "imx7-csi": "csi capture"}
 SIZES = (
     "from v4l2probe.uapi.abi import *; print(*(8 * ctypes.sizeof(t) for t in (pointer, time_t)))"
 )
@@ -61,6 +66,10 @@ def folder(tmp_path_factory):
     assert v4l2probe("bundle", "--out", folder / "v4l2probe.pyz").returncode == 0
     zipfile.ZipFile(folder / "v4l2probe.pyz").extractall(bundle)
     image = vm.prepare("latest", ["vivid"], print, arch="arm64")
+    # With their clauses, only the modules of these checks are imported.
+    ids = [id_ for id_ in bundled_checks() if id_.startswith((*CHECKS.values(), "time32."))]
+    chosen = [f"--clause={bundled_checks()[id_][0].clauses[0]}" for id_ in ids]
+    chosen += ["-k", " or ".join([*CHECKS.values(), "time32"])]
     lines = []
     for (bits, time_bits), (architecture, suite) in USERLANDS.items():
         programs = userland.fetch(architecture, Cache(cache_root(), print), suite)
@@ -76,7 +85,7 @@ def folder(tmp_path_factory):
         python, place = python_of(programs, architecture), f"{vm.Guest.OUT}/{bits}-{time_bits}"
         run = [*python, "-m", "v4l2probe", "run", "--load-modules", "--out", place]
         run += ["--profile", PROFILES / "vivid-abi.yaml"]
-        run += ["-k", " or ".join([*CHECKS.values(), "time32"])]
+        run += chosen
         run += ["--suite", ROOT / "tests/mutants/suite"] if (bits, time_bits) == (32, 32) else []
         lines.append(shlex.join(map(str, [*python, "-c", SIZES])) + f" >{place}.txt")
         lines.append(shlex.join(map(str, run)))
@@ -126,6 +135,7 @@ def test_a_mutant_of_32_bit_time_is_caught(folder, bug):
     assert complaint(store.load(folder / "32-32"), bug) == ""
 
 
+@pytest.mark.long
 def test_a_driver_binds_to_the_soc_board_and_its_jobs_end(tmp_path):
     checks = "streamoff.stays_stopped.capture or dmabuf.descriptor_may_change"
 
@@ -137,3 +147,22 @@ def test_a_driver_binds_to_the_soc_board_and_its_jobs_end(tmp_path):
     looks = outcome.result("rga", "dmabuf.descriptor_may_change.capture-mplane-dmabuf")
     assert (streams.status, looks.status) == (Status.PASS, Status.UNTESTED)
     assert "vm --arch arm64 --kernel latest" in " ".join(outcome.run.again)
+
+
+@pytest.mark.long
+def test_receivers_stream_with_no_profile(tmp_path):
+    image, _ = prepare("latest", [], [loader.load(name) for name in RECEIVERS], print, "arm64")
+    vm.byte_compile([shipped.SUITES], image.userland)
+    script, console = ROOT / "tests/guest/inside/receivers.py", tmp_path / "console"
+    command, env = [userland.PYTHON, str(script), json.dumps(RECEIVERS)], environment(image)
+
+    with vm.Guest(image, command, out=tmp_path, console=console, env=env, cpus=1) as guest:
+        assert guest.wait(900)
+
+    assert guest.exit_code == 0, console.read_text(errors="replace")
+    run = store.load(tmp_path / "run")
+    assert run.profiles == ()
+    streamed = [r.device for r in run.results if r.status is Status.PASS and r.intervals]
+    assert streamed == [device.name for device in run.devices]
+    assert len(streamed) == len(RECEIVERS)
+    assert sum("set up: ov5648" in notice for notice in run.notices) == len(RECEIVERS)

@@ -3,13 +3,21 @@
 Their ids are `pair.<subject>-<check>.<mutant>.baseline` and `.mutated`.
 """
 
+import ctypes
 import inspect
 from dataclasses import replace
 
 from tests.mutants.mutant import mutants, tampering
 from tests.mutants.trial import pair_id
+from v4l2probe import spec
 from v4l2probe.check import Only, Scope
-from v4l2probe.check.index import bundled_checks
+from v4l2probe.check.index import checks_in, modules_citing
+
+_BUGS = [bug for bug in mutants() if bug.bits == 8 * ctypes.sizeof(ctypes.c_void_p)]
+# Importing a module costs time here, and a 32-bit program needs few.
+_SUBJECTS = tuple({bug.check.partition(".")[0] for bug in _BUGS})
+_MODULES = modules_citing([clause for clause in spec.catalogue() if clause.startswith(_SUBJECTS)])
+_CHECKS = {check.id: (check, body) for check, body in checks_in(_MODULES)}
 
 
 def _target(bug, scope):
@@ -21,7 +29,7 @@ def _target(bug, scope):
 
 
 def _twin(bug, role):
-    check, body = bundled_checks()[bug.check]
+    check, body = _CHECKS[bug.check]
     wanted = list(inspect.signature(body).parameters)
 
     def test(**fixtures):
@@ -40,6 +48,6 @@ def _twin(bug, role):
     return replace(paired, device=bug.device).attach(test)
 
 
-for _number, _bug in enumerate(mutants()):
+for _number, _bug in enumerate(_BUGS):
     for _role in ("baseline", "mutated"):
         globals()[f"test_{_number}_{_role}"] = _twin(_bug, _role)
