@@ -3,6 +3,8 @@
 from pathlib import Path
 
 DEFAULT_OUT = Path("reports/latest")
+DEBUG_KERNEL = "debug"
+INJECT_HELP = "make each allocation under open, REQBUFS, QBUF, STREAMON and read() fail in turn"
 DESTRUCTIVE_HELP = (
     "allow checks that unplug or unbind a device, write an EDID, move a motor, switch an output, "
     "tune or start a transmitter, or change an overlay"

@@ -1,20 +1,11 @@
 """LOG_STATUS."""
 
-import os
 import select
 from errno import ENOTTY
 
 from v4l2probe import Bench, Node, Untested, checks, expect, expect_errno, ioctls, skip_unless
 
-
-def follow_kernel_log(bench: Bench) -> int | None:
-    try:
-        log = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
-    except OSError:
-        return None
-    bench.defer(os.close, log)
-    os.lseek(log, 0, os.SEEK_END)
-    return log
+from .kernel_log import follow_kernel_log
 
 
 @checks("log-status.logs")

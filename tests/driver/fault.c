@@ -6,13 +6,14 @@
 #include <linux/kthread.h>
 #include <linux/nmi.h>
 #include <linux/sched.h>
+#include <linux/slab.h>
 #include <linux/smp.h>
 
 #include "testcam.h"
 
 enum fault {
 	NONE, SLEEP, SLEEP_KILLABLE, SLEEP_UNINTERRUPTIBLE, WEDGE, WARN_NOW, WARN_IN_WORKER,
-	WARN_ON_RELEASE, FOREIGN_WARN, FOREIGN_WARN_ONCE, OOPS, PANIC, LOCKUP, UNREGISTER,
+	WARN_ON_RELEASE, FOREIGN_WARN, FOREIGN_WARN_ONCE, OOPS, PANIC, LOCKUP, UNREGISTER, LEAK,
 };
 
 static const char *const fault_names[] = {
@@ -30,6 +31,7 @@ static const char *const fault_names[] = {
 	[PANIC] = "panic",
 	[LOCKUP] = "lockup",
 	[UNREGISTER] = "unregister",
+	[LEAK] = "leak",
 };
 
 static int set_fault(const char *name, const struct kernel_param *param)
@@ -154,6 +156,10 @@ int testcam_misbehave(struct testcam *cam, struct testcam_handle *handle)
 		testcam_unplug(cam);
 		mutex_lock(&cam->lock);
 		err = -ENODEV;
+		break;
+	case LEAK:
+		if (!kasprintf(GFP_KERNEL, "lost by instance %d", cam->instance))
+			err = -ENOMEM;
 		break;
 	}
 	return err;

@@ -6,7 +6,7 @@ from tests.mutants.mutant import mutants
 from tests.mutants.trial import complaint, trial
 
 pytestmark = pytest.mark.guest
-NATIVE = [bug for bug in mutants() if bug.bits == 64]
+NATIVE = [bug for bug in mutants() if bug.bits == 64 and not bug.kernel]
 
 
 @pytest.fixture(scope="module")

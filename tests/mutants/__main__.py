@@ -16,7 +16,7 @@ word, *options = sys.argv[1:]
 with tempfile.TemporaryDirectory() as folder:
     run = trial(Path(folder), f"pair. and ({word})", *options)
 selection = Selection(word)
-bugs = [bug for bug in mutants() if bug.bits == 64]
+bugs = [bug for bug in mutants() if bug.bits == 64 and bug.kernel in ("", *options)]
 bugs = [bug for bug in bugs if selection.includes(bug.device, pair_id(bug, ""))]
 complaints = [f"{bug.check} {bug.name}: {text}" for bug in bugs if (text := complaint(run, bug))]
 print(

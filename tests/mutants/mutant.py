@@ -23,6 +23,7 @@ class Mutant:
     device: str
     variant: str
     bits: int
+    kernel: str
 
 
 class Call:
@@ -59,17 +60,18 @@ class Call:
         return self.bench.queues[0]
 
 
-def mutant(check, *calls, on="vivid-webcam", variant="", name="", bits=64):
+def mutant(check, *calls, on="vivid-webcam", variant="", name="", bits=64, kernel=""):
     """Registers `tamper(call)` for these calls: ioctls, or names such as "read".
 
     It returns the result that the check is to see, or None for the real one. It acts only while
     the check's body runs, on the device `on`, in the first variant whose name holds `variant`.
-    With `bits=32`, its check applies only in a 32-bit program.
+    With `bits=32`, its check applies only in a 32-bit program, and with `kernel="debug"` only
+    on that kernel.
     """
 
     def register(tamper):
         names = frozenset(call.name if isinstance(call, Ioctl) else call for call in calls)
-        made = Mutant(name or tamper.__name__, check, names, tamper, on, variant, bits)
+        made = Mutant(name or tamper.__name__, check, names, tamper, on, variant, bits, kernel)
         assert _MUTANTS.setdefault((check, made.name), made) is made, f"{made.name} is taken"
         return tamper
 

@@ -20,6 +20,8 @@ class Only(Enum):
     THOROUGH = "an exhaustive sweep: needs --thorough"
     DESTRUCTIVE = "disconnects or unbinds the device: needs --destructive"
     VIRTUAL = "on real hardware this has effects outside the machine: needs --destructive"
+    INJECTING = "makes the kernel's allocations fail: needs --inject-faults"
+    KMEMLEAK = "needs root and CONFIG_DEBUG_KMEMLEAK, as with `vm --kernel debug`"
 
 
 @dataclass(frozen=True)

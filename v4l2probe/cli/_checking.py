@@ -14,7 +14,7 @@ from v4l2probe import report, spec
 from v4l2probe.cli._progress import Progress
 from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.errors import SetupError
-from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP
+from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP, INJECT_HELP
 from v4l2probe.profile import loader
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
@@ -57,6 +57,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--suite", **many, metavar="DIR", help="add your own checks")
     add("--thorough", action="store_true", help="add the exhaustive sweeps")
     add("--destructive", action="store_true", help=DESTRUCTIVE_HELP)
+    add("--inject-faults", action="store_true", help=INJECT_HELP)
     add(
         "--repeat",
         type=_count,
@@ -101,6 +102,7 @@ def job_from(args: argparse.Namespace, **more: Any) -> Job:
         strict=args.strict,
         destructive=args.destructive,
         thorough=args.thorough,
+        inject_faults=args.inject_faults,
         repeat=args.repeat,
         workers=args.n,
         **more,

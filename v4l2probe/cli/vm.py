@@ -10,8 +10,9 @@ from v4l2probe.cli import _checking
 from v4l2probe.cli._progress import say
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.options import DEFAULT_OUT
+from v4l2probe.options import DEBUG_KERNEL, DEFAULT_OUT
 from v4l2probe.profile import loader
+from v4l2probe.results import store
 from v4l2probe.targets import guest
 from v4l2probe.vm import architectures, releases
 from v4l2probe.vm.hardware import soc
@@ -21,8 +22,9 @@ def add_guest_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the guest").add_argument
     add(
         "--kernel",
-        metavar="6.1|6.12|latest|host|PATH",
-        help="Debian's, the distribution's newest, this machine's, or a build tree",
+        metavar="6.1|6.12|latest|debug|host|PATH",
+        help="Debian's, the distribution's newest, one with sanitizers and fault injection, "
+        "this machine's, or a build tree",
     )
     add(
         "--arch",
@@ -48,6 +50,11 @@ def add_guest_options(parser: argparse.ArgumentParser) -> None:
 def configure(parser: argparse.ArgumentParser) -> None:
     _checking.add_options(parser)
     add_guest_options(parser)
+    parser.add_argument(
+        "--coverage",
+        action="store_true",
+        help=f"with --kernel debug: write the lines that were run to {store.COVERAGE}, for lcov",
+    )
 
 
 def run_in_guest(args: argparse.Namespace, job: Job, command: tuple[str, ...]) -> int:
@@ -77,4 +84,6 @@ def run_in_guest(args: argparse.Namespace, job: Job, command: tuple[str, ...]) -
 
 
 def execute(args: argparse.Namespace) -> int:
-    return run_in_guest(args, _checking.job_from(args), ("vm",))
+    if args.coverage and args.kernel != DEBUG_KERNEL:
+        raise SetupError("Only the debug kernel counts the lines that it runs. Add --kernel debug.")
+    return run_in_guest(args, _checking.job_from(args, coverage=args.coverage), ("vm",))

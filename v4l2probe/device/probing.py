@@ -20,10 +20,11 @@ from v4l2probe.uapi.graph import SubdevCap
 from v4l2probe.uapi.ioctls import Ioctl
 
 _MEMORIES = (Memory.MMAP, Memory.USERPTR, Memory.DMABUF)
-_OPTIONAL = (ioctls.G_JPEGCOMP, ioctls.G_ENC_INDEX)
+_OPTIONAL = (ioctls.G_JPEGCOMP, ioctls.G_ENC_INDEX, ioctls.DBG_G_CHIP_INFO)
 _OPTIONAL_ON_SUBDEVS = (
     ioctls.G_STD, ioctls.DV_TIMINGS_CAP, ioctls.G_EDID, ioctls.SUBDEV_ENUM_FRAME_INTERVAL,
     ioctls.SUBDEV_G_FRAME_INTERVAL, ioctls.SUBDEV_G_CLIENT_CAP, ioctls.SUBDEV_G_ROUTING,
+    ioctls.DBG_G_CHIP_INFO,
 )  # fmt: skip
 
 

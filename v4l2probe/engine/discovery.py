@@ -235,7 +235,8 @@ def discover(job: Job, profiles: Sequence[Profile]) -> Discovery:
             partner = next((n for n in nodes if loop and matches(loop.match, n)), None)
             if described := prober.call(assignment.name, _describe, assignment, partner):
                 device, left_out, plan = described
-                found.devices.append(replace(device, destructive=job.destructive))
+                entry = replace(device.entry, slowness=device.entry.slowness * job.slowness)
+                found.devices.append(replace(device, entry=entry, destructive=job.destructive))
                 if plan and plan.changes:
                     found.notices.append(
                         f"{device.name} is checked on a pipeline that v4l2probe set up: "

@@ -11,10 +11,13 @@ from typing import Any
 
 from v4l2probe.engine.selection import Selection
 from v4l2probe.errors import SetupError
+from v4l2probe.options import DEBUG_KERNEL
 from v4l2probe.profile import loader
 from v4l2probe.profile.model import Profile
 from v4l2probe.results import journal, store
 from v4l2probe.version import __version__
+
+_DEBUG_SLOWNESS = 3
 
 load_profile = cache(loader.load)
 """A run reads each profile once, however often it needs it."""
@@ -32,6 +35,7 @@ class Job:
     strict: bool = False
     destructive: bool = False
     thorough: bool = False
+    inject_faults: bool = False
     repeat: int = 1
     workers: int = 0
     """At most this many pieces of hardware at once. With 0, a few for each processor."""
@@ -39,6 +43,7 @@ class Job:
     kernel: str = ""
     """The guest's, if the run is in one."""
     modules: tuple[str, ...] = ()
+    coverage: bool = False
     explore: Mapping[str, Any] = field(default_factory=dict)
     """If not empty, the options of a search that takes the place of the suites."""
 
@@ -52,6 +57,11 @@ class Job:
             if type(value) is not type(getattr(cls(), name)):
                 raise SetupError(f"The journal's `{name}` is damaged. Start a new run.")
         return cls(**values)
+
+    @property
+    def slowness(self) -> float:
+        """That of the kernel, by which each device's own is multiplied."""
+        return _DEBUG_SLOWNESS if self.kernel == DEBUG_KERNEL else 1
 
     @property
     def selection(self) -> Selection:
@@ -82,6 +92,7 @@ class Job:
             "--all": self.all,
             "--destructive": self.destructive,
             "--thorough": self.thorough,
+            "--inject-faults": self.inject_faults,
             "--strict": self.strict,
         }
         return (

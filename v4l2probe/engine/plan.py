@@ -60,6 +60,7 @@ class Plan:
         self._settled: dict[tuple[str, tuple[str, ...], Status, str], list[str]] = {}
         self._places = {device.name: n for n, device in enumerate(context.devices)}
         self._selected = 0
+        self._has_kmemleak = os.access("/sys/kernel/debug/kmemleak", os.W_OK)
         self.problems: list[str] = []
         """With any, no check is run."""
         self.cases: list[Case] = []
@@ -77,6 +78,8 @@ class Plan:
             Only.THOROUGH: self._job.thorough,
             Only.DESTRUCTIVE: self._job.destructive,
             Only.VIRTUAL: self._job.destructive or device.entry.virtual,
+            Only.INJECTING: self._job.inject_faults,
+            Only.KMEMLEAK: self._has_kmemleak,
         }[only]
 
     def _settle(self, check: Check, device: Device, status: Status, message: str) -> list[Case]:
@@ -110,6 +113,9 @@ class Plan:
         if check.id in self._ids:
             self.problems.append(f"Two checks have the id {check.id}. Rename one of the functions.")
         self._ids.add(check.id)
+        if check.only is Only.INJECTING and not self._job.inject_faults:
+            # It leaves no gap in the clauses that it shares with ordinary checks.
+            check = replace(check, clauses=check.clauses[:1])
         if not self._selection.covers(check.clauses):
             return []
         devices = [d for d in self._context.devices if check.device in ("", d.name)]

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from v4l2probe import spec
-from v4l2probe.check import Device
+from v4l2probe.check import Device, Only
 from v4l2probe.engine import execution, verdict
 from v4l2probe.engine.attribution import Attribution, in_a_check, in_process, name_process
 from v4l2probe.engine.context import RunContext
@@ -100,6 +100,8 @@ class Supervisor:
             self._recover(case.device, "it was broken off")
             self._writer.abandon(case.key, round=case.round)
             raise
+        if case.check.only is Only.INJECTING and result.calls:
+            result = replace(result, unreplayable="an allocation was made to fail")
         result = verdict.with_known(result, case.device.known, os.uname().release)
         # Writing can pin pages, which a check that runs alone may be counting.
         with self._turn(alone=False):

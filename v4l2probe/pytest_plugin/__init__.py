@@ -14,7 +14,7 @@ from typing import Any
 
 import pytest
 
-from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP
+from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP, INJECT_HELP
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "device": {"action": "append", "metavar": "NODE", "help": "check this node"},
@@ -23,6 +23,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "clause": {"action": "append", "metavar": "GLOB", "help": "the checks of these clauses"},
     "destructive": {"action": "store_true", "help": DESTRUCTIVE_HELP},
     "thorough": {"action": "store_true", "help": "add the exhaustive sweeps"},
+    "inject-faults": {"action": "store_true", "help": INJECT_HELP},
 }
 
 
@@ -59,7 +60,7 @@ def pytest_load_initial_conftests(
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     ours = (name for name in _FLAGS if config.pluginmanager.has_plugin(f"v4l2probe--{name}"))
-    flags = {name: value for name in ours if (value := config.getoption(name))}
+    flags = {name: value for name in ours if (value := config.getoption(f"--{name}"))}
     if "device" in flags or "profile" in flags:
         from v4l2probe.pytest_plugin import controller
 

@@ -16,9 +16,11 @@ from v4l2probe.results.model import Key, Result, Run, Stale, Status, concern, co
 from v4l2probe.results.run_state import UNATTRIBUTED, is_unattributed
 
 RESULTS = "results.json"
+COVERAGE, COUNTERS = "kernel-coverage.info", "kernel-coverage.tar"
+"""lcov data, and gcov's counters on their way out of a guest."""
 OUTPUTS = (
     journal.NAME, RESULTS, "junit.xml", "results.ktap", "report.html", "kernel.log", "console.log",
-    "pytest.log",
+    "pytest.log", COVERAGE, COUNTERS,
 )  # fmt: skip
 _LARGEST = 1 << 30
 _T = TypeVar("_T")

@@ -13,7 +13,7 @@ from v4l2probe.engine.context import LogCopy, open_run
 from v4l2probe.engine.job import Job
 from v4l2probe.engine.modules import load_modules
 from v4l2probe.errors import SetupError
-from v4l2probe.results import journal
+from v4l2probe.results import journal, store
 
 
 def execute(
@@ -30,6 +30,10 @@ def execute(
         log = LogCopy(out)
         try:
             with ExitStack() as stack:
+                if job.coverage:
+                    from v4l2probe.vm import coverage
+
+                    stack.callback(coverage.save, out / store.COUNTERS)
                 profiles = job.load_profiles()
                 if job.load_modules or job.kernel:
                     load_modules(job.modules, profiles)

@@ -11,8 +11,9 @@ from pathlib import Path
 
 from v4l2probe import shipped, vm
 from v4l2probe.engine.modules import wanted_modules
+from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import Profile
-from v4l2probe.results import tail
+from v4l2probe.results import store, tail
 from v4l2probe.targets.watch import Watch
 from v4l2probe.vm import device_tree, userland
 from v4l2probe.vm.architectures import ARM64
@@ -86,14 +87,39 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
 
 
 def run(watch: Watch, image: vm.Image) -> None:
+    crashed = _boot_until_finished(watch, image)
+    if watch.job.coverage:
+        _write_coverage(watch, image, crashed=crashed)
+
+
+def _write_coverage(watch: Watch, image: vm.Image, *, crashed: bool) -> None:
+    from v4l2probe.vm import coverage
+
+    counters = watch.out / store.COUNTERS
+    with watch.writer() as writer:
+        if crashed:
+            writer.notice("The coverage lacks what was run in a boot that crashed.")
+        try:
+            if counters.exists():
+                files = coverage.read(counters, dict(image.counted))
+                (watch.out / store.COVERAGE).write_text(coverage.lcov(files), encoding="utf-8")
+                counters.unlink()
+        except SetupError as error:
+            writer.problem(str(error))
+    watch.look()
+
+
+def _boot_until_finished(watch: Watch, image: vm.Image) -> bool:
+    """Returns whether the kernel went down on the way."""
     vm.byte_compile([shipped.SUITES, *watch.job.suites], image.userland)
-    stalled, serial = 0, False
+    stalled, serial, crashed = 0, False, False
     while True:
         done = len(watch.reader.done)
         crash_reason, console = _boot(watch, image, serial)
         if watch.reader.finished:
-            return
+            return crashed
         if crash_reason:
+            crashed = True
             with (watch.out / "kernel.log").open("a", encoding="utf-8") as log:
                 log.write(f"--- {crash_reason}; its console follows ---\n{console}")
             # Reports from before the running check have been dealt with.
@@ -106,7 +132,7 @@ def run(watch: Watch, image: vm.Image) -> None:
                 f"The guest was booted {stalled} times without finishing a check. "
                 f"console.log has the cause, and ends:\n{console[-_TAIL:]}"
             )
-            return
+            return crashed
 
 
 def _unreported(watch: Watch, console: str) -> str:

@@ -41,6 +41,7 @@ class _Session:
             ("device", list(job.devices)), ("profile", list(job.profiles)),
             ("clause", list(job.clauses)), ("out", str(self._context.out)),
             ("destructive", job.destructive), ("thorough", job.thorough),
+            ("inject-faults", job.inject_faults),
         ):  # fmt: skip
             parser.addoption(f"--{name}", default=value)
 

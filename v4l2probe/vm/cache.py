@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import os
+import re
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -44,6 +45,13 @@ class Cache:
                 "V4L2PROBE_CACHE to a folder that you can write."
             ) from error
         return entry
+
+    def require_plain_path(self) -> None:
+        if not re.fullmatch(r"[\w/.+@~-]+", str(self.root)):
+            raise SetupError(
+                f"the kernel's build system cannot work in {self.root}, because of a space or "
+                "punctuation in that path. Set V4L2PROBE_CACHE to a plainer one."
+            )
 
     @contextmanager
     def lock(self, name: str) -> Iterator[None]:

@@ -42,7 +42,7 @@ class Guest:
         console: Path,
         env: Mapping[str, str] = MappingProxyType({}),
         cpus: int = 2,
-        memory_mb: int = 1024,
+        memory_mb: int | None = None,
         forward: tuple[int, int] | None = None,
     ) -> None:
         for folder in (Path.cwd(), *image.module_dirs):
@@ -53,7 +53,7 @@ class Guest:
         self._script = command_script(command, env, Path.cwd())
         self._out = out.absolute()
         self._console = console
-        self._size = (cpus, memory_mb)
+        self._size = (cpus, memory_mb or image.memory_mb)
         self._forward = forward
         self._status: IO[bytes] | None = None
         self._reported = b""

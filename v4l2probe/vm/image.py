@@ -25,5 +25,8 @@ class Image:
     architecture: Architecture = AMD64
     userland: Userland | None = None
     """The programs that take the place of this machine's, if any do."""
+    memory_mb: int = 1024
+    counted: tuple[tuple[Path, Path], ...] = ()
+    """Folders of source that was built for gcov, each with the folder that it is a copy of."""
     soc: tuple[Path, ...] = ()
     """Files of device-tree nodes, for the SoC board. See `device_tree.py`."""

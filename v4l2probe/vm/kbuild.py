@@ -17,6 +17,9 @@ from v4l2probe.vm.modinfo import read_module
 from v4l2probe.vm.programs import require, run
 from v4l2probe.vm.sources import MAKEFILES
 
+SOURCE = "source"
+"""In a module folder of the debug kernel: what it was built from, with gcov's notes."""
+
 
 def build(
     title: str,
@@ -35,15 +38,11 @@ def build(
 
     def fill(entry: Path) -> None:
         require("make", "make")
-        if not re.fullmatch(r"[\w/.+@~-]+", str(entry)):
-            raise SetupError(
-                f"the kernel's build system cannot work in {cache.root}, because of a space or "
-                "punctuation in that path. Set V4L2PROBE_CACHE to a plainer one."
-            )
+        cache.require_plain_path()
         headers = _headers(kernel, cache)
         env = toolchain.environment(headers)
         compiler = _compiler_options(headers, kernel.architecture, unpacked=bool(env))
-        copy = entry / "source"
+        copy = entry / SOURCE
         copy.mkdir()
         write_source(copy)
         source = copy / top
@@ -59,7 +58,7 @@ def build(
                 *_config_options(source),
                 "modules",
                 cwd=source,
-                env=env,
+                env=env | ({"GCOV_PROFILE": "y"} if kernel.is_debug else {}),
                 failure=f"cannot build {title} for {kernel.release}",
                 remedy="Correct that, or choose another kernel with --kernel.",
             )
@@ -67,7 +66,8 @@ def build(
             # The copy is about to go; the user knows the files by their own names.
             raise SetupError(str(error).replace(f"{copy}/", "")) from None
         _collect(title, source, entry)
-        shutil.rmtree(copy)
+        if not kernel.is_debug:
+            shutil.rmtree(copy)
 
     name = digest(kernel.key, identity, [other.name for other in against])
     return cache.entry(f"module-{name}", fill)

@@ -3,11 +3,12 @@
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import apt, architectures, module_dir, releases
+from v4l2probe.options import DEBUG_KERNEL
+from v4l2probe.vm import apt, architectures, debug_kernel, module_dir, releases
 from v4l2probe.vm.architectures import Architecture
 from v4l2probe.vm.cache import Cache, cache_root, digest
 from v4l2probe.vm.compression import vmlinux_in
@@ -30,6 +31,7 @@ class Kernel:
     package_version: str | None = None
     archive: apt.Archive | None = None
     """Where a distribution's kernel came from."""
+    is_debug: bool = False
 
     @property
     def series(self) -> str:
@@ -60,6 +62,9 @@ def default_kernel(arch: str | None = None) -> str:
 def get_kernel(name: str, architecture: Architecture, cache: Cache) -> Kernel:
     if name in releases.SUITES:
         return _packaged(name, architecture, cache)
+    if name == DEBUG_KERNEL:
+        built = debug_kernel.tree(architecture, cache)
+        return replace(_tree(built, architecture, cache), is_debug=True)
     if name == "host":
         kernel = _host(architecture, cache)
     else:
@@ -193,7 +198,7 @@ def _tree(tree: Path, architecture: Architecture, cache: Cache) -> Kernel:
     if not os.access(tree, os.X_OK) or not tree.is_dir():
         raise SetupError(
             f"there is no kernel build tree at {tree}. --kernel takes "
-            f"{', '.join(releases.SUITES)}, host, or the folder in which a kernel was built."
+            f"{', '.join(releases.SUITES)}, debug, host, or the folder in which a kernel was built."
         )
     built = [name for name, one in architectures.BY_NAME.items() if (tree / one.image).exists()]
     if built and architecture.name not in built:

@@ -22,6 +22,8 @@ from v4l2probe.vm.recipes import RECIPES, build_recipe, sensor_recipe
 from v4l2probe.vm.sources import MAKEFILES, Source, read_source
 
 _NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
+_DEBUG_MEMORY_MB = 1536
+"""KASAN takes an eighth, and holds back what is freed."""
 
 
 def prepare(
@@ -34,10 +36,10 @@ def prepare(
 ) -> Image:
     """Fetches and builds whatever the cache lacks.
 
-    `kernel` is "6.1", "6.12", "latest", "host" or a build tree. Each of `modules` is a name, a .ko
-    file or a folder of source. A bare word is a folder only if it has a Kbuild or Makefile. With
-    `sensors`, a name that the kernel lacks is looked for in its source, in drivers/media/i2c.
-    `arch` is "amd64" or "arm64", and by default this machine's.
+    `kernel` is "6.1", "6.12", "latest", "debug", "host" or a build tree. Each of `modules` is a
+    name, a .ko file or a folder of source. A bare word is a folder only if it has a Kbuild or
+    Makefile. With `sensors`, a name that the kernel lacks is looked for in its source, in
+    drivers/media/i2c. `arch` is "amd64" or "arm64", and by default this machine's.
     """
     architecture = architectures.named(arch)
     # A missing program or a wrong path should be known before a long download, not after it.
@@ -96,6 +98,7 @@ class _SearchPath:
         self._cache = cache
         self._users: list[Path] = []
         self._built: list[Path] = []
+        self._origins: dict[Path, Path] = {}
 
     @property
     def module_dirs(self) -> tuple[Path, ...]:
@@ -103,9 +106,14 @@ class _SearchPath:
 
     def image(self, names: tuple[str, ...]) -> Image:
         kernel = self._kernel
-        return Image(
+        image = Image(
             kernel.release, names, kernel.boot, self.module_dirs, architecture=kernel.architecture
         )
+        if not (kernel.is_debug and kernel.build):
+            return image
+        copies = [kernel.build / "drivers/media", *(one / kbuild.SOURCE for one in self._built)]
+        counted = (*zip(copies, copies, strict=True), *self._origins.items())
+        return replace(image, memory_mb=_DEBUG_MEMORY_MB, counted=counted)
 
     def add_name(self, name: str) -> str:
         wanted = canonical(name)
@@ -123,6 +131,7 @@ class _SearchPath:
     def add_path(self, path: Path, content: Source | ModuleFile) -> list[str]:
         if isinstance(content, Source):
             added = self._add_folder(path, content)
+            self._origins[added / kbuild.SOURCE] = path.resolve()
         else:
             added = self._add_file(path, content)
         self._users.append(added)

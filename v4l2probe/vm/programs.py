@@ -3,7 +3,8 @@
 import os
 import shutil
 import subprocess
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
@@ -29,30 +30,45 @@ def run(
     remedy: str,
     cwd: Path | None = None,
     env: Mapping[str, str] | None = None,
+    each_line: Callable[[str], None] = lambda _: None,
 ) -> str:
-    """The command's output. If it fails, its own words stand between `failure` and `remedy`."""
+    """The command's output. If it fails, its own words stand between `failure` and `remedy`.
+
+    `each_line` is given the output as it comes.
+    """
     inherited = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
     env = inherited | dict(env or {})
     if cwd:
         # Makefiles of drivers often find their own folder with $(PWD).
         env["PWD"] = str(cwd)
-    try:
-        done = subprocess.run(
-            command,
-            cwd=cwd,
-            env=env | {"LC_ALL": "C"},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            check=False,
-        )
-    except OSError as error:
-        raise SetupError(f"{failure}: cannot run {command[0]}: {error.strerror}.") from error
-    if done.returncode:
-        lines = (done.stderr or done.stdout).splitlines()
-        raise SetupError("\n".join([f"{failure}:", *_from_first_error(lines), remedy]))
-    return done.stdout
+    output = []
+    with tempfile.TemporaryFile("w+", errors="replace") as errors:
+        try:
+            process = subprocess.Popen(
+                command,
+                cwd=cwd,
+                env=env | {"LC_ALL": "C"},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                text=True,
+                errors="replace",
+            )
+        except OSError as error:
+            raise SetupError(f"{failure}: cannot run {command[0]}: {error.strerror}.") from error
+        with process:
+            try:
+                for line in process.stdout or ():
+                    output.append(line)
+                    each_line(line)
+            except BaseException:
+                process.terminate()
+                raise
+        if process.returncode:
+            errors.seek(0)
+            lines = (errors.read() or "".join(output)).splitlines()
+            raise SetupError("\n".join([f"{failure}:", *_from_first_error(lines), remedy]))
+    return "".join(output)
 
 
 def _from_first_error(lines: list[str]) -> list[str]:

@@ -11,6 +11,9 @@ clauses:
   close.keeps-capabilities:
     text: Once a handle that moved data is closed, the node has the capabilities that it had before.
     convention: true
+  close.no-leak:
+    text: Opening, allocating, streaming and closing lose none of the kernel's memory.
+    convention: true
 untestable:
   - text: close() gives EBADF for a descriptor that is not open.
     why: No driver is called.

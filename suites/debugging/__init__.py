@@ -1,0 +1,1 @@
+"""What only a kernel with debugging options can show."""

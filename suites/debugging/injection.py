@@ -1,0 +1,102 @@
+"""Repeats an attempt, with each of one call's allocations failing in turn."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from threading import get_native_id
+
+from v4l2probe import (
+    Bench, Failed, Ioctl, Node, Refused, Stalled, Untested, separately, skip_unless, syscalls,
+    under, untested_unless,
+)  # fmt: skip
+
+from ..basics.kernel_log import follow_kernel_log
+from .kmemleak import LeakWatch
+from .stacks import driver_frame
+
+MOST_ALLOCATIONS = 500
+NEVER = 2**31 - 1
+
+
+class Fault:
+    """One attempt's failing allocation."""
+
+    def __init__(self, call: Ioctl | str, nth: int) -> None:
+        self._call, self._nth = call, nth
+        self._failing: syscalls.FailingAllocation | None = None
+        self.refused = False
+        """The attempt sets this if the call gave an error."""
+
+    def on(self, node: Node | None = None) -> syscalls.FailingAllocation:
+        """For a `with` block around the call."""
+        self._failing = syscalls.FailingAllocation(self._call, self._nth, node.fd if node else None)
+        return self._failing
+
+    @property
+    def happened(self) -> bool:
+        return self._failing is not None and self._failing.happened
+
+
+Attempt = Callable[[Bench, Fault], None]
+
+
+def failed_allocation(log: int | None) -> str:
+    """The injector logs its stack, unless the allocation has __GFP_NOWARN."""
+    records = []
+    with suppress(OSError):
+        while log is not None:
+            records.append(os.read(log, 8192).decode(errors="replace"))
+    stacks = (part.partition("</TASK>")[0] for part in "".join(records).split(" PID: "))
+    own = (stack for stack in stacks if stack.startswith(f"{get_native_id()} "))
+    function = driver_frame(next((stack for stack in own if "should_fail" in stack), ""))
+    return f"an allocation in {function}()" if function else "an allocation"
+
+
+def complaint(bench: Bench, attempt: Attempt, fault: Fault) -> str:
+    bench.allow(4 * bench.patience)
+    try:
+        with bench.scratch() as fresh:
+            attempt(fresh, fault)
+    except Refused as refusal:
+        return f"{syscalls.describe(refusal.answer)}; expected success"
+    except (Failed, Stalled) as failure:
+        return str(failure)
+    return ""
+
+
+def require_injection() -> None:
+    obstacle = syscalls.FailingAllocation.enable()
+    untested_unless(not obstacle, obstacle)
+
+
+def fail_each_allocation(bench: Bench, call: Ioctl | str, attempt: Attempt, clause: str) -> int:
+    """Each attempt has a handle of its own. Returns how often the call was refused.
+
+    A leak breaks only `clause`.
+    """
+    plain = Fault(call, NEVER)
+    if (seen := complaint(bench, attempt, plain)) or plain.refused:
+        raise Untested(f"it does not work even if no allocation fails: {seen or 'it is refused'}")
+    log, leaks = follow_kernel_log(bench), LeakWatch(bench, alone=False)
+    faults = refusals = 0
+    while faults < MOST_ALLOCATIONS:
+        if log is not None:
+            os.lseek(log, 0, os.SEEK_END)
+        fault = Fault(call, faults + 1)
+        with separately():
+            if seen := complaint(bench, attempt, fault):
+                which = failed_allocation(log) if fault.happened else "an earlier allocation"
+                raise Failed(f"after {which} failed: {seen}")
+        if not fault.happened:
+            break
+        faults, refusals = faults + 1, refusals + fault.refused
+    else:
+        bench.note(f"only the first {faults} allocations were tried")
+    skip_unless(faults, "the call allocates nothing")
+    bench.note(f"{faults} allocations were made to fail, and {refusals} times the call was refused")
+    if leaks.obstacle:
+        bench.note(f"looking for leaks {leaks.obstacle}")
+    else:
+        with under(clause):
+            leaks.expect_none()
+    return refusals

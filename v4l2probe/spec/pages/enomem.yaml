@@ -1,0 +1,24 @@
+title: When an allocation fails
+page: gen-errors
+clauses:
+  enomem.open:
+    text: If open() gets no memory, it succeeds or is refused. Nothing leaks, and the next one works.
+    convention: true
+  enomem.reqbufs:
+    text: >-
+      If REQBUFS gets no memory, exactly the buffers that it grants exist, and none if it is refused.
+      Nothing leaks, and the next one works.
+    convention: true
+  enomem.qbuf:
+    text: >-
+      If QBUF gets no memory, the buffer is queued, or else the call is refused and the buffer stays
+      dequeued. Nothing leaks, and the next one works.
+    convention: true
+  enomem.streamon:
+    text: >-
+      If STREAMON gets no memory, the stream runs, or else the call is refused and the buffers stay
+      queued. Nothing leaks, and the next one works.
+    convention: true
+  enomem.read:
+    text: If the first read() gets no memory, nothing leaks, and a later one gives data.
+    convention: true
