@@ -30,7 +30,7 @@ BY_NAME = {
         "queryctrl.dimensions", "enum-fmt.once", "subdev.lists-distinct", "selection.buffer-bounds",
         # Applications work without it.
         "log-status.*", "libcamera.crop-targets", "libcamera.flips", "sensor.mounting",
-        "event.every-control",
+        "event.every-control", "dbg.chip-info", "dbg.registers",
     ),
 }
 # fmt: on
