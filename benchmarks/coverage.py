@@ -18,6 +18,7 @@ from scripts.corpus import peer
 from v4l2probe import vm
 from v4l2probe.device.discovery import find_nodes
 from v4l2probe.vm import coverage
+from v4l2probe.vm.architectures import AMD64
 
 PARTS = {"videobuf2": "videobuf2", "V4L2 core": "v4l2-core", "vivid": "vivid"}
 TOOLS = ("v4l2-compliance", "v4l2probe")
@@ -64,7 +65,7 @@ def main() -> int:
     parser.add_argument("--vivid", default="", help="the module's options")
     args = parser.parse_args()
     ours = [sys.executable, "-m", "v4l2probe", "run", "--all", "--out", "/run/tmp/out"]
-    commands = [*peer.program(), *args.peer.split()], [*ours, *args.ours.split()]
+    commands = [*peer.program(AMD64), *args.peer.split()], [*ours, *args.ours.split()]
     with TemporaryDirectory() as out:
         task = json.dumps([commands, args.vivid.split()])
         measure("benchmarks.coverage", "debug", ["vivid"], [task], Path(out))

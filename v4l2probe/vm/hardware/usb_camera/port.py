@@ -63,6 +63,14 @@ def _attach() -> socket.socket:
             time.sleep(_STEP)
 
 
+def _exempt_from_fault_injection() -> None:
+    """If vhci_tx_urb() gets no memory, it drops the connection and never gives the URB back."""
+    filters, sections = Path("/sys/kernel/debug/failslab"), Path("/sys/module/vhci_hcd/sections")
+    if (filters / "reject-start").exists() and (sections / ".exit.text").exists():
+        (filters / "reject-end").write_text((sections / ".exit.text").read_text())
+        (filters / "reject-start").write_text((sections / ".text").read_text())
+
+
 def _run_camera(name: str, delay: float) -> NoReturn:
     try:
         on_parent_death(signal.SIGKILL)
@@ -100,6 +108,7 @@ def plugged_in(name: str = NAME, delay: float = 0.0) -> Iterator[None]:
     (LEVERS / "unplug").chmod(0o755)
     # Waking from suspend would add its time to whichever check came after a pause.
     Path("/sys/module/usbcore/parameters/autosuspend").write_text("-1")
+    _exempt_from_fault_injection()
     camera = os.fork() or _run_camera(name, delay)
     try:
         _await_nodes(camera)
