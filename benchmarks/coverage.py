@@ -65,7 +65,7 @@ def main() -> int:
     parser.add_argument("--vivid", default="", help="the module's options")
     args = parser.parse_args()
     ours = [sys.executable, "-m", "v4l2probe", "run", "--all", "--out", "/run/tmp/out"]
-    commands = [*peer.program(AMD64), *args.peer.split()], [*ours, *args.ours.split()]
+    commands = [*peer.compliance(AMD64), *args.peer.split()], [*ours, *args.ours.split()]
     with TemporaryDirectory() as out:
         task = json.dumps([commands, args.vivid.split()])
         measure("benchmarks.coverage", "debug", ["vivid"], [task], Path(out))
