@@ -1,6 +1,7 @@
 """Repeats an attempt, with each of one call's allocations failing in turn."""
 
 import os
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from threading import get_native_id
@@ -53,7 +54,7 @@ def failed_allocation(log: int | None) -> str:
 
 
 def complaint(bench: Bench, attempt: Attempt, fault: Fault) -> str:
-    bench.allow(4 * bench.patience)
+    started = time.monotonic()
     try:
         with bench.scratch() as fresh:
             attempt(fresh, fault)
@@ -61,6 +62,9 @@ def complaint(bench: Bench, attempt: Attempt, fault: Fault) -> str:
         return f"{syscalls.describe(refusal.answer)}; expected success"
     except (Failed, Stalled) as failure:
         return str(failure)
+    finally:
+        # Each attempt has the whole deadline to itself.
+        bench.allow(time.monotonic() - started)
     return ""
 
 

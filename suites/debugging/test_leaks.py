@@ -6,7 +6,7 @@ from .kmemleak import LeakWatch
 
 
 def stream(bench: Bench, memory: Memory, *, stop: bool) -> None:
-    bench.allow(2 * bench.patience)
+    bench.allow(bench.patience / 2)
     with bench.scratch() as fresh:
         queue = fresh.prime(fresh.queue(memory=memory))
         queue.start()

@@ -12,6 +12,7 @@ from pathlib import Path
 from v4l2probe import shipped, vm
 from v4l2probe.engine.modules import wanted_modules
 from v4l2probe.errors import SetupError
+from v4l2probe.options import DEBUG_KERNEL
 from v4l2probe.profile.model import Profile
 from v4l2probe.results import store, tail
 from v4l2probe.targets.watch import Watch
@@ -73,6 +74,9 @@ def _boot(watch: Watch, image: vm.Image, serial: bool) -> tuple[str, str]:
     cpus = max(2, min(watch.job.workers, len(os.sched_getaffinity(0))))
     if image.architecture == ARM64 and image.accelerator == "tcg":
         # ARM broadcasts each TLB flush, for which QEMU stops all its processors.
+        cpus = 1
+    if watch.job.kernel == DEBUG_KERNEL and image.accelerator == "tcg" and watch.job.workers < 2:
+        # lockdep and kmemleak have global spinlocks, whose holder a busy host keeps preempting.
         cpus = 1
     env = environment(image)
     with vm.Guest(image, command, out=watch.out, console=console, env=env, cpus=cpus) as guest:

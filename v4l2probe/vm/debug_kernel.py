@@ -26,11 +26,19 @@ _UNSANITIZED = (
     "net/core", "kernel/bpf", "kernel/events", "kernel/trace", "arch/x86/events/intel",
     "arch/x86/events/amd",
 )  # fmt: skip
-_ADDITIONS = {
-    **{f"drivers/media/{folder}": "GCOV_PROFILE := y" for folder in _COUNTED},
-    **dict.fromkeys(_UNSANITIZED, "KASAN_SANITIZE := n\nUBSAN_SANITIZE := n"),
-}
+_ADDITIONS = (
+    *((f"drivers/media/{folder}", "GCOV_PROFILE := y") for folder in _COUNTED),
+    *((folder, "KASAN_SANITIZE := n\nUBSAN_SANITIZE := n") for folder in _UNSANITIZED),
+    # Nor do these, which run at every lock or allocation.
+    ("kernel/locking", "KASAN_SANITIZE_lockdep.o := n\nUBSAN_SANITIZE_lockdep.o := n"),
+    ("arch/x86/kernel", "KASAN_SANITIZE_unwind_frame.o := n"),
+    ("kernel", "KASAN_SANITIZE_stacktrace.o := n"),
+    # Only TCP uses it, and in some releases it does not link without CONFIG_INET.
+    ("net/core", "obj-y := $(filter-out request_sock.o,$(obj-y))"),
+)
 """To the Makefile of each folder."""
+_SHADOW = "arch/x86/mm/kasan_init_64.c", "MEMBLOCK_ALLOC_ACCESSIBLE", "MEMBLOCK_ALLOC_NOLEAKTRACE"
+"""kmemleak would spend most of a scan in KASAN's shadow memory, which holds no pointer."""
 _OBJECTS = 1240
 """About as many as the build compiles."""
 _KEPT = ("arch/x86/", "drivers/media/", "include/", "scripts/", "tools/objtool/")
@@ -50,11 +58,13 @@ def tree(architecture: Architecture, cache: Cache) -> Path:
         source = entry / "build"
         source.mkdir()
         _unpack(source, cache)
+        _adjust(source)
         _configure(source)
         _compile(source, cache.progress)
         _keep(source, entry)
 
-    return cache.entry(f"debug-{digest(_options(CONFIG.read_text()), _ADDITIONS)}", fill)
+    recipe = digest(_options(CONFIG.read_text()), _ADDITIONS, _SHADOW)
+    return cache.entry(f"debug-{recipe}", fill)
 
 
 def _require_tools() -> None:
@@ -85,9 +95,14 @@ def _unpack(source: Path, cache: Cache) -> None:
         remedy="Check that the cache's disk has 3 GB free.",
     )
     shutil.rmtree(source.parent / "usr")
-    for folder, lines in _ADDITIONS.items():
+
+
+def _adjust(source: Path) -> None:
+    for folder, lines in _ADDITIONS:
         with (source / folder / "Makefile").open("a") as makefile:
             makefile.write(f"\n{lines}\n")
+    file, old, new = _SHADOW
+    (source / file).write_text((source / file).read_text().replace(old, new))
 
 
 def _options(config: str) -> list[str]:

@@ -39,7 +39,7 @@ if [ -e /userland ]; then
 	done
 fi
 
-ip link set lo up || true
+ip link set lo up 2>/dev/null || true
 if [ -e /network ]; then
 	ip address add 10.0.2.15/24 dev eth0
 	ip link set eth0 up
