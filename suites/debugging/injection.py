@@ -2,17 +2,16 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from threading import get_native_id
 
 from v4l2probe import (
-    Bench, Failed, Ioctl, Node, Refused, Stalled, Untested, separately, skip_unless, syscalls,
-    under, untested_unless,
+    Bench, Failed, Ioctl, Node, Refused, Stalled, Untested, expect, separately, skip_unless,
+    syscalls, untested_unless,
 )  # fmt: skip
 
 from ..basics.kernel_log import follow_kernel_log
-from .kmemleak import LeakWatch
 from .stacks import driver_frame
 
 MOST_ALLOCATIONS = 500
@@ -73,34 +72,32 @@ def require_injection() -> None:
     untested_unless(not obstacle, obstacle)
 
 
-def fail_each_allocation(bench: Bench, call: Ioctl | str, attempt: Attempt, clause: str) -> int:
-    """Each attempt has a handle of its own. Returns how often the call was refused.
-
-    A leak breaks only `clause`.
-    """
+def attempts(bench: Bench, call: Ioctl | str, attempt: Attempt) -> Iterator[tuple[Fault, str]]:
+    """Each with what went wrong in it, if anything did. Each has a handle of its own."""
     plain = Fault(call, NEVER)
     if (seen := complaint(bench, attempt, plain)) or plain.refused:
         raise Untested(f"it does not work even if no allocation fails: {seen or 'it is refused'}")
-    log, leaks = follow_kernel_log(bench), LeakWatch(bench, alone=False)
-    faults = refusals = 0
-    while faults < MOST_ALLOCATIONS:
+    log = follow_kernel_log(bench)
+    for nth in range(1, MOST_ALLOCATIONS + 1):
         if log is not None:
             os.lseek(log, 0, os.SEEK_END)
-        fault = Fault(call, faults + 1)
-        with separately():
-            if seen := complaint(bench, attempt, fault):
-                which = failed_allocation(log) if fault.happened else "an earlier allocation"
-                raise Failed(f"after {which} failed: {seen}")
+        fault = Fault(call, nth)
+        if seen := complaint(bench, attempt, fault):
+            which = failed_allocation(log) if fault.happened else "an earlier allocation"
+            seen = f"after {which} failed: {seen}"
+        yield fault, seen
         if not fault.happened:
-            break
-        faults, refusals = faults + 1, refusals + fault.refused
-    else:
-        bench.note(f"only the first {faults} allocations were tried")
+            return
+    bench.note(f"only the first {MOST_ALLOCATIONS} allocations were tried")
+
+
+def fail_each_allocation(bench: Bench, call: Ioctl | str, attempt: Attempt) -> int:
+    """Returns how often the call was refused."""
+    faults = refusals = 0
+    for fault, seen in attempts(bench, call, attempt):
+        with separately():
+            expect(not seen, seen)
+        faults, refusals = faults + fault.happened, refusals + fault.refused
     skip_unless(faults, "the call allocates nothing")
     bench.note(f"{faults} allocations were made to fail, and {refusals} times the call was refused")
-    if leaks.obstacle:
-        bench.note(f"looking for leaks {leaks.obstacle}")
-    else:
-        with under(clause):
-            leaks.expect_none()
     return refusals

@@ -1,13 +1,17 @@
 """What a call leaves behind when the kernel has no memory for it."""
 
+from contextlib import suppress
 from errno import EAGAIN
+from functools import partial
 
 from v4l2probe import (
-    EVERY_NODE, NONBLOCKING, QUEUES, READERS, STREAMS, Bench, Buffer, Only, Queue, State, checks,
-    expect, expect_no_frame, expect_states, ioctls, syscalls, untested_unless,
+    EVERY_NODE, NONBLOCKING, QUEUES, READERS, STREAMS, Bench, Buffer, Cap, Ioctl, Memory,
+    NotApplicable, Only, Queue, State, Untested, checks, expect, expect_no_frame, expect_states,
+    ioctls, syscalls, untested_unless,
 )  # fmt: skip
 
-from .injection import Fault, fail_each_allocation, require_injection
+from .injection import Attempt, Fault, attempts, fail_each_allocation, require_injection
+from .kmemleak import LeakWatch
 
 
 def opening(bench: Bench, fault: Fault) -> None:
@@ -26,7 +30,7 @@ def test_open_recovers(bench: Bench) -> None:
     # Many drivers do more for the first handle.
     bench.node.close()
 
-    fail_each_allocation(bench, "open", opening, "enomem.open")
+    fail_each_allocation(bench, "open", opening)
 
 
 def requesting(bench: Bench, fault: Fault) -> None:
@@ -49,7 +53,7 @@ def test_reqbufs_recovers(bench: Bench) -> None:
     """Catches a driver that counts a buffer which it could not make, or keeps half of one."""
     require_injection()
 
-    fail_each_allocation(bench, ioctls.REQBUFS, requesting, "enomem.reqbufs")
+    fail_each_allocation(bench, ioctls.REQBUFS, requesting)
 
 
 def enqueue(queue: Queue, buffer: Buffer, fault: Fault) -> None:
@@ -61,8 +65,8 @@ def enqueue(queue: Queue, buffer: Buffer, fault: Fault) -> None:
         queue.node.call(ioctls.QBUF, descriptor)
 
 
-def queueing(bench: Bench, fault: Fault) -> None:
-    queue = bench.prime(bench.queue())
+def queueing(bench: Bench, fault: Fault, memory: Memory | None = None) -> None:
+    queue = bench.prime(bench.queue(memory=memory))
     with fault.on(queue.node):
         enqueue(queue, queue.buffers[0], fault)
     expect_states(queue, State.QUEUED, queue.buffers[:1])
@@ -77,7 +81,7 @@ def test_qbuf_recovers(bench: Bench) -> None:
     require_injection()
     bench.warm_up()
 
-    fail_each_allocation(bench, ioctls.QBUF, queueing, "enomem.qbuf")
+    fail_each_allocation(bench, ioctls.QBUF, queueing)
 
 
 def queueing_late(bench: Bench, fault: Fault) -> None:
@@ -95,7 +99,7 @@ def test_deferred_start_recovers(bench: Bench) -> None:
     require_injection()
     bench.warm_up()
 
-    fail_each_allocation(bench, ioctls.QBUF, queueing_late, "enomem.qbuf")
+    fail_each_allocation(bench, ioctls.QBUF, queueing_late)
 
 
 def starting(bench: Bench, fault: Fault) -> None:
@@ -116,7 +120,7 @@ def test_streamon_recovers(bench: Bench) -> None:
     require_injection()
     bench.warm_up()
 
-    refusals = fail_each_allocation(bench, ioctls.STREAMON, starting, "enomem.streamon")
+    refusals = fail_each_allocation(bench, ioctls.STREAMON, starting)
 
     untested_unless(refusals, "STREAMON succeeds whichever allocation fails")
 
@@ -134,4 +138,31 @@ def test_first_read_recovers(bench: Bench) -> None:
     require_injection()
     bench.warm_up()
 
-    fail_each_allocation(bench, "read", reading, "enomem.read")
+    fail_each_allocation(bench, "read", reading)
+
+
+@checks("enomem.no-leak", each=QUEUES, only=Only.INJECTING)
+def test_failures_leak_nothing(bench: Bench) -> None:
+    """Catches an error path that forgets to free what was allocated before the failure."""
+    require_injection()
+    leaks = LeakWatch(bench, alone=False)
+    untested_unless(not leaks.obstacle, leaks.obstacle)
+    bench.warm_up()
+    assert bench.variant.queue
+    calls: list[tuple[Ioctl | str, Attempt]] = [
+        ("open", opening), (ioctls.REQBUFS, requesting), (ioctls.STREAMON, starting),
+        *((ioctls.QBUF, partial(queueing, memory=each)) for each in bench.variant.queue.memories),
+    ]  # fmt: skip
+    if bench.info.can(Cap.READWRITE) and not (bench.variant.queue.is_output or bench.info.is_m2m):
+        calls.append(("read", reading))
+    bench.node.close()
+
+    faults = 0
+    for call, attempt in calls:
+        # The checks above judge the calls, and say why one cannot be tried.
+        with suppress(Untested, NotApplicable):
+            faults += sum(fault.happened for fault, _ in attempts(bench, call, attempt))
+
+    untested_unless(faults, "no allocation could be made to fail")
+    bench.node.close()
+    leaks.expect_none()

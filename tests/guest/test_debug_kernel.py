@@ -28,7 +28,7 @@ def debug():
 def mutated(debug, tmp_path_factory):
     out = tmp_path_factory.mktemp("mutants")
     keyword = " or ".join(pair_id(bug, "") for bug in BUGS)
-    drivers = "--profile", "vivid", "--profile", PROFILES / "testcam.yaml", "--module", TESTCAM
+    drivers = "--profile", PROFILES / "debug.yaml", "--module", TESTCAM
     return out, trial(out, keyword, *debug, *drivers, "--coverage")
 
 

@@ -54,7 +54,7 @@ def stays_busy_after_a_failed_read(call):
 
 
 @mutant("close.streaming_leaks_nothing", STREAMON, on="testcam", **DEBUG)
-@mutant("enomem.qbuf_recovers", STREAMON, on="testcam", variant="userptr", **DEBUG)
+@mutant("enomem.failures_leak_nothing", STREAMON, on="testcam", **DEBUG)
 def leaks_at_each_start(call):
     if call.nth == 1:
         FAULT.write_text("leak")

@@ -20,8 +20,8 @@ class UsbipConnection:
     def __init__(self, wire: socket.socket, camera: Webcam) -> None:
         self._wire, self._camera = wire, camera
         self._latest = 0
-        self._waiting: list[int] = []
-        """Bulk transfers, by sequence number."""
+        self._waiting: dict[int, int] = {}
+        """The length of each bulk transfer, by sequence number."""
         self._early: dict[int, int] = {}
         """The UNLINK for each transfer whose SUBMIT it has overtaken."""
 
@@ -29,8 +29,11 @@ class UsbipConnection:
         """Returns when the host hangs up."""
         with suppress(ConnectionError):
             while True:
-                while self._waiting and (payload := self._camera.payload()):
-                    self._reply(_SUBMITTED, self._waiting.pop(0), 0, len(payload), payload)
+                for number, length in list(self._waiting.items()):
+                    if not (payload := self._camera.payload(length)):
+                        break
+                    del self._waiting[number]
+                    self._reply(_SUBMITTED, number, 0, len(payload), payload)
                 wait = self._camera.wait() if self._waiting else None
                 if select.select([self._wire], [], [], wait)[0]:
                     self.handle_command()
@@ -47,7 +50,7 @@ class UsbipConnection:
         if number in self._early:
             self._reply(_UNLINKED, self._early.pop(number), -ECONNRESET)
         elif endpoint:
-            self._waiting.append(number)
+            self._waiting[number] = length
         elif (answer := self._camera.request(setup, data)) is None:
             self._reply(_SUBMITTED, number, -EPIPE)
         else:
@@ -59,7 +62,7 @@ class UsbipConnection:
             # Answered now, the transfer would be completed twice, and vhci-hcd would hang up.
             self._early[target] = number
         elif target in self._waiting:
-            self._waiting.remove(target)
+            del self._waiting[target]
             self._reply(_UNLINKED, number, -ECONNRESET)
         else:
             self._reply(_UNLINKED, number, 0)

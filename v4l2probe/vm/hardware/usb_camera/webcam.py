@@ -130,15 +130,20 @@ class Webcam:
         """The seconds until `payload` may have something, or None while nothing streams."""
         return None if self._due is None else max(0.0, self._due - time.monotonic())
 
-    def payload(self) -> bytes | None:
-        """The next bulk transfer, if it is time for one."""
+    def payload(self, most: int = PAYLOAD) -> bytes | None:
+        """The next bulk transfer, if it is time for one. What does not fit is for the next."""
         now = time.monotonic()
         if not self._payloads and self._due is not None and now >= self._due:
             # Like a sensor, it keeps its beat and does not make up for frames that were missed.
             self._due = now + self._interval - (now - self._due) % self._interval
             if not self._starved.exists():
                 self._expose()
-        return self._payloads.popleft() if self._payloads else None
+        if not self._payloads:
+            return None
+        payload = self._payloads.popleft()
+        if len(payload) > most:
+            self._payloads.appendleft(payload[most:])
+        return payload[:most]
 
     def _expose(self) -> None:
         _, encoding, size, *_ = _NEGOTIATION.unpack(self._committed)
