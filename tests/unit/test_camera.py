@@ -89,6 +89,15 @@ def test_frames_come_after_the_delay_and_not_while_starved(tmp_path, clock):
     assert camera.payload() is None
 
 
+def test_a_payload_continues_in_the_next_of_two_short_transfers(tmp_path, clock):
+    cameras = whole, split = Webcam("camera", 0, tmp_path), Webcam("camera", 0, tmp_path)
+    for camera in cameras:
+        camera.request(COMMIT, choice(descriptors.YUYV, 2))
+    clock.now = 1
+
+    assert split.payload(PAYLOAD // 2) + split.payload(PAYLOAD // 2) == whole.payload()
+
+
 def test_jpeg_frames_vary_in_size():
     frames = [pictures.jpeg(96, 64, phase) for phase in range(pictures.CYCLE)]
     assert {(frame[:2], frame[-2:]) for frame in frames} == {(b"\xff\xd8", b"\xff\xd9")}

@@ -29,6 +29,7 @@ BY_NAME = {
         "media.entities", "ext-ctrls.empty", "ext-ctrls.error-index", "queryctrl.classes",
         "queryctrl.dimensions", "enum-fmt.once", "subdev.lists-distinct", "selection.buffer-bounds",
         # Applications work without it.
+        "dbg.chip-info", "dbg.registers",
         "log-status.*", "libcamera.crop-targets", "libcamera.flips", "sensor.mounting",
         "event.every-control", "power.idle", "power.removal", "power.failed-stop",
         "power.ready-when-registered",
