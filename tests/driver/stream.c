@@ -153,11 +153,15 @@ static void buf_queue(struct vb2_buffer *vb)
 static int start_streaming(struct vb2_queue *queue, unsigned int count)
 {
 	struct testcam_node *node = vb2_get_drv_priv(queue);
+	/* Something for --inject-faults to refuse. */
+	void *descriptors = kzalloc(64, GFP_KERNEL);
+	int err = node->fail_next_start ? -EIO : descriptors ? 0 : -ENOMEM;
 
-	if (node->fail_next_start) {
+	kfree(descriptors);
+	if (err) {
 		node->fail_next_start = false;
 		return_buffers(node, VB2_BUF_STATE_QUEUED);
-		return -EIO;
+		return err;
 	}
 	testcam_start_clock(node);
 	return 0;
@@ -237,6 +241,10 @@ static void unpin_user_pages_of(struct vb2_queue *queue)
 		queue->mem_ops->put_userptr(vb->planes[0].mem_priv);
 		vb->planes[0].mem_priv = NULL;
 		vb->planes[0].m.userptr = 0;
+#ifdef CONFIG_VIDEO_ADV_DEBUG
+		vb->cnt_mem_put_userptr++;
+		vb->cnt_buf_cleanup++;
+#endif
 	}
 }
 

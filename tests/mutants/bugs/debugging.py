@@ -33,7 +33,7 @@ def keeps_the_buffers_that_it_could_make(call):
 
 
 @mutant("enomem.qbuf_recovers", QBUF, variant="userptr", **DEBUG)
-@mutant("enomem.deferred_start_recovers", QBUF, **DEBUG)
+@mutant("enomem.deferred_start_recovers", QBUF, on="three-buffers", **DEBUG)
 def keeps_a_refused_buffer(call):
     if call.real() < 0:
         call.ioctl(QBUF, call.argument)
