@@ -2,6 +2,7 @@
 /* The frame clock, and streaming I/O: videobuf2, held to the text where it strays. */
 
 #include <linux/dma-buf.h>
+#include <linux/slab.h>
 #include <media/videobuf2-vmalloc.h>
 
 #include "testcam.h"
