@@ -81,6 +81,9 @@ known:
     reason: >-
       uvc_ioctl_g_ext_ctrls() and its siblings look at the class only through the controls, so with
       none every class seems to exist.
+  - check: event.idle_call_leaves_no_trace
+    seen: setting the value that it has gives an event
+    reason: uvc_ctrl_send_events() sends CH_VALUE for every control that was written, changed or not.
   - check: media.entities
     seen: name is not unique
     reason: uvc_register_video_device() gives the video and the metadata node the camera's name.
@@ -92,7 +95,7 @@ known:
       were an errno. uvc_ctrl_check_access() stops at the first readable control, and validates no other.
   - check: queryctrl.sizes_add_up
     kernels: *newer
-    seen: 0x980001 has 0 elements of 0 bytes
+    seen: 0001 has 0 elements of 0 bytes
     reason: uvc_query_v4l2_class() leaves elems and elem_size at 0 for the control that heads a class.
   - check: streamon.timestamps_follow_the_clock
     device: uvc-emulated

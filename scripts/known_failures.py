@@ -16,7 +16,7 @@ import yaml
 from v4l2probe import spec
 from v4l2probe.check.index import bundled_checks
 from v4l2probe.errors import SetupError
-from v4l2probe.profile import known, loader
+from v4l2probe.profile import known, loader, locations
 from v4l2probe.profile.model import Known
 from v4l2probe.results import store
 from v4l2probe.results.model import NEXT_OFFENDER, Result, Run, Severity, Status, covers
@@ -121,7 +121,7 @@ def bugs(profiles: tuple[str, ...]) -> Iterator[Bug]:
 def main(folders: list[str]) -> None:
     runs = [store.load(Path(folder)) for folder in folders]
     earlier, record = json.loads(RECORD.read_text()), {}
-    for profile in sorted((*loader.bundled(), *loader.socs(), *loader.sensors())):
+    for profile in sorted((*locations.bundled(), *locations.socs(), *locations.sensors())):
         for entry in loader.load(profile).known:
             facts = earlier.get(profile, {}).get(_key(entry), {})
             for run in runs:
