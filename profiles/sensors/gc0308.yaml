@@ -21,3 +21,6 @@ known:
   - check: power.idle_sensor_is_off
     seen: stays active
     reason: gc0308_probe() takes a reference with pm_runtime_get_noresume(), and never drops it.
+  - check: dbg.registers_agree_with_the_flags
+    seen: size is 0
+    reason: gc0308_g_register() reads the register, and does not set `size`.

@@ -94,6 +94,12 @@ def test_the_injectors_notice_is_no_report_and_names_the_driver():
     assert driver_frame(INJECTED) == "acme_start"
 
 
+def test_the_injectors_stack_does_not_tie_an_earlier_report_to_a_driver():
+    (report,) = find_reports(f"[   40.0] kmemleak: 16 new suspected memory leaks\n{INJECTED}")
+
+    assert (report.pid, report.modules) == (0, frozenset())
+
+
 def test_only_new_leaks_of_a_driver_count():
     report = "".join(
         (

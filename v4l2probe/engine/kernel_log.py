@@ -24,6 +24,8 @@ _INTERRUPTED = (
     r"|\b(?:el[01]_interrupt|__irq_svc|__irq_usr)\b.*(?:\n.*(?:\+0x|Exception stack|\w{4}: ).*)*"
 )
 """The stack of the task that an interrupt happened to arrive in, on x86 and on ARM."""
+_ENDS = ("---[ end ", "[ cut ", "FAULT_INJECTION: ", " vmalloc error: ", " allocation failure: ")
+"""A failed allocation has a stack of its own, which is no part of the report before it."""
 _LONGEST_MESSAGE = 4
 """Lines between "cut here" and the line that starts a report."""
 _TAINTED = "/proc/sys/kernel/tainted"
@@ -122,7 +124,7 @@ def _extent(messages: list[str], starts: list[tuple[int, Kind, str]], index: int
         if dumped or not kind is other is Kind.CRASH:
             end = number
             break
-    marks = (n for n in range(start, end) if "---[ end " in messages[n] or "[ cut " in messages[n])
+    marks = (n for n in range(start, end) if any(mark in messages[n] for mark in _ENDS))
     return next(marks, end)
 
 
