@@ -116,7 +116,7 @@ def test_a_kernel_without_9p_is_refused(tree):
 
 
 def test_an_unknown_kernel_is_refused():
-    assert "6.1, 6.12, latest, host" in refusal("5.4")
+    assert "6.1, 6.12, latest, debug, host" in refusal("5.4")
 
 
 def test_bad_modules_are_refused(tree, tmp_path):
