@@ -3,8 +3,8 @@
 from errno import ENOLINK, EPIPE
 
 from v4l2probe import (
-    QUEUES, STREAMS, Bench, Device, Link, Node, Pad, Queue, Refused, State, Variant, checks,
-    expect_errno, expect_no_frame, expect_states, ioctls, skip_unless, untested_unless,
+    QUEUES, STREAMS, Bench, BufType, Device, Link, Node, Pad, Queue, Refused, State, Variant,
+    checks, expect_errno, expect_no_frame, expect_states, ioctls, skip_unless, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import PadFlag, SubdevWhich
 from v4l2probe.raw import size_of
@@ -31,6 +31,10 @@ def expect_refusal(bench: Bench, queue: Queue, link: Link, errno: int) -> None:
     answer = queue.node.attempt(ioctls.STREAMON, value=queue.type)
 
     untested_unless(certain or answer.errno, UNKNOWN_ROUTES)
+    untested_unless(
+        answer.errno or queue.type is not BufType.META_CAPTURE,
+        "a metadata node may leave the pipeline to be started, and validated, by a video node",
+    )
     expect_errno(answer, errno)
 
 
@@ -81,8 +85,7 @@ def mismatch_link(bench: Bench, link: Link, member: str) -> int:
 MARGIN = 64
 NO_LINKS = "no link between two sub-devices feeds the node"
 NO_CUT = "no MUST_CONNECT pad can be cut off"
-# A node for statistics may leave the pipeline to be started, and validated, by a video node.
-MISMATCHES = QUEUES.capture.video.each(between_subdevs, NO_LINKS).each(
+MISMATCHES = QUEUES.capture.each(between_subdevs, NO_LINKS).each(
     lambda _, variant: {member: (variant.value, member) for member in ("width", "height", "code")}
 )
 
@@ -130,7 +133,7 @@ def test_invalid_pipeline_keeps_buffers(bench: Bench, queue: Queue, value: Link)
     expect_no_frame(queue)
 
 
-@checks("streamon.enolink", each=QUEUES.capture.video.each(mandatory, NO_CUT))
+@checks("streamon.enolink", each=QUEUES.capture.each(mandatory, NO_CUT))
 def test_missing_link_is_refused(bench: Bench, queue: Queue, value: Link) -> None:
     """Catches a driver that starts half a pipeline, or reports the gap as a format error."""
     assert bench.info.graph

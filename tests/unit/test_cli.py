@@ -17,7 +17,10 @@ from v4l2probe.results.model import Status
 def test_list_gives_each_clause_with_its_checks(capsys):
     assert cli.main(["list", "--json"]) == 0
     clauses = {clause["id"]: clause for clause in json.loads(capsys.readouterr().out)}
-    assert clauses["streamon.repeat"]["checks"] == ["streamon.twice_changes_nothing"]
+    assert clauses["streamon.repeat"]["checks"] == [
+        "streamon.extra_start_leaves_no_trace",
+        "streamon.twice_changes_nothing",
+    ]
     assert clauses["read.eio"]["url"].endswith("/v4l/func-read.html")
 
 

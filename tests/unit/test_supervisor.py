@@ -10,7 +10,7 @@ import pytest
 
 from tests.unit import runs
 from v4l2probe import spec
-from v4l2probe.check import Device
+from v4l2probe.check import Device, Only
 from v4l2probe.engine import execution, kernel_log
 from v4l2probe.engine.context import RunContext
 from v4l2probe.engine.job import Job
@@ -21,7 +21,7 @@ from v4l2probe.profile.model import DeviceEntry, Known, Match
 from v4l2probe.results import journal, store
 from v4l2probe.results.model import Result, Status
 
-CHECK = SimpleNamespace(id="read.a", clauses=("read.eio",), alone=False)
+CHECK = SimpleNamespace(id="read.a", clauses=("read.eio",), alone=False, only=Only.ALWAYS)
 WARNING = "[    5.000000] WARNING: CPU: 0 PID: 1 at drivers/media/acme.c:1 start+0x1/0x9\n"
 FOREIGN = "WARNING: net/w.c:7 at tx+0x1/0x9 [wifi], CPU#0: other/1\n"
 
