@@ -241,10 +241,11 @@ def discover(job: Job, profiles: Sequence[Profile]) -> Discovery:
         for assignment in assignments:
             loop = assignment.entry.loop
             partner = next((n for n in nodes if loop and matches(loop.match, n)), None)
-            name, slowness = assignment.name, assignment.entry.slowness
+            name, slowness = assignment.name, assignment.entry.slowness * job.slowness
             if described := prober.call(name, _describe, assignment, partner, slowness=slowness):
                 device, notices, plan = described
-                found.devices.append(replace(device, destructive=job.destructive))
+                entry = replace(device.entry, slowness=slowness)
+                found.devices.append(replace(device, entry=entry, destructive=job.destructive))
                 if plan and plan.changes:
                     found.notices.append(
                         f"{device.name} is checked on a pipeline that v4l2probe set up: "
