@@ -107,7 +107,7 @@ offset_is_dropped(SelTarget.CROP, "left")
 offset_is_dropped(SelTarget.COMPOSE, "top", on="vivid-output")
 
 
-@mutant("picture.scaling_keeps_the_whole_picture", ioctls.G_FMT, on="vim2m")
+@mutant("picture.scaling_keeps_the_whole_picture", *FORMATS, on="vim2m")
 def scales_to_another_height(call):
     if call.argument.type == BufType.VIDEO_CAPTURE:
         call.real()
