@@ -140,7 +140,9 @@ def test_numbers_and_times_agree(bench: Bench, queue: Queue) -> None:
         seen = (
             f"the sequence number goes up by {rate:.1f} a second, and frames take {claimed:.6g} s"
         )
-        expect(rate <= most, seen)
+        # Frames that really come faster than G_PARM says are for another check.
+        skips = frames[-1].sequence - frames[0].sequence > FASTEST * (len(frames) - 1)
+        expect(rate <= most or not skips, seen)
 
 
 def expect_stated_if_it_streams(bench: Bench) -> bool:

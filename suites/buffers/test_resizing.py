@@ -185,10 +185,11 @@ def test_no_call_reshapes_a_stream(bench: Bench) -> None:
     queue = bench.prime(bench.queue())
     queue.start()
     before = present_layout(bench)
+    may_overrun = bench.device.entry.virtual or bench.device.destructive
 
     for change in changes:
         # The first failure ends the check, since the hardware may now be overrunning its buffers.
-        for call in (change.less, change.more):
+        for call in (change.less, change.more) if may_overrun else (change.less,):
             answer, now = call(), present_layout(bench)
             seen = f"while streaming, {syscalls.describe(answer)} turns {before} into {now}"
             expect(now == before, seen)

@@ -79,15 +79,18 @@ def expect_no_trace(bench: Bench, run: Run[T], extras: Sequence[Extra[T]], claus
     """
     if not (fault := _fault(bench, run, extras)):
         return
-    if _fault(bench, run, ()):
+    # A run is made again for its record. What has gone wrong twice fails whatever that one does.
+    if again := _fault(bench, run, ()):
         # The calls may have done lasting harm, so this is no reason to let them off.
         with separately("with the extra calls, and afterwards without them too"), under(clause):
             _follow(bench, run, ())
+            raise Failed(f"{again}, though not every time")
         return
-    guilty = [extra for extra in extras if _fault(bench, run, [extra])]
-    for extra in guilty:
+    guilty = [(extra, again) for extra in extras if (again := _fault(bench, run, [extra]))]
+    for extra, again in guilty:
         with separately(f"only after {extra.name}"), under(extra.clause):
             _follow(bench, run, [extra])
+            raise Failed(f"{again}, though not every time")
     if not guilty:
         with separately("only after all the extra calls together"):
             _follow(bench, run, extras)

@@ -104,12 +104,12 @@ SENSOR = EntityFunction.CAM_SENSOR, "/dev/v4l-subdev1"
 RECEIVER = EntityFunction.DV_DECODER, "/dev/v4l-subdev2"
 
 
-def test_another_inputs_lack_of_a_signal_excuses_no_camera(monkeypatch):
+def test_a_camera_is_excused_only_if_an_input_without_a_signal_may_be_the_nodes(monkeypatch):
     monkeypatch.setattr(syscalls, "kernel", Kernel({}))
     monkeypatch.setattr(excuses, "has_signal", lambda *_, **__: False)
 
-    assert "no signal" in excuses.for_silence(behind(RECEIVER), BufType.VIDEO_CAPTURE)
-    assert not excuses.for_silence(behind(RECEIVER, SENSOR), BufType.VIDEO_CAPTURE)
+    assert "no signal" in excuses.for_silence(behind(RECEIVER, SENSOR), BufType.VIDEO_CAPTURE)
+    assert not excuses.for_silence(behind(SENSOR), BufType.VIDEO_CAPTURE)
 
 
 def test_an_isp_that_is_set_up_has_no_excuse_once_its_other_nodes_ran():
@@ -122,12 +122,13 @@ def test_an_isp_that_is_set_up_has_no_excuse_once_its_other_nodes_ran():
 
 
 @pytest.mark.parametrize(
-    ("set_up", "invalid", "remedy"),
-    [(True, False, ""), (True, True, "correct"), (False, False, "give")],
+    ("set_up", "matches", "remedy"),
+    [(True, True, ""), (True, False, "correct"), (False, True, "give")],
 )
-def test_a_profiles_valid_pipeline_has_no_excuse_for_epipe(monkeypatch, set_up, invalid, remedy):
+def test_a_profiles_valid_pipeline_has_no_excuse_for_epipe(monkeypatch, set_up, matches, remedy):
     monkeypatch.setattr(syscalls, "kernel", Kernel({"VIDIOC_STREAMON": errno.EPIPE}))
-    monkeypatch.setattr(excuses, "pipeline_is_invalid", lambda *_: invalid)
+    monkeypatch.setattr(excuses, "pipeline_is_invalid", lambda *_: False)
+    monkeypatch.setattr(excuses.Propagation, "node_matches", lambda _: matches)
     bench = behind(SENSOR, set_up=set_up)
     refusal = Refused(bench.node.attempt(ioctls.STREAMON))
 

@@ -10,13 +10,23 @@ import pytest
 from tests.commands import ROOT
 from tests.unit import runs
 from tests.unit.failures import ENOTTY, OVERFLOW, failure, mixed, oops, run_with
-from v4l2probe import cli, report, spec
+from v4l2probe import Failed, cli, report, spec
+from v4l2probe.engine.verdict import of_phases
 from v4l2probe.errors import SetupError
 from v4l2probe.report import verdict
 from v4l2probe.report.findings import findings
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
-from v4l2probe.results.model import Call, Clause, DeviceRecord, Result, Severity, Status, Wanted
+from v4l2probe.results.model import (
+    Call,
+    Clause,
+    DeviceRecord,
+    Result,
+    Run,
+    Severity,
+    Status,
+    Wanted,
+)
 from v4l2probe.results.triage import assessed, sites
 from v4l2probe.results.triage.severity import BY_NAME
 
@@ -48,6 +58,8 @@ def wait(name, found, has):
         (failure("QBUF(output, 0) gave EFAULT; expected EINVAL", "userptr.einval-length"), MINOR),
         (failure(ENOTTY, "format.get"), MINOR),
         (failure("G_FMT(output) gave ENOTTY; expected success", "format.get"), MAJOR),
+        (failure("S_CTRL(GAIN) gave EIO; expected success or EBUSY", "control.set"), MAJOR),
+        (failure("S_FMT(capture) succeeded; expected EBUSY", "buffer.format-streaming"), CRITICAL),
         (failure(f"{ENOTTY}; next, no format", "format.get"), MAJOR),
         (failure(TAKEN, "qbuf.einval"), MINOR),
         (failure("G_FMT(output): fmt.pix.field is 0; expected at least 1", "format.get"), MINOR),
@@ -168,6 +180,20 @@ def test_the_site_of_a_kernel_report(headline, log, site):
     assert sites.of_report(headline, log) == site
 
 
+def test_what_follows_a_warning_is_not_filed_under_it():
+    warning = "the kernel logged: WARNING: at acme.c:1 start+0x1/0x9 [acme]"
+    alone = failure(warning, "kernel.quiet")
+    crashed = replace(
+        alone, message=f"{warning}; also, the kernel logged: Oops: divide error: 0000"
+    )
+    stuck = hang("STREAMOFF", "acme_stop")
+    hung = replace(stuck, message=f"{stuck.message}; also, {warning}", clauses=spec.SUPERVISED)
+
+    texts = [assessed(result, {}).finding for result in (alone, crashed, hung)]
+
+    assert [text.split()[0] for text in texts] == ["WARNING", "Oops:", "STREAMOFF"]
+
+
 def test_findings_are_worst_first_and_hold_every_failure_once():
     run = mixed()
     assert [(f.number, f.severity, f.text, len(f.results)) for f in findings(run)] == [
@@ -264,6 +290,27 @@ PASSED = Result("c.d", "cam", Status.PASS)
 def test_fail_on_against_a_baseline(old, new, code, bisect):
     assert compare(run_with(*old), run_with(*new)).exit_code_at(MAJOR) == code
     assert bisect_code(run_with(*new), run_with(*old), MAJOR) == bisect
+
+
+def test_fail_on_sees_a_new_crash_in_a_check_that_was_critical_already():
+    old = assessed(failure(OVERFLOW), {})
+    new = replace(old, clauses=(*old.clauses, "kernel.quiet"))
+
+    assert compare(Run(results=(old,)), Run(results=(new,))).exit_code_at(CRITICAL) == 1
+
+
+def test_fail_on_does_not_pass_an_error_behind_a_minor_failure():
+    passed, planned = Result("a", "d", Status.PASS), Result("b", "d", Status.NOTRUN, ("c.einval",))
+    failed = {"call": Failed("taken")}
+    plain, unclean = (
+        assessed(of_phases(planned, errors, "")[0], {})
+        for errors in (failed, {**failed, "teardown": KeyError()})
+    )
+    repeated = replace(plain, rounds={"fail": 1, "error": 1})
+
+    codes = [Run(results=(passed, r)).exit_code_at(MAJOR) for r in (plain, unclean, repeated)]
+
+    assert codes == [0, 2, 2]
 
 
 def test_fail_on_refuses_another_word(capsys):

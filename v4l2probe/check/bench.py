@@ -65,9 +65,10 @@ class Bench(Resources):
                 arrange_node(other, self.info, entry, queue)
                 if queue and self.variant.transfers:
                     choose_one_plane(other, queue)
-        self._set_up = trace.take_names()
-        own = queue and (self.variant.transfers or not is_video(queue.type))
+        # A check may call this again, after changes of its own.
+        own = self._set_up or (queue and (self.variant.transfers or not is_video(queue.type)))
         self._set_up_is_common = not (own or entry.feeder or self.info.takes_parameters)
+        self._set_up |= trace.take_names()
 
     def _second_handle(self) -> Node:
         """If the node can be open only once, the check's own is closed until it is next used."""

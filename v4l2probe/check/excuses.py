@@ -54,6 +54,14 @@ def pipeline_is_invalid(bench: Resources, error: Refused) -> bool:
     return False
 
 
+def _node_matches(bench: Resources) -> bool:
+    graph = bench.info.graph
+    if graph and (own := graph.entity(bench.device.path)):
+        with suppress(Refused), Propagation(graph, own, lambda _: False) as found:
+            return found.node_matches()
+    return False
+
+
 def _gives(source: Entity) -> bool | None:
     if source.function == EntityFunction.CAM_SENSOR:
         return True
@@ -65,10 +73,9 @@ def _gives(source: Entity) -> bool | None:
 
 def _signal(bench: Resources) -> bool | None:
     """Whether there is something to capture. None if nothing says."""
-    sources = {_gives(source) for source in _sources(bench) or () if not source.is_video_node}
-    # Behind a crossbar that shows no routes, one input's lack of a signal says nothing of another.
-    upstream = True if True in sources else False if sources == {False} else None
-    answers = [has_signal(bench.node) if bench.info.inputs else None, upstream]
+    answers = [has_signal(bench.node) if bench.info.inputs else None]
+    # Behind a crossbar that shows no routes, the input without a signal may be this node's.
+    answers += map(_gives, _sources(bench) or ())
     return False if False in answers else True if True in answers else None
 
 
@@ -90,7 +97,8 @@ def for_refusal(bench: Resources, memory: Memory | None, exporter: Exporter, err
     if error.errno in (errno.EPIPE, errno.ENOLINK) and bench.info.graph:
         # A profile's pipeline whose formats all agree has to start.
         judged = error.errno == errno.EPIPE and name == "VIDIOC_STREAMON" and bench.device.is_set_up
-        return "" if judged and not invalid else f"the media pipeline is not valid: {remedy}"
+        valid = judged and not invalid and _node_matches(bench)
+        return "" if valid else f"the media pipeline is not valid: {remedy}"
     if invalid:
         seen = errno_name(error.answer.errno)
         return f"the media pipeline is not valid, for which STREAMON gives {seen}: {remedy}"

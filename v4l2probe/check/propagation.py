@@ -201,6 +201,13 @@ class Propagation(ExitStack):
         stored = format_choice(node).pixelformat in self._stored_as(self._node, signal.code)
         return stored and not takes_size
 
+    def node_matches(self) -> bool:
+        """Whether it is a video node, with just the size, format and field order of its source."""
+        signal = self._get(self._hops[0].link.source, self._hops[0].stream) if self._hops else None
+        if not (signal and self._takes_video(self._node) and self._stores(self._node, signal)):
+            return False
+        return bool(picture(self._open(self._node).get_format()).field == signal.field)
+
     def adapt_node(self) -> bool:
         """Sets the node to the pads as they are."""
         signal = self._get(self._hops[0].link.source, self._hops[0].stream)

@@ -19,7 +19,7 @@ from v4l2probe.engine.sandbox import Lost
 from v4l2probe.errors import SetupError
 from v4l2probe.profile.known import find
 from v4l2probe.profile.model import Known
-from v4l2probe.results.model import ALSO, BROKEN, LOGGED, NEXT_OFFENDER, Result, Status
+from v4l2probe.results.model import ALSO, BROKEN, LOGGED, NEXT_OFFENDER, UNFINISHED, Result, Status
 from v4l2probe.uapi import describe
 from v4l2probe.uapi.trace import Refused
 
@@ -94,6 +94,8 @@ def of_phases(
     clean_up = found.get("teardown", verdict)
     if clean_up.status is Status.ERROR and verdict.status not in (Status.FAIL, Status.ERROR):
         verdict, reason = clean_up, ""
+    elif clean_up.status is Status.ERROR and verdict.status is Status.FAIL:
+        notes += (f"{UNFINISHED}{clean_up.message}",)
     clauses = verdict.clauses or planned.clauses
     said: dict[str, Any] = {"message": verdict.message, "stack": verdict.stack, "reason": reason}
     result = replace(planned, status=verdict.status, clauses=clauses, notes=notes, **said)

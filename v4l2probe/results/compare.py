@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from v4l2probe.results.model import BROKEN, Key, Result, Run, Severity, Status
+from v4l2probe.results.model import BROKEN, SUPERVISED, Key, Result, Run, Severity, Status
 from v4l2probe.results.run_state import is_unattributed
 
 _UNSETTLED = (Status.ERROR, Status.NOTRUN)
@@ -55,10 +55,12 @@ class Comparison:
         return self.exit_code_at(None)
 
     def failures_at(self, threshold: Severity | None) -> list[Change]:
-        """The new failures that are this bad or worse, and old ones that have become so."""
+        """The new failures that are this bad or worse, and old ones that now are, or now crash."""
         if threshold is None:
             return list(self.failures)
-        worse = (c for c in self.persisting if c.old and not c.old.reaches(threshold))
+        worse = (
+            c for c in self.persisting if c.old and (not c.old.reaches(threshold) or _crashed(c))
+        )
         return [c for c in (*self.failures, *worse) if c.new and c.new.reaches(threshold)]
 
     def exit_code_at(self, threshold: Severity | None) -> int:
@@ -66,6 +68,12 @@ class Comparison:
         if self.failures_at(threshold) or (self.lost and threshold is None):
             return 1
         return 0 if self.conclusive and not self.lost else 2
+
+
+def _crashed(change: Change) -> bool:
+    """Whether a hang or a kernel report is new in it."""
+    old, new = (set(r.clauses if r else ()) & set(SUPERVISED) for r in (change.old, change.new))
+    return bool(new - old)
 
 
 def compare(old: Run, new: Run) -> Comparison:

@@ -14,6 +14,8 @@ Key = tuple[str, str]
 
 NEXT_OFFENDER = "; next, "
 """Joins the failures in the message of a check that names several."""
+UNFINISHED = "it did not run to its end: "
+"""Starts a failure's note about its clean-up, or about another of its rounds."""
 ALSO = "; also, "
 """Joins what the check saw and what the supervisor saw."""
 LOGGED = "the kernel logged: "
@@ -158,6 +160,15 @@ class Result:
     def varies(self) -> bool:
         return len(self.rounds) > 1
 
+    @property
+    def hides_an_error(self) -> bool:
+        """Whether it is a failure that outranked an error, or a round that was not run."""
+        if self.status is not Status.FAIL:
+            return False
+        return Status.ERROR.value in self.rounds or any(
+            n.startswith(UNFINISHED) for n in self.notes
+        )
+
     def reaches(self, threshold: Severity) -> bool:
         """Whether a failure is this bad or worse."""
         return self.severity is None or self.severity.rank <= threshold.rank
@@ -249,6 +260,7 @@ class Run:
             return 1
         counts = self.counts
         incomplete = self.problems or counts[Status.ERROR] or counts[Status.NOTRUN]
+        incomplete = incomplete or any(r.hides_an_error for r in self.results)
         return 2 if incomplete or not counts[Status.PASS] else 0
 
 

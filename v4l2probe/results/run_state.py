@@ -13,6 +13,7 @@ from v4l2probe.results.model import (
     BROKEN,
     QUIET,
     RETURNS,
+    UNFINISHED,
     Clause,
     DeviceRecord,
     Key,
@@ -190,7 +191,9 @@ class RunState:
                 why = "the run ended before it started"
             clauses = self.plan[key].clauses if key in self.plan else ()
             ends.append(Result(key[1], key[0], Status.NOTRUN, clauses, why))
-        return replace(min(ends, key=concern), rounds=dict(seen))
+        worst = replace(min(ends, key=concern), rounds=dict(seen))
+        unrun = [f"{UNFINISHED}{end.message}" for end in ends if end.status is Status.NOTRUN]
+        return replace(worst, notes=(*worst.notes, *unrun[: worst.status is Status.FAIL]))
 
     def _unaccounted(self) -> list[_UnattributedReport]:
         failures = [

@@ -37,9 +37,10 @@ class _Session:
         # Imported before pytest starts, they need no rewriting, which a guest could not cache.
         for path, module in zip(modules, index.import_modules(modules), strict=True):
             for name, body in vars(module).items():
-                check = check_of(body) if name.startswith("test") else None
+                if not (name.startswith("test") and callable(body)):
+                    continue
                 # A check whose results the plan settles has no item, and is not collected.
-                if check and self.worker.cases_of(check):
+                if not (check := check_of(body)) or self.worker.cases_of(check):
                     self._checks.setdefault(path, {})[name] = body
         self._needed = {path for module in self._checks for path in (module, *module.parents)}
 

@@ -12,7 +12,8 @@ from v4l2probe.results.triage.symptoms import Symptom
 # For a clause that states no severity. The first glob that fits counts, and with none it is major.
 # fmt: off
 BY_NAME = {
-    Severity.CRITICAL: ("userptr.einval-length", "buffer.format-allocated"),
+    Severity.CRITICAL: ("userptr.einval-length", "buffer.format-allocated",
+                        "buffer.format-streaming"),
     Severity.MAJOR: ("dmabuf.einval", "libcamera.mandatory-*"),
     Severity.MINOR: (
         # A mistaken request is taken.

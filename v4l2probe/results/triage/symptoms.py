@@ -69,7 +69,7 @@ def _of_errno(call: str, errno: str, wanted: Sequence[str]) -> Symptom:
     # The first is what the clause asks for, and any others are tolerated.
     due = {"": "success", "*": "an error"}.get(wanted[0], wanted[0])
     answer = f"gives {errno}" if errno else "succeeds"
-    another = errno and any(wanted)
+    another = errno and wanted[0]
     return Symptom(
         f"{_subject(call)} {answer}; expected {due}", Severity.MINOR if another else None
     )
@@ -139,14 +139,23 @@ def _of_words(text: str, result: Result) -> Symptom:
     return Symptom(f"{next(iter(result.clauses), result.id)}: {words}".rstrip(": "), hung)
 
 
-def _of_kernel(result: Result) -> Symptom:
-    """A report explains a call that died or hung with it, and whatever else the check saw."""
+def _of_kernel(result: Result) -> list[Symptom]:
+    """A report explains whatever the check saw, and a crash a call that died or hung with it."""
     parts = [part[:_READ] for part in result.message.split(ALSO)]
-    if QUIET in result.clauses:
-        logged = next((part for part in parts if part.startswith(LOGGED)), parts[0])
-        # The report's first line follows our own words and their colon.
-        headline = logged.partition(": ")[2] or logged
-        return Symptom(sites.of_report(headline, result.kernel_log), Severity.CRITICAL)
+    if QUIET not in result.clauses:
+        return [_of_hang(result, parts)]
+    logged = [part for part in parts if part.startswith(LOGGED)] or parts[:1]
+    # A report's first line follows our own words and their colon. The log is that of the first.
+    first, *later = (part.partition(": ")[2] or part for part in logged)
+    texts = [sites.of_report(first, result.kernel_log), *(sites.of_report(h, "") for h in later)]
+    # The last is the one that may be a crash.
+    found = [Symptom(text, Severity.CRITICAL) for text in reversed(texts)]
+    if RETURNS in result.clauses and all(h.startswith("WARNING") for h in (first, *later)):
+        found.insert(0, _of_hang(result, [part for part in parts if part not in logged] or parts))
+    return found
+
+
+def _of_hang(result: Result, parts: Sequence[str]) -> Symptom:
     pending = next((call for call in result.calls if call.result is None), None)
     if pending is None:
         return Symptom(f"{result.id}: {parts[-1]}", Severity.CRITICAL)
@@ -160,7 +169,7 @@ def _of_kernel(result: Result) -> Symptom:
 def symptoms(result: Result) -> list[Symptom]:
     """One for each offender that a failure names."""
     if QUIET in result.clauses or RETURNS in result.clauses:
-        return [_of_kernel(result)]
+        return _of_kernel(result)
     offenders = [text[:_READ] for text in result.message.split(NEXT_OFFENDER)]
     found = [_of_sentence(text) for text in offenders]
     wanted = result.wanted
