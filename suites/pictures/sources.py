@@ -16,7 +16,7 @@ from v4l2probe.raw import find_control, size_of, text
 from ..formats.configurations import has_signal
 from ..formats.rectangles import Rect
 from ..formats.requests import changed, code_of, in_code, planes
-from ..formats.starting import start_fitted
+from ..formats.starting import fit_bus_code, start_fitted
 from ..sensors.firmware import BOARD
 from ..sensors.pipeline import sensor_paths
 from .choice import faithful_first
@@ -193,6 +193,7 @@ class Pattern(Source):
 
     def _start(self) -> None:
         untested_unless(self.virtual or has_signal(self.bench), "the input has no signal")
+        fit_bus_code(self.bench, self.capture)
         start_fitted(self.bench, self.capture, 2 if self.virtual else 4)
 
     def take(self, frames: Iterator[Picture]) -> Picture:
