@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -146,6 +147,13 @@ def _media_source(recipe: Recipe, kernel: Kernel, cache: Cache) -> Path:
     for media in (*(tree / "drivers/media" for tree in trees), cache.root / f"{kernel.key}-source"):
         if any(media.glob(recipe.sources)):
             return media
+    return extract_media("media", _MEDIA_FOLDERS, recipe.name, kernel, cache)
+
+
+def extract_media(
+    key: str, parts: Sequence[str], wanted_for: str, kernel: Kernel, cache: Cache
+) -> Path:
+    """A folder with these parts of drivers/media, from the distribution's source of `kernel`."""
     name = f"linux-source-{kernel.series}"
     archive = kernel.archive or apt.Archive(cache)
 
@@ -154,7 +162,7 @@ def _media_source(recipe: Recipe, kernel: Kernel, cache: Cache) -> Path:
         package = matching_package(name, kernel) if from_debian else archive.find(name)
         if package is None:
             raise apt.unavailable(
-                f"{name}, the source of {recipe.name}",
+                f"{name}, the source of {wanted_for}",
                 "Use a kernel that has that module, such as --kernel latest on Ubuntu.",
             )
         require("xz", "xz-utils")
@@ -162,11 +170,11 @@ def _media_source(recipe: Recipe, kernel: Kernel, cache: Cache) -> Path:
         cache.progress(f"Extracting the media drivers from {name}")
         run(
             *("tar", "-x", "-I", "xz -T0", "-f", f"usr/src/{name}.tar.xz", "--strip-components=3"),
-            *(f"{name}/drivers/media/{part}" for part in _MEDIA_FOLDERS),
+            *(f"{name}/drivers/media/{part}" for part in parts),
             cwd=entry,
             failure=f"cannot extract {name}",
             remedy="Check that the cache's disk has 2 GB free.",
         )
         shutil.rmtree(entry / "usr")
 
-    return cache.entry(f"{kernel.key}-media", fill)
+    return cache.entry(f"{kernel.key}-{key}", fill)

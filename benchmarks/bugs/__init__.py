@@ -1,0 +1,1 @@
+"""Bugs that were fixed in Linux, put back into its virtual drivers."""
