@@ -50,7 +50,7 @@ def choose(bugs: Sequence[Bug], names: Sequence[str]) -> list[Bug]:
 def outstanding(wanted: Sequence[Trial], every: bool) -> list[Trial]:
     """What has no record yet, each after its baseline."""
     waiting = []
-    for trial in dict.fromkeys(one for trial in wanted for one in (trial.baseline, trial)):
+    for trial in dict.fromkeys(one for each in wanted for one in (each.baseline, each)):
         record = trial.load()
         if record is None or (every and record.end is End.STOPPED):
             waiting.append(trial)

@@ -54,7 +54,7 @@ decoded-in-first-layout:
   edits:
     - in: codec-v4l2-fwht.c v4l2_fwht_decode
       before: if (info->planes_num == 3)
-      do: if (info->id == V4L2_PIX_FMT_YVU420) swap(dst_rf.cb, dst_rf.cr);
+      do: if (info->id == V4L2_PIX_FMT_YVU420) { dst_rf.cb = dst_rf.cr; dst_rf.cr += dst_size / 4; }
 
 alpha-drops-plane-flags:
   fix: "vicodec: bugfix - replace '=' with '|='"
