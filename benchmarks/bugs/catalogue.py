@@ -31,7 +31,7 @@ class Rig:
 
 
 _VIDEO0 = ("/dev/video0", "-s -d")
-_WEBCAM = "v4l v4l2-ctl -d0 -v width=320,height=180,pixelformat={} -p60"
+_WEBCAM = "v4l v4l2-ctl -d0 -v width=320,height=180,pixelformat="
 _PADS = (
     *(f'"{entity}":0[fmt:SRGGB8_1X8/64x48]' for entity in ("Sensor A", "Sensor B")),
     *(f'"{entity}":0[fmt:SRGGB8_1X8/64x48]' for entity in ("Debayer A", "Debayer B")),
@@ -41,13 +41,14 @@ _STREAM = "/run/tmp/fwht"
 RIGS = {
     rig.name: rig
     for rig in (
-        Rig("vivid", "vivid node_types=0x1", (_VIDEO0,), (_WEBCAM.format("YUYV"),)),
+        Rig("vivid", "vivid node_types=0x1", (_VIDEO0,), (f"{_WEBCAM}YUYV -p60",)),
         Rig(
             "vivid-mplane",
             "vivid node_types=0x101 multiplanar=2",
-            (_VIDEO0, ("/dev/video1", "-s -d")),
+            # v4l2-ctl cannot raise a multi-planar webcam's rate from 5 frames a second.
+            (("/dev/video0", "-s10 -d"), ("/dev/video1", "-s -d")),
             (
-                _WEBCAM.format("NM12"),
+                f"{_WEBCAM}NM12",
                 "v4l v4l2-ctl -d1 -o1",
                 "v4l v4l2-ctl -d1 -x width=320,height=180,pixelformat=NM12",
             ),

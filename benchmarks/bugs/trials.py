@@ -85,7 +85,8 @@ class Trial:
             f"{' && '.join(setup)} || exit",
             f": >{folder}/{_STARTED}",
             f"({self.tool.command(self.rig, folder)}) >{folder}/{LOG} 2>&1",
-            f"read taint </proc/sys/kernel/tainted; echo $taint >{folder}/{_ENDED}",
+            # dash's `read` takes a byte at a time, and a sysctl then gives only the first.
+            f"taint=$(cat /proc/sys/kernel/tainted); echo $taint >{folder}/{_ENDED}",
             f"[ $((taint & {_OOPSED_OR_WARNED})) = 0 ] || exit",
             f"choose 0 && modprobe -r {self.rig.module.split()[0]} || exit",
         ]
