@@ -17,13 +17,16 @@ from v4l2probe.check.setup import (
     arrange_layout,
     arrange_node,
     arrange_pipeline,
+    choose_format,
     choose_one_plane,
 )
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.check.warmup import warm_up
+from v4l2probe.device.formats import is_video
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue
 from v4l2probe.device.settings import GraphSettings, NodeSettings
+from v4l2probe.profile.model import FormatChoice
 from v4l2probe.uapi import trace
 from v4l2probe.uapi.constants import BufType, CtrlFlag, Memory
 from v4l2probe.uapi.trace import Refused
@@ -47,6 +50,11 @@ class Bench(Resources):
         self.levers = Levers(self.device, lambda: self.node, producer)
         arrange_layout(self.info, entry)
         arrange_pipeline(self.info.graph, entry.pipeline)
+        for companion in self.device.companions:
+            # The first STREAMON validates every node of the pipeline.
+            if companion.path and companion.format != FormatChoice():
+                with Node(companion.path) as node:
+                    choose_format(node, node.buffer_type, companion.format)
         if self.info.takes_parameters:
             self._payload = parameters_for(self.device)
         self._node = self.open()
@@ -57,6 +65,9 @@ class Bench(Resources):
                 arrange_node(other, self.info, entry, queue)
                 if queue and self.variant.transfers:
                     choose_one_plane(other, queue)
+        self._set_up = trace.take_names()
+        own = queue and (self.variant.transfers or not is_video(queue.type))
+        self._set_up_is_common = not (own or entry.feeder or self.info.takes_parameters)
 
     def _second_handle(self) -> Node:
         """If the node can be open only once, the check's own is closed until it is next used."""

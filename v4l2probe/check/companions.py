@@ -10,10 +10,8 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from v4l2probe.check.device import Companion, Device
-from v4l2probe.check.setup import choose_format
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.buffer import Buffer, planes_of
-from v4l2probe.device.formats import is_video
 from v4l2probe.device.node import Node
 from v4l2probe.device.queue import Queue, Source
 from v4l2probe.errors import SetupError
@@ -80,8 +78,6 @@ class _Running(ExitStack):
         if not companion.path:
             raise Untested(f"needs the companion {companion.name}, but no free node matches")
         node = self.enter_context(Node(companion.path))
-        if is_video(node.buffer_type):
-            choose_format(node, node.buffer_type, companion.format)
         queue = self.enter_context(Queue(node))
         if queue.type is BufType.META_OUTPUT and companion.payload:
             queue.source = payload_source(companion.payload)
@@ -131,6 +127,8 @@ class StreamingNode(Node):
         self._companions, self._pause, self._allow = companions, pause, allow
         self._running: _Running | None = None
         self._started: set[int] = set()
+        self._original = self
+        """A copy, which stands for a duplicated descriptor, leaves the companions to this."""
         self.was_accompanied = False
 
     def await_pause(self) -> None:
@@ -169,13 +167,14 @@ class StreamingNode(Node):
         answer = super()._ioctl(request, argument)
         if answer.ok and request is ioctls.STREAMON:
             self._started.add(argument.value)
-            self.stream_started()
+            self._original.stream_started()
         elif answer.ok and request is ioctls.STREAMOFF and argument.value in self._started:
             self._started.remove(argument.value)
             if not self._started:
-                self._stream_ended()
+                self._original._stream_ended()
         return answer
 
     def close(self) -> None:
         super().close()
-        self._stream_ended()
+        if self is self._original:
+            self._stream_ended()

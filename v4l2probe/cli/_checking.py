@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from v4l2probe import report, spec
+from v4l2probe.cli import _fail_on
 from v4l2probe.cli._progress import Progress
 from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.errors import SetupError
-from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP
-from v4l2probe.profile import loader
+from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP, INJECT_HELP
+from v4l2probe.profile import locations
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
 from v4l2probe.results.journal import JournalReader
@@ -34,10 +35,16 @@ def _count(text: str) -> int:
 def add_targets(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what to check").add_argument
     many: dict[str, Any] = {"action": "append", "default": []}
-    add("-d", "--device", **many, metavar="NODE", help="this node; a media node means all of its")
-    add("--all", action="store_true", help="every node")
+    add(
+        "-d",
+        "--device",
+        **many,
+        metavar="NODE",
+        help="check this node; /dev/mediaN selects all nodes of that device",
+    )
+    add("--all", action="store_true", help="check every node")
     others = "with vm also sensors and SoC blocks, such as imx219 and hantro"
-    bundled = f"bundled: {', '.join(loader.bundled())}; {others}"
+    bundled = f"bundled: {', '.join(locations.bundled())}; {others}"
     add("--profile", **many, metavar="NAME|FILE", help=bundled)
     add("--out", type=Path, metavar="DIR", help=f"where the reports go (default: {DEFAULT_OUT})")
 
@@ -50,19 +57,20 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "-k",
         default="",
         metavar="EXPRESSION",
-        help="parts of ids and device names, with and/or/not",
+        help="select by parts of check ids and device names, with and/or/not",
     )
-    add("--clause", **many, metavar="GLOB", help="the checks of these clauses")
-    add("--shard", default="", metavar="K/N", help="the K-th of N parts")
+    add("--clause", **many, metavar="GLOB", help="select the checks of these clauses")
+    add("--shard", default="", metavar="K/N", help="run the K-th of N parts")
     add("--suite", **many, metavar="DIR", help="add your own checks")
     add("--thorough", action="store_true", help="add the exhaustive sweeps")
     add("--destructive", action="store_true", help=DESTRUCTIVE_HELP)
+    add("--inject-faults", action="store_true", help=INJECT_HELP)
     add(
         "--repeat",
         type=_count,
         default=1,
         metavar="N",
-        help="report verdicts that vary in N rounds",
+        help="run each check N times, and report verdicts that vary",
     )
     add(
         "-n",
@@ -71,17 +79,20 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="WORKERS",
         help="check at most this many devices at once",
     )
-    add = parser.add_argument_group("exit code").add_argument
-    add("--strict", action="store_true", help="known and divergent results fail too")
-    add("--baseline", type=Path, metavar="DIR", help="fail only on what is worse than in this run")
-    add("--bisect", action="store_true", help="exit as `git bisect run` needs")
+    group = parser.add_argument_group("exit code")
+    add = group.add_argument
+    add("--strict", action="store_true", help="count known and divergent results as failures")
+    _fail_on.add_option(group)
+    add("--baseline", type=Path, metavar="DIR", help="fail only on regressions from this run")
+    add("--bisect", action="store_true", help="use the exit codes of `git bisect run`")
 
 
 def profile_names(given: list[str]) -> tuple[str, ...]:
     """Files get absolute paths, so that a guest or a resumed run finds them."""
     sources = ((name, load_profile(name).source) for name in given)
     return tuple(
-        path.stem if loader.bundled_path(name) else str(path.absolute()) for name, path in sources
+        path.stem if locations.bundled_path(name) else str(path.absolute())
+        for name, path in sources
     )
 
 
@@ -101,6 +112,7 @@ def job_from(args: argparse.Namespace, **more: Any) -> Job:
         strict=args.strict,
         destructive=args.destructive,
         thorough=args.thorough,
+        inject_faults=args.inject_faults,
         repeat=args.repeat,
         workers=args.n,
         **more,
@@ -129,8 +141,9 @@ def run_and_report(
 
         def observe(reader: JournalReader, fresh: list[Result]) -> None:
             progress.update(reader, fresh)
-            # The checks have been started by now, and this process would only wait.
-            warm_up()
+            if reader.boot:
+                # The devices have been probed by now, and this process would only wait.
+                warm_up()
 
         watch = Watch(out, observe)
         try:
@@ -145,9 +158,11 @@ def run_and_report(
     if not run.results and run.problems and not interrupted:
         raise SetupError("\n".join(run.problems))
     progress.conclude(run, out)
-    if baseline:
-        sys.stdout.write(f"\n{report.render_comparison(compare(baseline, run))}")
+    comparison = compare(baseline, run) if baseline else None
+    if comparison:
+        sys.stdout.write(f"\n{report.render_comparison(comparison)}")
+    code = _fail_on.exit_code(comparison or run, args.fail_on)
     if args.bisect:
         # `git bisect run` stops at 128 and above.
-        return 130 if interrupted else bisect_code(run, baseline)
-    return compare(baseline, run).exit_code if baseline else run.exit_code
+        return 130 if interrupted else bisect_code(run, baseline, args.fail_on)
+    return code

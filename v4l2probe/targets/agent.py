@@ -7,13 +7,15 @@ import os
 import sys
 import traceback
 from contextlib import ExitStack
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from v4l2probe.engine.context import LogCopy, open_run
 from v4l2probe.engine.job import Job
 from v4l2probe.engine.modules import load_modules
 from v4l2probe.errors import SetupError
-from v4l2probe.results import journal
+from v4l2probe.results import journal, store
 
 
 def execute(
@@ -30,6 +32,10 @@ def execute(
         log = LogCopy(out)
         try:
             with ExitStack() as stack:
+                if job.coverage:
+                    from v4l2probe.vm import coverage
+
+                    stack.callback(coverage.save, out / store.COUNTERS)
                 profiles = job.load_profiles()
                 if job.load_modules or job.kernel:
                     load_modules(job.modules, profiles)
@@ -37,11 +43,11 @@ def execute(
                     from v4l2probe.vm.hardware.emulation import emulating
 
                     stack.enter_context(emulating(profiles, writer.notice))
-                context = stack.enter_context(open_run(out, log, serial, writer_type))
+                # Importing pytest takes as long as probing does.
+                session = partial(import_module, "v4l2probe.targets.pytest_run")
+                context = stack.enter_context(open_run(out, log, serial, writer_type, session))
                 if context.devices:
-                    from v4l2probe.targets.pytest_run import run_checks
-
-                    run_checks(context, log)
+                    session().run_checks(context, log)
                 if context.reboot_request.exists():
                     # A guest whose journal is unfinished is booted again.
                     log.update(writer)

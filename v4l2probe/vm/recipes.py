@@ -11,6 +11,7 @@ from v4l2probe.vm import apt
 from v4l2probe.vm.cache import Cache
 from v4l2probe.vm.kbuild import build, matching_package
 from v4l2probe.vm.kernels import Kernel
+from v4l2probe.vm.modinfo import canonical
 from v4l2probe.vm.programs import require, run
 from v4l2probe.vm.releases import LATEST, SUITES, is_ubuntu
 
@@ -34,7 +35,7 @@ _MEDIA_FOLDERS = ("i2c", "test-drivers", "v4l2-core")
 _TRACE_PATH = re.compile(r"(#define TRACE_INCLUDE_PATH) .*")
 _M2M = ("v4l2_mem2mem",)
 RECIPES = {
-    recipe.name: recipe
+    canonical(recipe.name): recipe
     for recipe in (
         Recipe("v4l2_mem2mem", "v4l2-core/v4l2-mem2mem.c"),
         Recipe("vim2m", "test-drivers/vim2m.c", _M2M),
@@ -56,6 +57,8 @@ RECIPES = {
             edit=(r"(static bool v4l2_subdev_enable_streams_api);", r"\1 = true;"),
             replaces="videodev",
         ),
+        Recipe("imx-pxp", "platform/nxp/imx-pxp.[ch]", _M2M),
+        Recipe("sun8i-rotate", "platform/sunxi/sun8i-rotate/*.[ch]", _M2M),
         Recipe("v4l2loopback", "v4l2loopback*.[ch]", package="v4l2loopback-dkms"),
     )
 }
@@ -147,6 +150,9 @@ def _media_source(recipe: Recipe, kernel: Kernel, cache: Cache) -> Path:
     for media in (*(tree / "drivers/media" for tree in trees), cache.root / f"{kernel.key}-source"):
         if any(media.glob(recipe.sources)):
             return media
+    # The platform drivers are large, and only SoC profiles need them.
+    if recipe.sources.startswith("platform/"):
+        return extract_media("platform", ("platform",), recipe.name, kernel, cache)
     return extract_media("media", _MEDIA_FOLDERS, recipe.name, kernel, cache)
 
 
