@@ -11,9 +11,10 @@ from pathlib import Path
 from benchmarks.bugs import edits
 from benchmarks.bugs.catalogue import Bug
 from benchmarks.bugs.edits import SWITCH, Edit
+from scripts.corpus import peer
 from v4l2probe import vm
 from v4l2probe.errors import SetupError
-from v4l2probe.vm import apt, architectures, toolchain
+from v4l2probe.vm import architectures
 from v4l2probe.vm.cache import Cache, cache_root
 from v4l2probe.vm.kernels import get_kernel
 from v4l2probe.vm.recipes import extract_media
@@ -81,10 +82,4 @@ def image(bugs: Sequence[Bug]) -> vm.Image:
 
 def v4l_utils() -> str:
     """Shell words that run a program of Debian unstable's v4l-utils, less the program's name."""
-    cache = Cache(cache_root(), print)
-    archive = apt.Archive(cache, ("unstable",))
-    root = cache.entry(
-        "v4l-utils-unstable",
-        lambda entry: archive.unpack(archive.with_dependencies(["v4l-utils"]), entry),
-    )
-    return shlex.join([*toolchain.launcher(root, architectures.host()), f"{root}/usr/bin/"])
+    return shlex.join(peer.program(architectures.host(), ""))

@@ -23,15 +23,15 @@ _OPTIONS = {"subdev": "-u", "media": "-M"}
 _SECONDS_PER_ENTRY = 60
 
 
-def _program(architecture: Architecture) -> list[str]:
-    """It needs a newer C library than the guest's, so it runs through its own loader."""
+def program(architecture: Architecture, name: str = "v4l2-compliance") -> list[str]:
+    """Of v4l-utils. It needs a newer C library than the guest's, so it has its own loader."""
     cache = Cache(cache_root(), print)
     archive = apt.Archive(cache, ("unstable",), architecture.name)
     root = cache.entry(
         "v4l-utils-unstable" + (f"-{architecture.name}" if architecture.is_foreign else ""),
         lambda entry: archive.unpack(archive.with_dependencies(["v4l-utils"]), entry),
     )
-    return [*toolchain.launcher(root, architecture), str(root / "usr/bin/v4l2-compliance")]
+    return [*toolchain.launcher(root, architecture), f"{root}/usr/bin/{name}"]
 
 
 def _nodes(profile: Profile) -> Iterator[list[str]]:
@@ -59,7 +59,7 @@ def run(names: Sequence[str], kernel: str, out: Path) -> None:
     while waiting:
         batch = sharing(waiting)
         print(f"v4l2-compliance: {', '.join(batch)}", flush=True)
-        program = _program(ARM64 if batch[0] in locations.socs() else host())
+        program = program(ARM64 if batch[0] in locations.socs() else host())
         seconds = _SECONDS_PER_ENTRY * sum(len(loader.load(name).devices) for name in batch)
         for name in boots.boot(__name__, dict.fromkeys(batch, program), kernel, out, seconds):
             waiting.remove(name)
