@@ -59,9 +59,9 @@ def run(names: Sequence[str], kernel: str, out: Path) -> None:
     while waiting:
         batch = sharing(waiting)
         print(f"v4l2-compliance: {', '.join(batch)}", flush=True)
-        program = program(ARM64 if batch[0] in locations.socs() else host())
+        command = program(ARM64 if batch[0] in locations.socs() else host())
         seconds = _SECONDS_PER_ENTRY * sum(len(loader.load(name).devices) for name in batch)
-        for name in boots.boot(__name__, dict.fromkeys(batch, program), kernel, out, seconds):
+        for name in boots.boot(__name__, dict.fromkeys(batch, command), kernel, out, seconds):
             waiting.remove(name)
 
 
