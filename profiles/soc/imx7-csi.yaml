@@ -31,8 +31,12 @@ known:
   - check: framesizes.sizes_are_listed
     device: imx7-csi-capture
     seen: and is continuous
-    reason: imx7_csi_video_enum_framesizes() in imx7-media-csi.c calls its range continuous, though
-      the width has steps of 8 bytes.
+    reason: &steps imx7_csi_video_enum_framesizes() in imx7-media-csi.c calls its range continuous,
+      though the width has steps of 8 bytes.
+  - check: framesizes.each_format_has_its_lists
+    device: imx7-csi-capture
+    seen: and is continuous
+    reason: *steps
   - check: subdev.unsupported_format.huge
     device: imx7-csi-bridge
     seen: format.width is 4294967295

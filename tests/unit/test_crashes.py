@@ -1,5 +1,7 @@
 """Who is blamed when the kernel goes down, from a journal and a console's text."""
 
+from dataclasses import replace
+
 import pytest
 
 from v4l2probe import spec, vm
@@ -157,3 +159,16 @@ def test_a_panic_is_not_named_after_an_earlier_checks_warning(watching, boots):
 
     message = failures(watch)["read.b"].message
     assert message == "the kernel crashed: Kernel panic - not syncing: acme"
+
+
+@pytest.mark.parametrize(("byte", "blamed"), [("66", []), ("cc", ["read.a"])])
+def test_a_breakpoint_that_only_the_emulator_sees_blames_nobody(watching, boots, byte, blamed):
+    oops = "[    5.000000] Oops: int3: 0000 [#1] PREEMPT SMP NOPTI\n"
+    code = f"[    5.000001] Code: 1d 40 00 {byte} <90> 48 c7 04\n"
+    watch = watching(A, kernel="6.12")
+    boots += [oops + code + PANIC, None, None, None]
+
+    guest.run(watch, replace(IMAGE, accelerator="tcg"))
+
+    assert list(failures(watch)) == blamed
+    assert any("QEMU" in notice for notice in watch.reader.run().notices) == (not blamed)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -24,6 +25,10 @@ from v4l2probe.vm.hardware.emulation import modules_for
 _BOOTS_WITHOUT_PROGRESS = 2
 _POWER_OFF_SECONDS = 3
 _TAIL = 1500
+_EMULATOR_FAULT = (
+    "QEMU ran a breakpoint that the kernel had already removed, which is no fault of a driver's. "
+    "The guest was booted again."
+)
 
 
 def prepare(
@@ -113,6 +118,16 @@ def _write_coverage(watch: Watch, image: vm.Image, *, crashed: bool) -> None:
     watch.look()
 
 
+def _hit_stale_breakpoint(console: str) -> bool:
+    """Whether the first oops is an int3 that is not in the code which the oops itself shows.
+
+    x86 patches its code behind a breakpoint. QEMU can go on running its translation of that
+    breakpoint on another processor, after it has been removed.
+    """
+    found = re.search(r"(?s)\bint3: 0000 \[#1\].*?Code: [0-9a-f ]*?(\w\w) <", console)
+    return found is not None and found[1] != "cc"
+
+
 def _boot_until_finished(watch: Watch, image: vm.Image) -> bool:
     """Returns whether the kernel went down on the way."""
     vm.byte_compile([shipped.SUITES, *watch.job.suites], image.userland)
@@ -126,8 +141,14 @@ def _boot_until_finished(watch: Watch, image: vm.Image) -> bool:
             crashed = True
             with (watch.out / "kernel.log").open("a", encoding="utf-8") as log:
                 log.write(f"--- {crash_reason}; its console follows ---\n{console}")
-            # Reports from before the running check have been dealt with.
-            serial |= watch.blame(crash_reason, _unreported(watch, console))
+        # Reports from before the running check have been dealt with.
+        unreported = _unreported(watch, console) if crash_reason else ""
+        if image.accelerator == "tcg" and _hit_stale_breakpoint(unreported):
+            with watch.writer() as writer:
+                writer.notice(_EMULATOR_FAULT)
+            watch.abandon()
+        elif crash_reason:
+            serial |= watch.blame(crash_reason, unreported)
         else:
             watch.abandon()
         stalled = 0 if len(watch.reader.done) > done else stalled + 1
