@@ -135,6 +135,9 @@ class Loop(Painted):
     def __init__(self, bench: Bench) -> None:
         bench.warm_up(memory=Memory.MMAP)
         node, kind = open_loop(bench)
+        ends = (each.ask(ioctls.G_DV_TIMINGS) for each in (bench.node, node))
+        sizes = {(timings.bt.width, timings.bt.height) for timings in ends if timings is not None}
+        untested_unless(len(sizes) < 2, "the output and the loop's input have different timings")
         super().__init__(
             bench, bench.queue(memory=Memory.MMAP), bench.queue(kind, Memory.MMAP, node)
         )

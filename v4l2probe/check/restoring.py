@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from v4l2probe.check.device import Device
+from v4l2probe.device.node import Node
+from v4l2probe.device.settings import NodeSettings
+from v4l2probe.uapi import trace
 
 _REPEATED = {
     "VIDIOC_S_FMT", "VIDIOC_S_PARM", "VIDIOC_S_CTRL", "VIDIOC_S_EXT_CTRLS", "VIDIOC_SUBDEV_S_FMT",
@@ -12,6 +17,7 @@ _REPEATED = {
 
 _waiting: dict[str, tuple[Device, frozenset[str]]] = {}
 """Devices that are still set up, with the calls made since they were last put back."""
+_connectors: dict[str, NodeSettings] = {}
 
 
 def _setters(calls: frozenset[str]) -> set[str]:
@@ -34,3 +40,14 @@ def restore_waiting() -> None:
     while _waiting:
         device, made = _waiting.popitem()[1]
         device.restore(made)
+
+
+def connector_restorer(device: Device, node: Node) -> Callable[[], object]:
+    """For the profile's input or output, just selected: the device was found on another.
+
+    Each may have a standard, timings and formats of its own, which the next check would inherit.
+    """
+    if device.name not in _connectors:
+        with trace.aside():
+            _connectors[device.name] = NodeSettings.read(node, device.info)
+    return lambda: _connectors[device.name].restore_formats(trace.names())

@@ -120,14 +120,22 @@ def _arrange_queue(node: Node, info: NodeInfo, queue: QueueInfo, choice: FormatC
     choose_format(node, queue.type, choice)
 
 
-def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInfo | None) -> None:
-    """`queue` is the one that the check is about, if any."""
+def choose_connector(node: Node, entry: DeviceEntry) -> bool:
+    """Returns whether another input or output was selected."""
+    switched = False
     for getter, setter, index in (
         (ioctls.G_INPUT, ioctls.S_INPUT, entry.input),
         (ioctls.G_OUTPUT, ioctls.S_OUTPUT, entry.output),
     ):
         if index is not None and getattr(node.ask(getter), "value", None) != index:
             node.call(setter, value=index)
+            switched = True
+    return switched
+
+
+def arrange_node(node: Node, info: NodeInfo, entry: DeviceEntry, queue: QueueInfo | None) -> None:
+    """`queue` is the one that the check is about, if any."""
+    choose_connector(node, entry)
     choose_signal(node, entry.standard, entry.timings, subdev=info.role == "subdev")
     set_controls(node, info, entry.controls)
     if entry.feeder:

@@ -31,7 +31,7 @@ shlex shutil signal socket struct subprocess tempfile textwrap threading
 traceback typing zipfile zlib
 """
 _TO_RUN = """
-ast atexit bisect decimal difflib encodings.unicode_escape hashlib heapq html importlib.abc
+ast atexit bisect colorsys decimal difflib encodings.unicode_escape hashlib heapq html importlib.abc
 importlib.metadata importlib.resources locale logging numbers pdb platform pprint queue random
 resource statistics string sysconfig unicodedata urllib.parse uuid xml.dom.expatbuilder
 xml.dom.minidom xml.etree.ElementTree zipimport
