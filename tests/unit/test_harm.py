@@ -16,7 +16,7 @@ from v4l2probe.device.controls import Control, set_control
 from v4l2probe.device.graph import Entity, Graph, Pad, set_pad_format
 from v4l2probe.device.info import Connector, Identity, NodeInfo, QueueInfo
 from v4l2probe.device.node import Node
-from v4l2probe.device.settings import GraphSettings, NodeSettings
+from v4l2probe.device.settings import GraphSettings, NodeSettings, restore_all
 from v4l2probe.engine import discovery
 from v4l2probe.engine.sandbox import Lost, Sandbox
 from v4l2probe.profile.model import DeviceEntry, Match, PadFormat, Pipeline
@@ -147,6 +147,38 @@ def test_a_device_stays_set_up_only_between_checks_that_change_nothing(sensor, c
     else:
         check(more=False)
     assert (sensor.height, sensor.values["exposure"], sensor.values["gain"]) == (480, 400, 5)
+
+
+class TwoInputs(Sensor):
+    """Each input has a gain of its own."""
+
+    def __init__(self):
+        super().__init__()
+        self.input, self.gains = 0, [5, 9]
+
+    def ioctl(self, fd, request, argument):
+        if request is ioctls.G_INPUT:
+            argument.value = self.input
+        elif request is ioctls.S_INPUT:
+            self.input, self.values["gain"] = argument.value, self.gains[argument.value]
+        else:
+            answer = super().ioctl(fd, request, argument)
+            self.gains[self.input] = self.values["gain"]
+            return answer
+        return 0
+
+
+@pytest.mark.parametrize("way", [NodeSettings.restore, lambda found: restore_all([found], None)])
+def test_one_inputs_controls_are_not_written_to_another(monkeypatch, way):
+    monkeypatch.setattr(syscalls, "kernel", card := TwoInputs())
+    info = NodeInfo(Identity(PATH, "", "acme", "", "", "", "video-capture"))
+    with Node(PATH) as node:
+        found = NodeSettings.read(node, replace(info, controls=(CONTROLS["gain"],)))
+        node.call(ioctls.S_INPUT, value=1)
+
+    way(found)
+
+    assert (card.input, card.gains) == (0, [5, 9])
 
 
 def test_what_our_automatic_mode_moved_is_put_back(sensor, camera):

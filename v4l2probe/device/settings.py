@@ -139,12 +139,16 @@ class NodeSettings:
         changed = control_changes.earlier_values(self.path)
         controls = [c for c in self.controls if changed is None or c.id in changed]
         with Node(self.path) as node:
+            _put_back(node, self._connectors)
             ControlValues([c for c in controls if not c.has_payload], self.values).restore(node)
             lost = _put_back(node, self.settings)
             return lost + ControlValues(controls, self.values).restore(node)
 
     def restore_layout(self, made: frozenset[str] | None) -> list[str]:
         """Some controls decide which formats there are. A payload's size may follow the format."""
+        if self._connectors and (made is None or made & {"VIDIOC_S_INPUT", "VIDIOC_S_OUTPUT"}):
+            with Node(self.path) as node:
+                _put_back(node, self._connectors)
         changed = control_changes.earlier_values(self.path)
         if changed is None and self.controls and (made is None or made & _CONTROL_SETTERS):
             self._write(self._numbers)
@@ -174,6 +178,11 @@ class NodeSettings:
     def _write(self, values: ControlValues) -> list[str]:
         with Node(self.path) as node:
             return values.restore(node)
+
+    @property
+    def _connectors(self) -> tuple[Setting, ...]:
+        """These go back before any control, since each input or output may have its own values."""
+        return tuple(s for s in self.settings if s.getter in ("VIDIOC_G_INPUT", "VIDIOC_G_OUTPUT"))
 
     @cached_property
     def _all(self) -> ControlValues:

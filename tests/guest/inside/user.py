@@ -140,7 +140,7 @@ bad_input()
 core = ("--clause", "streamon.repeat", "--clause", "read.zero-count", "--clause", "read.eio")
 run("by-node", "-d", CAMERA, *core)
 run("two-workers", "-d", CAMERA, "-d", TESTCAM, *core, "-n", 2)
-suites = [shipped.SUITES / "streaming/test_streamon.py", shipped.SUITES / "reading"]
+suites = [shipped.SUITES / "streaming", shipped.SUITES / "reading"]
 options = [
     "--device",
     CAMERA,
