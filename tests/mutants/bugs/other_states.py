@@ -191,7 +191,15 @@ def nothing_is_copied_out_on_an_error(call):
 
 _CONTROLS = "queryctrl.controls_on_other_connectors"
 alters(_CONTROLS, "silent", ioctls.DQEVENT, {"u.ctrl.changes": CtrlChange.VALUE})
-alters(_CONTROLS, "value_is_not_moved", ioctls.G_CTRL, {"value": lambda value: value % 256})
+
+
+@mutant(_CONTROLS, ioctls.S_INPUT, ioctls.DQEVENT, ioctls.G_CTRL)
+def value_is_not_moved(call):
+    """Not while the input's settings are saved: a wrong value would be written back to vivid."""
+    if call.request is not ioctls.G_CTRL:
+        call.memo["saved"] = call.request is ioctls.DQEVENT
+    elif call.real() == 0 and call.memo.get("saved"):
+        call.argument.value %= 256
 
 
 @mutant(_CONTROLS, ioctls.QUERY_EXT_CTRL)
