@@ -2,6 +2,10 @@
 
 import fcntl
 import os
+import signal
+import threading
+import time
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,10 +20,13 @@ from v4l2probe.engine.context import RunContext
 from v4l2probe.engine.job import Job
 from v4l2probe.engine.kernel_log import KernelLog
 from v4l2probe.engine.plan import Case
+from v4l2probe.engine.sandbox import Sandbox
 from v4l2probe.engine.supervisor import Supervisor
+from v4l2probe.engine.turns import Turns
 from v4l2probe.profile.model import DeviceEntry, Known, Match
 from v4l2probe.results import journal, store
 from v4l2probe.results.model import Result, Status
+from v4l2probe.uapi import syscalls
 
 CHECK = SimpleNamespace(id="read.a", clauses=("read.eio",), alone=False, only=Only.ALWAYS)
 WARNING = "[    5.000000] WARNING: CPU: 0 PID: 1 at drivers/media/acme.c:1 start+0x1/0x9\n"
@@ -152,6 +159,90 @@ def test_no_verdict_is_written_while_another_check_could_run_alone(
     supervise("", parallel=True)
 
     assert written
+
+
+@pytest.fixture
+def run_all(tmp_path, writer, monkeypatch):
+    """Runs a check for each word, in order. Returns their statuses, and how often each ran."""
+    log = tmp_path / "kmsg"
+
+    def execute(_, case, following, allow, options):
+        word = case.variant.name.partition("-")[2]
+        with (tmp_path / "runs").open("a") as runs:
+            runs.write(f"{case.id} {following and following.id}\n")
+        if word == "warn":
+            log.write_text(WARNING)
+        elif word == "hang":
+            syscalls.read(os.pipe()[0], syscalls.INACCESSIBLE, 7)
+        elif word == "die":
+            os.kill(os.getpid(), signal.SIGKILL)
+        elif word == "long":
+            allow(1000)
+            time.sleep(0.6)
+        status = Status.FAIL if word == "fail" else Status.PASS
+        return execution.Finished(replace(case.planned, status=status))
+
+    def read(_):
+        text = log.read_text() if log.exists() else ""
+        log.unlink(missing_ok=True)
+        return text
+
+    def run_all(*words, parallel=False):
+        device = Device("cam", None, DeviceEntry("cam", Match(), slowness=0.1))
+        cases = [Case(CHECK, device, SimpleNamespace(name=f"{n}-{w}")) for n, w in enumerate(words)]
+        context = RunContext(Job(), tmp_path, (device,), frozenset(), tmp_path)
+        with closing(Supervisor(context, cases, None, parallel=parallel)) as supervisor:
+            assert supervisor.run_all()
+        reader = journal.JournalReader(tmp_path / journal.NAME)
+        statuses = {result.id: result.status.value for result in reader.poll()}
+        assert not reader.running
+        ids = [case.id for case in cases]
+        order = [f"{a} {b}" for a, b in zip(ids, [*ids[1:], None], strict=True)]
+        assert (tmp_path / "runs").read_text().splitlines() == order
+        return [statuses[name] for name in ids], len(asked)
+
+    asked, ask = [], Sandbox.ask
+    monkeypatch.setattr(Sandbox, "ask", lambda *args: asked.append(1) or ask(*args))
+    monkeypatch.setattr(kernel_log, "_PAUSE", 0)
+    monkeypatch.setattr(KernelLog, "read", read)
+    monkeypatch.setattr(KernelLog, "is_quiet", lambda _: not log.exists())
+    monkeypatch.setattr(KernelLog, "_read_taint", staticmethod(lambda: 0))
+    monkeypatch.setattr(execution, "recover", lambda _: "")
+    monkeypatch.setattr(execution, "execute", execute)
+    return run_all
+
+
+def test_checks_that_pass_follow_each_other_without_the_supervisor(run_all):
+    assert run_all("", "", "", "") == (["pass"] * 4, 1)
+
+
+@pytest.mark.parametrize(
+    ("word", "status"),
+    [("fail", "fail"), ("warn", "fail"), ("hang", "fail"), ("die", "error"), ("long", "pass")],
+)
+def test_what_happens_after_some_passes_is_charged_to_its_own_check(run_all, word, status):
+    statuses, asked = run_all("", "", word, "", "")
+
+    assert statuses == ["pass", "pass", status, "pass", "pass"]
+    assert asked > 1
+
+
+def test_checks_that_pass_give_way_to_a_worker_that_waits(run_all, monkeypatch):
+    monkeypatch.setattr(Turns, "is_awaited", lambda _: True)
+    assert run_all("", "", "", parallel=True) == (["pass"] * 3, 3)
+
+
+def test_a_worker_that_wants_to_run_alone_is_seen_to_wait(tmp_path):
+    with closing(Turns(tmp_path, parallel=True)) as a, closing(Turns(tmp_path, parallel=True)) as b:
+        a.take(alone=False)
+        assert not a.is_awaited()
+        other = threading.Thread(target=b.take, kwargs={"alone": True})
+        other.start()
+        while other.is_alive() and not a.is_awaited():
+            time.sleep(0.01)
+        assert other.is_alive()
+        a.release()
+        other.join()
 
 
 def test_a_report_in_the_tail_of_a_failures_log_is_not_lost(writer, tmp_path):

@@ -13,12 +13,11 @@ from v4l2probe.check.levers import Levers
 from v4l2probe.check.paths import is_wired, paths_to
 from v4l2probe.check.propagation import Propagation
 from v4l2probe.check.resources import Resources
-from v4l2probe.check.restoring import connector_restorer
+from v4l2probe.check.restoring import select_connector
 from v4l2probe.check.setup import (
     arrange_layout,
     arrange_node,
     arrange_pipeline,
-    choose_connector,
     choose_format,
     choose_one_plane,
 )
@@ -64,8 +63,7 @@ class Bench(Resources):
             # S_FMT may give the stream to its handle (format.rst), as uvcvideo does. That must
             # not be the check's own, or the warm-up's would get EBUSY.
             with self._second_handle() as other:
-                if choose_connector(other, entry):
-                    self._outlasting.callback(connector_restorer(self.device, other))
+                select_connector(self.device, other)
                 arrange_node(other, self.info, entry, queue)
                 if queue and self.variant.transfers:
                     choose_one_plane(other, queue)

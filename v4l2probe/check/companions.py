@@ -5,7 +5,7 @@ from __future__ import annotations
 import errno
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -161,10 +161,11 @@ class StreamingNode(Node):
                 running.close()
             _ended[self.path] = time.monotonic()
 
-    def _ioctl(self, request: Ioctl, argument: Any) -> Answer:
+    def _ioctl(self, request: Ioctl, argument: Any, members: Mapping[str, Any]) -> Answer:
         if request is ioctls.STREAMON:
             self.await_pause()
-        answer = super()._ioctl(request, argument)
+        answer = super()._ioctl(request, argument, members)
+        argument = answer.argument
         if answer.ok and request is ioctls.STREAMON:
             self._started.add(argument.value)
             self._original.stream_started()

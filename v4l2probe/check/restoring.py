@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from contextlib import suppress
 
 from v4l2probe.check.device import Device
+from v4l2probe.check.setup import choose_connector
 from v4l2probe.device.node import Node
 from v4l2probe.device.settings import NodeSettings
 from v4l2probe.uapi import trace
+from v4l2probe.uapi.trace import Refused
 
 _REPEATED = {
     "VIDIOC_S_FMT", "VIDIOC_S_PARM", "VIDIOC_S_CTRL", "VIDIOC_S_EXT_CTRLS", "VIDIOC_SUBDEV_S_FMT",
-    "MEDIA_IOC_SETUP_LINK",
+    "MEDIA_IOC_SETUP_LINK", "VIDIOC_S_INPUT", "VIDIOC_S_OUTPUT",
 }  # fmt: skip
 """Set-up makes these calls whatever it finds, so each check's record has them for a reproducer."""
 
 _waiting: dict[str, tuple[Device, frozenset[str]]] = {}
 """Devices that are still set up, with the calls made since they were last put back."""
 _connectors: dict[str, NodeSettings] = {}
+"""What the profile's input or output had, on devices that were found on another."""
+_switched: set[str] = set()
 
 
 def _setters(calls: frozenset[str]) -> set[str]:
@@ -32,22 +36,32 @@ def restore(
     if may_wait and not _setters(own) and _setters(set_up) <= _REPEATED:
         _waiting[device.name] = device, made
         return []
+    return _put_back(device, made)
+
+
+def _put_back(device: Device, made: frozenset[str]) -> list[str]:
+    if device.name in _switched:
+        _switched.remove(device.name)
+        # If the device has gone, that is said by the rest.
+        with suppress(Refused):
+            _connectors[device.name].restore_formats(made)
     return device.restore(made)
 
 
 def restore_waiting() -> None:
     """For when the next check does not come."""
     while _waiting:
-        device, made = _waiting.popitem()[1]
-        device.restore(made)
+        _put_back(*_waiting.popitem()[1])
 
 
-def connector_restorer(device: Device, node: Node) -> Callable[[], object]:
-    """For the profile's input or output, just selected: the device was found on another.
+def select_connector(device: Device, node: Node) -> None:
+    """Selects the profile's input or output, and sees that its settings are put back.
 
     Each may have a standard, timings and formats of its own, which the next check would inherit.
     """
-    if device.name not in _connectors:
-        with trace.aside():
-            _connectors[device.name] = NodeSettings.read(node, device.info)
-    return lambda: _connectors[device.name].restore_formats(trace.names())
+    # If it has stayed selected, the call is still made, for a reproducer to have it.
+    if choose_connector(node, device.entry, again=device.name in _switched):
+        if device.name not in _connectors:
+            with trace.aside():
+                _connectors[device.name] = NodeSettings.read(node, device.info)
+        _switched.add(device.name)

@@ -120,14 +120,14 @@ def _arrange_queue(node: Node, info: NodeInfo, queue: QueueInfo, choice: FormatC
     choose_format(node, queue.type, choice)
 
 
-def choose_connector(node: Node, entry: DeviceEntry) -> bool:
-    """Returns whether another input or output was selected."""
+def choose_connector(node: Node, entry: DeviceEntry, *, again: bool = False) -> bool:
+    """Returns whether an input or output was selected. With `again`, the present one is."""
     switched = False
     for getter, setter, index in (
         (ioctls.G_INPUT, ioctls.S_INPUT, entry.input),
         (ioctls.G_OUTPUT, ioctls.S_OUTPUT, entry.output),
     ):
-        if index is not None and getattr(node.ask(getter), "value", None) != index:
+        if index is not None and (again or getattr(node.ask(getter), "value", None) != index):
             node.call(setter, value=index)
             switched = True
     return switched

@@ -13,6 +13,7 @@ from v4l2probe.uapi.constants import BufType, Cap, FrmsizeType, ParmCap
 _OUTPUTS = frozenset(kind for kind in BufType if "OUTPUT" in kind.name)
 _MULTIPLANAR = (BufType.VIDEO_CAPTURE_MPLANE, BufType.VIDEO_OUTPUT_MPLANE)
 _SINGLE_PLANAR = (BufType.VIDEO_CAPTURE, BufType.VIDEO_OUTPUT)
+_HAS_RATE = int(ParmCap.TIMEPERFRAME)
 _M2M = {
     Cap.VIDEO_M2M: Cap.VIDEO_CAPTURE | Cap.VIDEO_OUTPUT,
     Cap.VIDEO_M2M_MPLANE: Cap.VIDEO_CAPTURE_MPLANE | Cap.VIDEO_OUTPUT_MPLANE,
@@ -26,6 +27,7 @@ _MEMBERS: dict[int, str] = {
     for kind in BufType
     if part in kind.name
 }  # fmt: skip
+_SIZES = {"sliced": "io_size", "sdr": "buffersize", "meta": "buffersize"}
 
 
 @dataclass(frozen=True)
@@ -72,17 +74,15 @@ def size_of(data_format: Any) -> tuple[int, int]:
 
 def plane_sizes(data_format: structs.v4l2_format) -> tuple[int, ...]:
     """The bytes that each plane of a buffer needs."""
-    kind, members = BufType(data_format.type), data_format.fmt
-    if is_multiplanar(kind):
-        planes = members.pix_mp.plane_fmt[: members.pix_mp.num_planes]
-        return tuple(plane.sizeimage for plane in planes)
-    if kind.name.startswith("VBI"):
-        return (members.vbi.samples_per_line * sum(members.vbi.count),)
-    if kind.name.startswith("SLICED"):
-        return (members.sliced.io_size,)
-    if kind.name.startswith("SDR"):
-        return (members.sdr.buffersize,)
-    return (members.meta.buffersize if kind.name.startswith("META") else members.pix.sizeimage,)
+    name = _MEMBERS[data_format.type]
+    member = getattr(data_format.fmt, name)
+    if name == "pix_mp":
+        return tuple(plane.sizeimage for plane in member.plane_fmt[: member.num_planes])
+    if name == "vbi":
+        return (member.samples_per_line * sum(member.count),)
+    if name in _SIZES:
+        return (getattr(member, _SIZES[name]),)
+    return (data_format.fmt.pix.sizeimage,)
 
 
 def get_format(node: Handle, buffer_type: int) -> structs.v4l2_format:
@@ -116,7 +116,7 @@ def stream_parameters(parm: structs.v4l2_streamparm) -> Any:
 def set_rate(node: Handle, buffer_type: int, fps: float) -> None:
     """Asks for a frame rate, if the node lets it be chosen."""
     parm = node.ask(ioctls.G_PARM, type=buffer_type)
-    if parm is not None and stream_parameters(parm).capability & ParmCap.TIMEPERFRAME:
+    if parm is not None and stream_parameters(parm).capability & _HAS_RATE:
         period = stream_parameters(parm).timeperframe
         period.numerator, period.denominator = 1000, round(fps * 1000)
         answer = node.attempt(ioctls.S_PARM, parm)

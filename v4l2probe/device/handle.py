@@ -7,6 +7,7 @@ import errno
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from v4l2probe.uapi import syscalls
@@ -27,15 +28,6 @@ _UNWATCHED = ("VIDIOC_S_HW_FREQ_SEEK", "VIDIOC_S_PRIORITY")
 def text(raw: bytes) -> str:
     """A driver's string, which need not be valid UTF-8."""
     return raw.decode("utf-8", "backslashreplace")
-
-
-def _filled(request: Ioctl, argument: Any, members: Mapping[str, Any]) -> Any:
-    """`argument` if there is one, or else a new one made of `members`."""
-    if argument is None and request.argument is not None:
-        argument = request.argument()
-        for name in members:
-            setattr(argument, name, members[name])
-    return argument
 
 
 def argument_for(request: Ioctl, fill: int = 0, /, **members: Any) -> Any:
@@ -83,24 +75,28 @@ class Handle:
 
     def attempt(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Answer:
         """Makes an ioctl that may fail, with `argument` or with a new one made of `members`."""
-        return self._ioctl(request, _filled(request, argument, members))
+        return self._ioctl(request, argument, members)
 
-    def _ioctl(self, request: Ioctl, argument: Any) -> Answer:
+    def _ioctl(self, request: Ioctl, argument: Any, members: Mapping[str, Any]) -> Answer:
+        if argument is None and request.argument is not None:
+            argument = request.argument()
+            for name in members:
+                setattr(argument, name, members[name])
         if self.path in watchers and "_S_" in request.name and request.name not in _UNWATCHED:
-            watcher = watchers[self.path]
-            return watcher(self, argument, lambda: syscalls.ioctl(self.fd, request, argument))
+            call = partial(syscalls.ioctl, self.fd, request, argument)
+            return watchers[self.path](self, argument, call)
         return syscalls.ioctl(self.fd, request, argument)
 
     def call(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
         """Makes an ioctl that has to succeed, and returns its argument. Raises Refused."""
-        answer = self._ioctl(request, _filled(request, argument, members))
+        answer = self._ioctl(request, argument, members)
         if answer.errno:
             raise Refused(answer)
         return answer.argument
 
     def ask(self, request: Ioctl, argument: Any = None, /, **members: Any) -> Any:
         """As `call`, but None if the driver refuses."""
-        answer = self._ioctl(request, _filled(request, argument, members))
+        answer = self._ioctl(request, argument, members)
         return None if answer.errno else answer.argument
 
     def has(self, request: Ioctl, /, **members: Any) -> bool:

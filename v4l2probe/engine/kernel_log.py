@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import re
+import select
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -181,6 +182,11 @@ class KernelLog:
                 stamp = f"[{int(microseconds) / 1e6:12.6f}]{caller}"
                 lines.append(f"{stamp} {message.splitlines()[0]}\n")
         return "".join(lines)
+
+    def is_quiet(self) -> bool:
+        """Whether `reports` would have nothing. This reads none of the log, so a child may ask."""
+        unread = self._fd >= 0 and select.select([self._fd], [], [], 0)[0]
+        return not unread and not self._read_taint() & ~self._taint
 
     def reports(self) -> tuple[str, list[KernelReport]]:
         """`read`, and the reports in it. A new taint is a report if the log shows none."""

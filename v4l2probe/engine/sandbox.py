@@ -39,7 +39,7 @@ _EXIT_TIMEOUT = 2.0
 _DUMP_TIMEOUT = 20.0
 _EVIDENCE, _LONGEST_CALL = b"e", b"l"
 _MOST_EXTENSIONS = 4
-_interruptible = False
+_interruptible = _closing = False
 
 at_exit: dict[str, Callable[[], None]] = {}
 """Called in the sandbox, last first, when it is closed, unless it has hung or died."""
@@ -66,6 +66,8 @@ def interruptible(allowed: bool) -> None:
 
 
 def _interrupt(*_: object) -> None:
+    global _closing
+    _closing = True
     if _interruptible:
         interruptible(False)
         raise Interrupted
@@ -122,6 +124,7 @@ def _serve(handler: Handler, channel: Connection, monitor: Connection, allow: Al
                 _send(channel, (None, error))
             except Exception:
                 _send(channel, (None, RuntimeError(traceback.format_exc())))
+            interruptible(False)
     except (EOFError, OSError):
         with ExitStack() as actions:
             for action in at_exit.values():
@@ -130,14 +133,19 @@ def _serve(handler: Handler, channel: Connection, monitor: Connection, allow: Al
         os._exit(0)
 
 
+class _Clock(ctypes.Structure):
+    """In shared memory, since a message would wake the parent for nothing."""
+
+    _fields_ = [("started", ctypes.c_double), ("allowed", ctypes.c_double)]
+
+
 class Sandbox:
     def __init__(self, handler: Handler) -> None:
         self._handler = handler
         self.pid = 0
         """Of the latest process."""
         self._channels: tuple[Connection, Connection] | None = None
-        self._allowed = ctypes.c_double()
-        """Seconds that the handler has added. It is shared: a message would wake us for nothing."""
+        self._clock = _Clock()
 
     def __enter__(self) -> Sandbox:
         return self
@@ -148,7 +156,7 @@ class Sandbox:
     def _start(self) -> tuple[Connection, Connection]:
         (channel, far_channel), (monitor, far_monitor) = Pipe(), Pipe()
         control_changes.share_with_children()
-        self._allowed = ctypes.c_double.from_buffer(mmap.mmap(-1, mmap.PAGESIZE))
+        self._clock = _Clock.from_buffer(mmap.mmap(-1, mmap.PAGESIZE))
         with warnings.catch_warnings():
             # The only other thread is that of xdist's channel, which the child never uses.
             warnings.simplefilter("ignore", DeprecationWarning)
@@ -160,7 +168,24 @@ class Sandbox:
         return channel, monitor
 
     def _allow(self, seconds: float) -> None:
-        self._allowed.value += seconds
+        self._clock.allowed += seconds
+
+    @property
+    def elapsed(self) -> float:
+        """Since the request, or since `restart_clock`."""
+        return float(time.monotonic() - self._clock.started)
+
+    def restart_clock(self, margin: float) -> bool:
+        """For a handler that goes on to more work, which gets the request's deadline afresh.
+
+        False if the sandbox is being closed, or if the time taken or added is past `margin`. The
+        parent may then be acting on the present deadline.
+        """
+        clock, now = self._clock, time.monotonic()
+        if _closing or now - clock.started > margin or clock.allowed > margin:
+            return False
+        clock.started, clock.allowed = now, 0
+        return True
 
     def ask(
         self,
@@ -171,32 +196,33 @@ class Sandbox:
     ) -> Any:
         """Raises Lost, or the handler's SetupError. `extended` is told of a longer deadline."""
         channel, _ = self._channels = self._channels or self._start()
-        started, extension, extensions = time.monotonic(), seconds / 2, 0
-        self._allowed.value = counted = 0.0
+        clock, extension, extensions, counted = self._clock, seconds / 2, 0, 0.0
+        clock.started, clock.allowed = time.monotonic(), 0
         try:
             _send(channel, request)
             meanwhile()
             while True:
-                late = time.monotonic() > started + seconds
+                late = self.elapsed > seconds + clock.allowed
                 if select.select([channel], [], [], _POLL_INTERVAL)[0]:
                     reply, error = channel.recv()
                     if error:
                         raise error
                     return reply
-                if (allowed := self._allowed.value) > counted:
-                    seconds, counted = seconds + allowed - counted, allowed
-                    extended(seconds)
+                limit = seconds + (allowed := clock.allowed)
+                if allowed != counted:
+                    counted = allowed
+                    extended(limit)
                 elif late:
-                    extended(seconds + 2 * _DUMP_TIMEOUT)
+                    extended(limit + 2 * _DUMP_TIMEOUT)
                     stuck = self._query_monitor(_LONGEST_CALL)
                     if stuck is None or stuck >= extension:
-                        raise self.give_up(f"did not return within {stuck or seconds:.0f} s")
+                        raise self.give_up(f"did not return within {stuck or limit:.0f} s")
                     # No call has taken long. A slow machine is no fault of the driver's.
                     if (extensions := extensions + 1) > _MOST_EXTENSIONS:
                         lost = self.give_up("")
-                        slow = f"the check took over {seconds:.0f} s: set a `slowness`"
+                        slow = f"the check took over {limit:.0f} s: set a `slowness`"
                         raise Lost(slow, lost.evidence, lost.stack, ours=True)
-                    seconds = time.monotonic() - started + extension
+                    seconds = self.elapsed + extension - allowed
                 elif self._dead():
                     raise EOFError
         except (EOFError, ConnectionError):

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import fcntl
+import ctypes
+import mmap
 import os
-import time
 from collections.abc import Container, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,13 +19,22 @@ from v4l2probe.engine.kernel_log import KernelLog, KernelReport
 from v4l2probe.engine.plan import Case
 from v4l2probe.engine.report_forms import Kind
 from v4l2probe.engine.sandbox import Allow, Lost, Sandbox
+from v4l2probe.engine.turns import Turns
 from v4l2probe.results.model import Result, Status
+from v4l2probe.uapi import trace
 
 DEADLINE = 30.0
 """Seconds for a check, times the profile's `slowness`. Slow frames earn it more."""
+_UNRECORDED = 15.0
+"""A deadline may grow by this much before the journal is told."""
 _RECOVERY = 15.0
 _LOG_TAIL = 32_000
 _BOARD = "sensor-board"
+_UNEVENTFUL = (Status.PASS, Status.SKIP, Status.UNTESTED)
+
+
+def _deadline(case: Case) -> float:
+    return DEADLINE * case.device.entry.slowness
 
 
 class Supervisor:
@@ -49,7 +58,9 @@ class Supervisor:
         self._attribution = Attribution(context.job, context.drivers)
         self._named = False
         self._parallel = parallel
-        self._locks = [(context.scratch / name).open("a") for name in ("turnstile", "turn")]
+        self._turns = Turns(context.scratch, parallel=parallel)
+        self._running = ctypes.c_int.from_buffer(mmap.mmap(-1, mmap.PAGESIZE))
+        """The number of the latest check to start. It is shared with the sandbox."""
         self._to_recover: dict[str, str] = {}
         """Devices to look at before their next check, with the reason."""
         self._gone: dict[str, str] = {}
@@ -64,56 +75,96 @@ class Supervisor:
             name_process()
         kind, subject = request
         if kind == "check":
-            case, following = (None if n is None else self._cases[n] for n in subject)
-            assert case is not None
-            options = self._context.job.explore
-            return execution.execute(self._runner, case, following, allow, options)
+            return self._check(*subject, allow)
         if kind == "calls":
             return execution.with_calls(subject)
         return execution.recover(next(d for d in self._context.devices if d.name == subject))
 
-    def _take_turn(self, *, alone: bool) -> None:
-        """A readers-writer lock among workers. The turnstile keeps a writer from starving."""
-        if self._parallel:
-            turnstile, turn = self._locks
-            # Whoever has the turnstile may be waiting for the turn that we have.
-            fcntl.flock(turn, fcntl.LOCK_UN)
-            try:
-                fcntl.flock(turnstile, fcntl.LOCK_EX)
-                fcntl.flock(turn, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
-            finally:
-                fcntl.flock(turnstile, fcntl.LOCK_UN)
+    def _check(self, next_number: int | None, in_order: bool, allow: Allow) -> execution.Finished:
+        """In the sandbox. While nothing happens that needs the supervisor, goes on `in_order`.
+
+        Waking another process twice takes longer than many a check.
+        """
+        case, options = self._cases[self._running.value], self._context.job.explore
+        following = None if next_number is None else self._cases[next_number]
+        while True:
+            trace.start()
+            finished = execution.execute(self._runner, case, following, allow, options)
+            duration = round(self._sandbox.elapsed, 3)
+            if not (in_order and following and self._goes_on(case, finished, following)):
+                return finished
+            self._running.value += 1
+            self._writer.end(finished.result.updated(duration=duration), round=case.round)
+            case, following = following, self._after(following)
+            self._writer.start(case.key, round=case.round, deadline=_deadline(case))
+
+    def _goes_on(self, case: Case, finished: execution.Finished, following: Case) -> bool:
+        return (
+            finished.result.status in _UNEVENTFUL
+            and following.device is case.device
+            and not (finished.stuck or case.check.alone or following.check.alone)
+            and self._log.is_quiet()
+            and not self._turns.is_awaited()
+            and self._sandbox.restart_clock(min(_UNRECORDED, _deadline(case)) / 2)
+        )
+
+    def _after(self, case: Case) -> Case | None:
+        number = self._numbers[case] + 1
+        return self._cases[number] if number < len(self._cases) else None
 
     def run(self, case: Case, following: Case | None) -> Result:
         """Runs a check, and writes its verdict. `following` is to run next."""
-        self._following, self.output = following, None
-        try:
-            return self._run(case)
-        finally:
-            fcntl.flock(self._locks[1], fcntl.LOCK_UN)
+        return self._run(case, following, in_order=False)
 
-    def _run(self, case: Case) -> Result:
+    def run_all(self) -> bool:
+        """Runs the checks in order. False if it has left the rest to another boot."""
+        case: Case | None = self._cases[0]
+        while case:
+            result = self._run(case, self._after(case), in_order=True)
+            if self._wants_reboot(self._latest, result):
+                return False
+            case = self._following
+        return True
+
+    @property
+    def _latest(self) -> Case:
+        return self._cases[self._running.value]
+
+    def _run(self, case: Case, following: Case | None, *, in_order: bool) -> Result:
+        """Returns the verdict of the last check that it came to."""
+        self._running.value, self._following, self.output = self._numbers[case], following, None
         try:
-            result = self._obstacle(case) or self._verdict(case)
+            return self._conclude(self._outcome(case, in_order))
+        finally:
+            self._turns.release()
+
+    def _outcome(self, case: Case, in_order: bool) -> Result:
+        try:
+            return self._obstacle(case) or self._verdict(
+                *self._attempt(case, alone=case.check.alone, in_order=in_order)
+            )
         except BaseException:
             # Broken off at any point, a check may leave a handle open, which keeps the device busy
             # until its process has ended.
             self._sandbox.close()
             self._recover(case.device, "it was broken off")
-            self._writer.abandon(case.key, round=case.round)
+            self._writer.abandon(self._latest.key, round=self._latest.round)
             raise
+
+    def _conclude(self, result: Result) -> Result:
+        case = self._latest
         if case.check.only is Only.INJECTING and result.calls:
             result = replace(result, unreplayable="an allocation was made to fail")
         result = verdict.with_known(result, case.device.known, os.uname().release)
         # Writing can pin pages, which a check that runs alone may be counting.
         if result.status is Status.NOTRUN:
-            self._take_turn(alone=False)
+            self._turns.take(alone=False)
         self._writer.end(result, round=case.round)
         if case.device.name in self._to_recover:
             self._obstacle(case)
         return result
 
-    def wants_reboot(self, case: Case, result: Result) -> bool:
+    def _wants_reboot(self, case: Case, result: Result) -> bool:
         """Whether this check has hung or crashed the board's sensor, which a boot brings back."""
         on_board = self._context.job.kernel and case.device.info.identity.driver == _BOARD
         blamed = set(spec.SUPERVISED) & set(result.clauses)
@@ -133,8 +184,8 @@ class Supervisor:
             self._recover(case.device, self._to_recover.pop(name))
         return verdict.not_run(case.planned, self._gone[name]) if name in self._gone else None
 
-    def _verdict(self, case: Case) -> Result:
-        result, reports = self._attempt(case, alone=case.check.alone)
+    def _verdict(self, result: Result, reports: list[KernelReport]) -> Result:
+        case = self._latest
         if not reports and result.status is Status.PASS:
             return result
         own = self._claim(reports, case, alone=case.check.alone or not self._parallel)
@@ -185,47 +236,52 @@ class Supervisor:
             self._attribution.counts(report) or not self._attribution.entry(report)
         )
 
-    def _attempt(self, case: Case, *, alone: bool) -> tuple[Result, list[KernelReport]]:
-        allowed = told = DEADLINE * case.device.entry.slowness
+    def _attempt(
+        self, case: Case, *, alone: bool, in_order: bool = False
+    ) -> tuple[Result, list[KernelReport]]:
+        told = _deadline(case)
 
         def extended(seconds: float) -> None:
             nonlocal told
-            if seconds > told + DEADLINE / 2:
-                self._writer.start(case.key, round=case.round, deadline=(told := seconds))
+            if seconds > told + _UNRECORDED:
+                told = seconds
+                self._writer.start(self._latest.key, round=self._latest.round, deadline=told)
 
-        self._take_turn(alone=alone)
+        self._turns.take(alone=alone)
         self._record_unattributed()
-        self._writer.start(case.key, round=case.round, deadline=allowed)
-        started = time.monotonic()
-        result = self._execute(case, allowed, extended)
-        result = replace(result, duration=round(time.monotonic() - started, 3))
+        self._writer.start(case.key, round=case.round, deadline=told)
+        result = self._execute(case, in_order, extended)
         log, reports = self._log.reports()
         if result.status is Status.FAIL:
             result = replace(result, kernel_log="" if reports else log[-_LOG_TAIL:])
         if reports or any(call.errno == "ENODEV" for call in result.calls):
-            self._schedule_recovery(case)
+            self._schedule_recovery()
         return result, reports
 
-    def _execute(self, case: Case, allowed: float, extended: Allow) -> Result:
-        result, following = case.planned, self._following
+    def _execute(self, case: Case, in_order: bool, extended: Allow) -> Result:
         if self._awaited is not case:
             # pytest has kept set up what another item needs.
             self._sandbox.close()
-        self._awaited = following
-        numbers = self._numbers[case], following and self._numbers[following]
+        request = "check", (self._following and self._numbers[self._following], in_order)
+        result, lost = None, None
         try:
-            finished: execution.Finished = self._sandbox.ask(("check", numbers), allowed, extended)
+            finished: execution.Finished = self._sandbox.ask(request, _deadline(case), extended)
             result, self.output = finished.result, finished.output
             self._set_up_failed = finished.set_up_failed
-            if not finished.stuck:
-                return result
-            lost = self._sandbox.give_up("did not return, even when it was signalled")
+            if finished.stuck:
+                lost = self._sandbox.give_up("did not return, even when it was signalled")
         except Lost as error:
             lost = error
-        self._schedule_recovery(case)
-        return verdict.after_hang(result, lost)
+        if in_order:
+            self._following = self._after(self._latest)
+        self._awaited = self._following
+        result = (result or self._latest.planned).updated(duration=round(self._sandbox.elapsed, 3))
+        if lost:
+            self._schedule_recovery()
+        return verdict.after_hang(result, lost) if lost else result
 
-    def _schedule_recovery(self, case: Case) -> None:
+    def _schedule_recovery(self) -> None:
+        case = self._latest
         for device in self._context.devices:
             if device.hardware == case.device.hardware:
                 self._to_recover[device.name] = f"{case.id} on {case.device.name}"
@@ -239,5 +295,4 @@ class Supervisor:
         self._record_unattributed()
         self._writer.close()
         self._log.close()
-        for lock in self._locks:
-            lock.close()
+        self._turns.close()

@@ -6,7 +6,6 @@ import traceback
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from v4l2probe import shipped, spec
 from v4l2probe.check import Divergent, Failed, NotApplicable, Untested
@@ -33,6 +32,9 @@ class _Verdict:
     demand: Demand | None = None
     stack: str = ""
     clauses: tuple[str, ...] = ()
+
+
+_PASSED = _Verdict(Status.PASS)
 
 
 def _of_driver(error: BaseException) -> _Verdict | None:
@@ -82,9 +84,7 @@ def of_phases(
 ) -> tuple[Result, Demand | None]:
     """`errors` has what ended `setup`, `call` and `teardown`. `xfail` is pytest's reason."""
     found = {phase: _of_error(error, phase) for phase, error in errors.items() if error}
-    otherwise = (
-        _Verdict(Status.PASS) if "call" in errors else _Verdict(Status.ERROR, "never called")
-    )
+    otherwise = _PASSED if "call" in errors else _Verdict(Status.ERROR, "never called")
     verdict = found.get("setup") or found.get("call") or otherwise
     reason, notes = "", planned.notes
     if xfail and verdict.status is Status.PASS:
@@ -97,8 +97,8 @@ def of_phases(
     elif clean_up.status is Status.ERROR and verdict.status is Status.FAIL:
         notes += (f"{UNFINISHED}{clean_up.message}",)
     clauses = verdict.clauses or planned.clauses
-    said: dict[str, Any] = {"message": verdict.message, "stack": verdict.stack, "reason": reason}
-    result = replace(planned, status=verdict.status, clauses=clauses, notes=notes, **said)
+    said = {"message": verdict.message, "stack": verdict.stack, "reason": reason}
+    result = planned.updated(status=verdict.status, clauses=clauses, notes=notes, **said)
     return result, verdict.demand
 
 

@@ -40,10 +40,8 @@ def _work(context: RunContext, cases: list[Case], runner: Runner, parallel: bool
     try:
         on_parent_death(signal.SIGINT)
         with closing(Supervisor(context, cases, runner, parallel=parallel)) as supervisor:
-            for case, following in zip(cases, [*cases[1:], None], strict=True):
-                if supervisor.wants_reboot(case, supervisor.run(case, following)):
-                    context.reboot_request.touch()
-                    break
+            if not supervisor.run_all():
+                context.reboot_request.touch()
     except Exception:
         with context.journal() as writer:
             writer.problem(f"v4l2probe itself failed:\n{traceback.format_exc()}")

@@ -33,8 +33,12 @@ def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> 
     if not running:
         return None
     # The terminal and xdist hear of the verdict from outside the sandbox.
-    last = runtestprotocol(item, log=False, nextitem=nextitem)[-1]
-    running[0].output = last.sections
+    for report in runtestprotocol(item, log=False, nextitem=nextitem):
+        running[0].output = report.sections
+        if hasattr(report, "wasxfail"):
+            running[0].xfail = report.wasxfail or "marked xfail"
+        elif report.outcome == "failed" and not running[0].errors.get(report.when):
+            running[0].phase_ended(report.when, SetupError(str(report.longrepr)))
     return True
 
 
@@ -47,19 +51,22 @@ def pytest_pyfunc_call() -> Generator[None, object, object]:
             raise _translated(ending) from None
 
 
-@pytest.hookimpl(tryfirst=True, specname="pytest_runtest_makereport")
-def pytest_short_report(item: pytest.Item, call: pytest.CallInfo[None]) -> pytest.TestReport:
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_makereport(item: pytest.Item, call: pytest.CallInfo[None]) -> pytest.TestReport:
     """pytest's own would parse source files, for a traceback that nobody is shown."""
     assert call.when != "collect"
+    error = call.excinfo and _translated(call.excinfo.value)
+    running[0].phase_ended(call.when, error)
+    if isinstance(error, sandbox.Interrupted):
+        # Fixtures of every scope are then torn down.
+        item.session.shouldstop = "interrupted"
     texts = [(f"Captured {key} {when}", text) for when, key, text in item._report_sections]
-    report = pytest.TestReport(
-        item.nodeid, ("", 0, item.name), {}, "passed", None, call.when, texts
-    )
+    # From pytest 9.2, a `nodeid` would be parsed again.
+    name = getattr(item, "id", None) or item.nodeid
+    report = pytest.TestReport(name, ("", 0, item.name), {}, "passed", None, call.when, texts)
     if call.excinfo:
-        report.outcome = (
-            "skipped" if call.excinfo.errisinstance(pytest.skip.Exception) else "failed"
-        )
-        report.longrepr = call.excinfo.exconly()
+        skipped = call.excinfo.errisinstance(pytest.skip.Exception)
+        report.outcome, report.longrepr = "skipped" if skipped else "failed", call.excinfo.exconly()
     return report
 
 
@@ -79,20 +86,3 @@ def _translated(error: BaseException) -> BaseException:
             error.__traceback__ = entry.tb_next
         entry = entry.tb_next
     return error
-
-
-@pytest.hookimpl(wrapper=True, tryfirst=True)
-def pytest_runtest_makereport(
-    item: pytest.Item, call: pytest.CallInfo[None]
-) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-    outcome, error = running[0], call.excinfo and _translated(call.excinfo.value)
-    outcome.phase_ended(call.when, error)
-    if isinstance(error, sandbox.Interrupted):
-        # Fixtures of every scope are then torn down.
-        item.session.shouldstop = "interrupted"
-    report = yield
-    if hasattr(report, "wasxfail"):
-        outcome.xfail = report.wasxfail or "marked xfail"
-    elif report.failed and not error:
-        outcome.phase_ended(call.when, SetupError(str(report.longrepr)))
-    return report

@@ -165,6 +165,12 @@ class Result:
     finding: str = ""
     """The same short text for failures that show the same evidence."""
 
+    def updated(self, **changes: Any) -> Result:
+        """As `dataclasses.replace`, which is too slow to be used on every result."""
+        made = object.__new__(Result)
+        vars(made).update(vars(self), **changes)
+        return made
+
     @property
     def key(self) -> Key:
         return self.device, self.id

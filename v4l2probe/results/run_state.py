@@ -191,6 +191,8 @@ class RunState:
                 why = "the run ended before it started"
             clauses = self.plan[key].clauses if key in self.plan else ()
             ends.append(Result(key[1], key[0], Status.NOTRUN, clauses, why))
+            if len(ends) == 1:
+                return ends[0]
         worst = replace(min(ends, key=concern), rounds=dict(seen))
         unrun = [f"{UNFINISHED}{end.message}" for end in ends if end.status is Status.NOTRUN]
         return replace(worst, notes=(*worst.notes, *unrun[: worst.status is Status.FAIL]))

@@ -8,6 +8,7 @@ from pathlib import Path
 from types import ModuleType
 
 import pytest
+from _pytest import runner
 
 from v4l2probe import shipped
 from v4l2probe.check import index
@@ -22,8 +23,8 @@ _UNUSED = ("doctest", "faulthandler", "pastebin", "setuponly", "setupplan", "ste
 # Each of these costs time on every item, and no bundled check uses them.
 _FOR_VENDORS = (
     "assertion", "cacheprovider", "capture", "junitxml", "legacypath", "logging", "monkeypatch",
-    "recwarn", "skipping", "subtests", "threadexception", "tmpdir", "unraisableexception",
-    "warnings",
+    "recwarn", "skipping", "subtests", "terminal", "threadexception", "tmpdir",
+    "unraisableexception", "warnings",
 )  # fmt: skip
 
 
@@ -71,6 +72,9 @@ class _Session:
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         # An item asks for its hooks several times, and after collection they no longer change.
         session.gethookproxy = cache(session.gethookproxy)  # type: ignore[method-assign, assignment]
+        if not self._context.job.suites:
+            # Only a vendor's check could want PYTEST_CURRENT_TEST, which is set four times an item.
+            runner._update_current_test_var = lambda *_: None  # type: ignore[assignment]
         workers.run(self._context, self.worker.plan.cases, self.worker.run_case, self._log.update)
         return True
 
@@ -82,8 +86,8 @@ def pytest_arguments(job: Job, scratch: Path) -> list[str]:
     root = shipped.PACKAGE / "explore" if job.explore else shipped.SUITES
     vendors = [suite for suite in job.suites if not Path(suite).is_relative_to(root)]
     unused = _UNUSED if vendors else _UNUSED + _FOR_VENDORS
-    arguments = ["-c", os.devnull, f"--rootdir={root}", f"--confcutdir={root}", "-qq"]
-    arguments += ["--capture=no", f"-ocache_dir={scratch}"] if vendors else []
+    arguments = ["-c", os.devnull, f"--rootdir={root}", f"--confcutdir={root}"]
+    arguments += ["-qq", "--capture=no", f"-ocache_dir={scratch}"] if vendors else []
     arguments += (f"-pno:{name}" for name in unused)
     return [*arguments, str(root), *vendors]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import os
 import select
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from enum import IntEnum
 from functools import lru_cache
 from operator import attrgetter
@@ -28,6 +28,7 @@ _WAITS = ("poll", "select", "epoll")
 _MOST_SHOWN = 5
 
 
+@lru_cache
 def type_name(number: int) -> str:
     """`capture`, `output-mplane`, `vbi-capture`: a buffer type as ids and messages spell it."""
     return _spell(BufType, number).removeprefix("video-")
@@ -67,28 +68,39 @@ def _member_in_use(union: Any, owner: Any, memory: int) -> str:
     return next((name for name, size in sizes.items() if size >= used), next(iter(sizes)))
 
 
-def _walk(value: Any, path: str, owner: Any, memory: int) -> Iterator[tuple[str, int | str]]:
-    if isinstance(value, bytes):
-        yield path, value.decode("latin-1")
+@lru_cache(maxsize=4096)
+def _paths(kind: Any, path: str) -> dict[str, str]:
+    """Of each member of a structure or union that is itself at `path`."""
+    anonymous = getattr(kind, "_anonymous_", ())
+    names = (entry[0] for entry in kind._fields_)
+    return {name: path if name in anonymous else f"{path}.{name}".lstrip(".") for name in names}
+
+
+def _walk(found: Fields, value: Any, path: str, owner: Any, memory: int) -> Fields:
+    if isinstance(value, ctypes.Structure):
+        for name, below in _paths(type(value), path).items():  # type: ignore[arg-type]
+            if type(inner := getattr(value, name)) is int:
+                found[below] = inner
+            else:
+                _walk(found, inner, below, value, memory)
     elif isinstance(value, ctypes.Array):
         if any(bytes(value)):
             for index, element in enumerate(value):
-                yield from _walk(element, f"{path}[{index}]", owner, memory)
-    elif isinstance(value, ctypes.Structure | ctypes.Union):
-        names = [entry[0] for entry in value._fields_]
-        if isinstance(value, ctypes.Union):
-            names = [_member_in_use(value, owner, memory)]
-        for name in names:
-            anonymous = name in getattr(value, "_anonymous_", ())
-            below = path if anonymous else f"{path}.{name}".lstrip(".")
-            yield from _walk(getattr(value, name), below, value, memory)
+                _walk(found, element, f"{path}[{index}]", owner, memory)
+    elif isinstance(value, ctypes.Union):
+        name = _member_in_use(value, owner, memory)
+        below = _paths(type(value), path)[name]  # type: ignore[arg-type]
+        _walk(found, getattr(value, name), below, value, memory)
+    elif isinstance(value, bytes):
+        found[path] = value.decode("latin-1")
     else:
-        yield path or "value", getattr(value, "value", value) or 0
+        found[path or "value"] = getattr(value, "value", value) or 0
+    return found
 
 
 def fields(argument: Any) -> Fields:
     """A ctypes object's members by C path, such as `fmt.pix.width`, zero or not."""
-    return dict(_walk(argument, "", None, getattr(argument, "memory", 0)))
+    return _walk({}, argument, "", None, getattr(argument, "memory", 0))
 
 
 @lru_cache(maxsize=1024)
@@ -103,7 +115,7 @@ def _decode(kind: Any, snapshot: Snapshot) -> Fields:
         )
         found = {key: value for key, value in found.items() if not key.startswith(("m.", name))}
         array = (element * (len(pointed) // ctypes.sizeof(element))).from_buffer_copy(pointed)
-        found.update(_walk(array, name, None, argument.memory if buffer else 0))
+        _walk(found, array, name, None, argument.memory if buffer else 0)
     return found
 
 
@@ -174,7 +186,7 @@ def _arguments(answer: Answer, before: Mapping[str, Any]) -> list[str]:
     return shown if len(shown) <= _MOST_SHOWN else [*shown[:_MOST_SHOWN], "…"]
 
 
-def _outcome(answer: Answer, after: Mapping[str, Any]) -> str:
+def _outcome(answer: Answer) -> str:
     if answer.result is None:
         return " did not return"
     if answer.errno:
@@ -182,11 +194,11 @@ def _outcome(answer: Answer, after: Mapping[str, Any]) -> str:
     if answer.name in _WAITS:
         return f" = {event_names(answer.result)}"
     if answer.name in ("VIDIOC_REQBUFS", "VIDIOC_CREATE_BUFS"):
-        return f" = {after.get('count', 0)}"
+        return f" = {member(answer, 'count')}"
     if answer.name == "VIDIOC_DQBUF":
-        return f" = {after.get('index', 0)}"
+        return f" = {member(answer, 'index')}"
     if answer.name == "VIDIOC_QUERYBUF":
-        return f" flags={flag_names(after.get('flags', 0))}"
+        return f" flags={flag_names(member(answer, 'flags'))}"
     if answer.name in ("open", "dup"):
         return f" = fd {answer.result}"
     return f" = {answer.result}" if answer.name in ("read", "write") else ""
@@ -195,7 +207,7 @@ def _outcome(answer: Answer, after: Mapping[str, Any]) -> str:
 def text(answer: Answer) -> str:
     """`REQBUFS(capture, mmap, 2) = 2`."""
     arguments = ", ".join(_arguments(answer, given(answer)))
-    return f"{answer.name.removeprefix('VIDIOC_')}({arguments}){_outcome(answer, got(answer))}"
+    return f"{answer.name.removeprefix('VIDIOC_')}({arguments}){_outcome(answer)}"
 
 
 def member(answer: Answer, path: str) -> Any:

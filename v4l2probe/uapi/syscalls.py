@@ -1,6 +1,6 @@
 """The one place where system calls are made on a device.
 
-`Kernel` makes them; the functions below it record them in the trace. Calls go through libc
+`SystemCalls` makes them; the functions below it record them in the trace. Calls go through libc
 because Python's own wrappers retry on EINTR and cannot pass a bad pointer.
 """
 
@@ -13,7 +13,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from v4l2probe.uapi import trace
 from v4l2probe.uapi.ioctls import Ioctl
 from v4l2probe.uapi.trace import Answer
 
@@ -30,7 +29,8 @@ def _bind(name: str, result: Any, *arguments: Any) -> Callable[..., int]:
     return function  # type: ignore[no-any-return]
 
 
-_ioctl = _bind("ioctl", _int, _int, ctypes.c_ulong, _pointer)
+# Declared types would cost more than the call. The kernel takes 32 bits of the request.
+_ioctl = _libc.ioctl
 _read = _bind("read", ctypes.c_ssize_t, _int, _pointer, _size)
 _write = _bind("write", ctypes.c_ssize_t, _int, _pointer, _size)
 _munmap = _bind("munmap", _int, _pointer, _size)
@@ -66,9 +66,10 @@ class SystemCalls:
         return _attempt(os.dup, fd)
 
     def ioctl(self, fd: int, request: Ioctl, argument: Any) -> int:
-        if argument is not None and not isinstance(argument, int):
-            argument = ctypes.addressof(argument)
-        return _outcome(_ioctl(fd, request.number, argument))
+        plain = argument is None or isinstance(argument, int)
+        pointer = _pointer(argument) if plain else ctypes.byref(argument)
+        result: int = _ioctl(fd, request.number, pointer)
+        return -ctypes.get_errno() if result == -1 else result
 
     def read(self, fd: int, address: int, count: int) -> int:
         return _outcome(_read(fd, address, count))
@@ -112,29 +113,28 @@ def _milliseconds(seconds: float) -> int:
 
 
 def open_node(path: str, flags: int) -> Answer:
-    return trace.begin("open", -1, {"path": path, "flags": flags}).end(kernel.open(path, flags))
+    return Answer("open", -1, {"path": path, "flags": flags}).end(kernel.open(path, flags))
 
 
 def close(fd: int) -> Answer:
-    return trace.begin("close", fd, {}).end(kernel.close(fd))
+    return Answer("close", fd, {}).end(kernel.close(fd))
 
 
 def dup(fd: int) -> Answer:
-    return trace.begin("dup", fd, {}).end(kernel.dup(fd))
+    return Answer("dup", fd, {}).end(kernel.dup(fd))
 
 
 def ioctl(fd: int, request: Ioctl, argument: Any = None) -> Answer:
     """`argument` is a ctypes object, or an address to pass as it is."""
     if argument is None or isinstance(argument, int):
         given = {} if argument is None else {"address": argument}
-        return trace.begin(request.name, fd, given).end(kernel.ioctl(fd, request, argument))
-    answer = trace.begin(request.name, fd, {}, argument)
-    return answer.end(kernel.ioctl(fd, request, argument))
+        return Answer(request.name, fd, given).end(kernel.ioctl(fd, request, argument))
+    return Answer(request.name, fd, {}, argument).end(kernel.ioctl(fd, request, argument))
 
 
 def _transfer(name: str, fd: int, address: int, count: int) -> Answer:
     bad = {"address": address} if address <= INACCESSIBLE else {}
-    return trace.begin(name, fd, {"count": count, **bad})
+    return Answer(name, fd, {"count": count, **bad})
 
 
 def read(fd: int, address: int, count: int) -> Answer:
@@ -147,35 +147,35 @@ def write(fd: int, address: int, count: int) -> Answer:
 
 def mmap(fd: int, length: int, offset: int, prot: int, flags: int) -> Answer:
     given = {"length": length, "offset": offset, "prot": prot, "flags": flags}
-    return trace.begin("mmap", fd, given).end(kernel.mmap(fd, length, offset, prot, flags))
+    return Answer("mmap", fd, given).end(kernel.mmap(fd, length, offset, prot, flags))
 
 
 def munmap(fd: int, address: int, length: int) -> Answer:
-    answer = trace.begin("munmap", fd, {"address": address, "length": length})
+    answer = Answer("munmap", fd, {"address": address, "length": length})
     return answer.end(kernel.munmap(fd, address, length))
 
 
 def poll(fd: int, events: int, seconds: float) -> Answer:
     """The result is the events that are ready, as it is for `select` and `epoll`."""
     timeout = _milliseconds(seconds)
-    answer = trace.begin("poll", fd, {"events": events, "timeout": timeout})
+    answer = Answer("poll", fd, {"events": events, "timeout": timeout})
     return answer.end(kernel.poll(fd, events, timeout))
 
 
 def select(fd: int, events: int, seconds: float) -> Answer:
     timeout = _milliseconds(seconds)
-    answer = trace.begin("select", fd, {"events": events, "timeout": timeout})
+    answer = Answer("select", fd, {"events": events, "timeout": timeout})
     return answer.end(kernel.select(fd, events, timeout))
 
 
 def epoll(fd: int, poller: _select.epoll, events: int, seconds: float) -> Answer:
     """Waits on a poller with which `fd` alone is registered, for `events`."""
     timeout = _milliseconds(seconds)
-    answer = trace.begin("epoll", fd, {"events": events, "timeout": timeout})
+    answer = Answer("epoll", fd, {"events": events, "timeout": timeout})
     return answer.end(kernel.epoll(fd, poller, timeout))
 
 
 def sleep(seconds: float) -> None:
     """A wait that is part of the story, so that a reproducer waits too."""
-    answer = trace.begin("sleep", -1, {"timeout": _milliseconds(seconds)})
+    answer = Answer("sleep", -1, {"timeout": _milliseconds(seconds)})
     answer.end(kernel.sleep(seconds))

@@ -8,17 +8,18 @@ from __future__ import annotations
 import ctypes
 import errno
 import os
-import time
 from _thread import get_ident
 from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from time import monotonic
 from typing import Any
 
 from v4l2probe.uapi import structs
 from v4l2probe.uapi.constants import VIDEO_MAX_PLANES, BufType
 
-_MULTIPLANAR = (BufType.VIDEO_CAPTURE_MPLANE, BufType.VIDEO_OUTPUT_MPLANE)
+_MULTIPLANAR = {BufType.VIDEO_CAPTURE_MPLANE, BufType.VIDEO_OUTPUT_MPLANE}
+_POINTING = {structs.v4l2_buffer, structs.v4l2_ext_controls}
 _LOWEST_MAPPING = 0x10000
 _MOST_CONTROLS = 16
 _MOST_CALLS = 20_000
@@ -32,7 +33,10 @@ def errno_name(number: int) -> str:
 
 
 class Answer:
-    """One system call and how it ended. `result` is None until it returns, and -1 on an error."""
+    """One system call and how it ended. `result` is None until it returns, and -1 on an error.
+
+    Making one puts it on record. That is much of what a call costs, so little here is factored out.
+    """
 
     __slots__ = (
         "after", "argument", "arguments", "before", "ended", "errno", "fd", "name", "result",
@@ -40,21 +44,29 @@ class Answer:
     )  # fmt: skip
 
     def __init__(
-        self, name: str, fd: int, arguments: Mapping[str, int | str], argument: Any
+        self, name: str, fd: int, arguments: Mapping[str, int | str], argument: Any = None
     ) -> None:
         self.name, self.fd, self.arguments, self.argument = name, fd, arguments, argument
-        self.before = None if argument is None else snapshot(argument)
+        self.before: Snapshot | None = None
+        if argument is not None:
+            points = type(argument) in _POINTING
+            self.before = snapshot(argument) if points else (bytes(argument), b"")
         self.after: Snapshot | None = None
         self.result: int | None = None
         self.errno = 0
         self.thread = get_ident()
-        self.started = self.ended = time.monotonic()
+        self.started = self.ended = monotonic()
+        _answers.append(self)
+        _names.add(name)
 
     def end(self, outcome: int) -> Answer:
-        self.ended = time.monotonic()
-        if self.argument is not None:
-            self.after = snapshot(self.argument)
-        self.result, self.errno = (-1, -outcome) if outcome < 0 else (outcome, 0)
+        self.ended, argument = monotonic(), self.argument
+        if argument is not None:
+            points = type(argument) in _POINTING
+            self.after = snapshot(argument) if points else (bytes(argument), b"")
+        if outcome < 0:
+            self.errno, outcome = -outcome, -1
+        self.result = outcome
         return self
 
     @property
@@ -95,13 +107,6 @@ _answers: deque[Answer] = deque(maxlen=_MOST_CALLS)
 _names: set[str] = set()
 
 
-def begin(name: str, fd: int, arguments: Mapping[str, int | str], argument: Any = None) -> Answer:
-    answer = Answer(name, fd, arguments, argument)
-    _answers.append(answer)
-    _names.add(name)
-    return answer
-
-
 def start() -> None:
     _answers.clear()
     _names.clear()
@@ -114,6 +119,8 @@ def answers() -> list[Answer]:
 def last() -> Answer:
     """This thread's latest call."""
     thread = get_ident()
+    if (latest := _answers[-1]).thread == thread:
+        return latest
     return next(answer for answer in reversed(answers()) if answer.thread == thread)
 
 

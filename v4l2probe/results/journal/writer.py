@@ -7,7 +7,6 @@ import json
 import os
 import stat
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -45,11 +44,13 @@ class JournalWriter:
         self._durable = durable
         try:
             # On 9p, looking at a file during another's write leaves the kernel with a stale size.
-            with self._turn():
-                self._fd = os.open(path, os.O_RDWR | os.O_APPEND | os.O_CREAT, 0o666)
-                self._regular = stat.S_ISREG(os.fstat(self._fd).st_mode)
+            self._flock(fcntl.LOCK_EX)
+            self._fd = os.open(path, os.O_RDWR | os.O_APPEND | os.O_CREAT, 0o666)
+            self._regular = stat.S_ISREG(os.fstat(self._fd).st_mode)
         except OSError as error:
             raise self._unwritable(error) from None
+        finally:
+            self._flock(fcntl.LOCK_UN)
 
     def __enter__(self) -> JournalWriter:
         return self
@@ -158,30 +159,26 @@ class JournalWriter:
         self._append(_dumps({"record": kind, **fields}))
         self._sync()
 
-    @contextmanager
-    def _turn(self) -> Iterator[None]:
+    def _flock(self, operation: int) -> None:
         if self._lock:
-            fcntl.flock(self._lock, fcntl.LOCK_EX)
-        try:
-            yield
-        finally:
-            if self._lock:
-                fcntl.flock(self._lock, fcntl.LOCK_UN)
+            fcntl.flock(self._lock, operation)
 
     def _append(self, line: str) -> None:
         data = line.encode("ascii") + b"\n"
         try:
-            with self._turn():
-                # Another writer can die at any moment, so this is asked each time. But not in a
-                # guest, where looking costs more than writing and only a panic tears a line.
-                if not self._at_line_start and self._ends_torn():
-                    data = b"\n" + MENDED + data
-                self._at_line_start = False
-                while data:
-                    data = data[os.write(self._fd, data) :]
-                self._at_line_start = self._lock is not None and not self._durable
+            self._flock(fcntl.LOCK_EX)
+            # Another writer can die at any moment, so this is asked each time. But not in a
+            # guest, where looking costs more than writing and only a panic tears a line.
+            if not self._at_line_start and self._ends_torn():
+                data = b"\n" + MENDED + data
+            self._at_line_start = False
+            while data:
+                data = data[os.write(self._fd, data) :]
+            self._at_line_start = self._lock is not None and not self._durable
         except OSError as error:
             raise self._unwritable(error) from None
+        finally:
+            self._flock(fcntl.LOCK_UN)
 
     def _ends_torn(self) -> bool:
         size = os.lseek(self._fd, 0, os.SEEK_END) if self._regular else 0
