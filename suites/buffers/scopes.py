@@ -10,7 +10,7 @@ def _takes_plain_qbuf(device: Device, variant: Variant) -> bool:
     )
 
 
-def _is_worth_repeating(_: Device, variant: Variant) -> bool:
+def _is_worth_repeating(variant: Variant) -> bool:
     """A driver's other queues share the video queue's memory code, so one type is enough there."""
     queue = variant.queue
     return bool(queue and (is_video(queue.type) or variant.memory not in queue.memories[1:]))
@@ -20,5 +20,8 @@ _NEEDS_REQUESTS = "its buffers are queued through requests"
 
 MAPPING = QUEUES.using(Memory.MMAP)
 ENQUEUING = QUEUES.where(_takes_plain_qbuf, _NEEDS_REQUESTS)
-BY_MEMORY = STREAMS.where(_is_worth_repeating, "").where(_takes_plain_qbuf, _NEEDS_REQUESTS)
+VIDEO_MEMORIES = STREAMS.repeating(lambda variant: not _is_worth_repeating(variant))
+BY_MEMORY = STREAMS.where(
+    lambda device, v: _is_worth_repeating(v) and _takes_plain_qbuf(device, v), _NEEDS_REQUESTS
+)
 CAMERAS = QUEUES.not_m2m.capture.video

@@ -86,7 +86,7 @@ def test_refused_buffer_stays_ours(queue: Queue, levers: Levers) -> None:
     queue.dequeue()
 
 
-@checks("prepare-buf.prepares", each=BY_MEMORY)
+@checks("prepare-buf.prepares", each=BY_MEMORY.one_memory)
 def test_prepared_is_not_queued(queue: Queue) -> None:
     """Catches a PREPARE_BUF that queues, and a buffer that stays prepared after it was used."""
     mask = STATE_FLAGS | BufFlag.PREPARED

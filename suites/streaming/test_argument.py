@@ -11,7 +11,9 @@ from v4l2probe.syscalls import INACCESSIBLE
 BOTH = {"streamon": ioctls.STREAMON, "streamoff": ioctls.STREAMOFF}
 STREAMING = NODES.claiming(Cap.STREAMING, "no streaming I/O")
 NOT_STREAMING = EVERY_NODE.where(lambda d, _: not d.info.can(Cap.STREAMING), "it has streaming I/O")
-ONE_OF_SEVERAL = STREAMS.where(lambda device, _: len(device.info.queues) > 1, "only one queue")
+ONE_OF_SEVERAL = STREAMS.one_memory.where(
+    lambda device, _: len(device.info.queues) > 1, "only one queue"
+)
 
 
 def other_types(bench: Bench, queue: Queue) -> list[BufType]:
@@ -26,7 +28,7 @@ def expect_unsupported_refused(bench: Bench, request: Ioctl) -> None:
             expect_errno(bench.node.attempt(request, value=kind), EINVAL)
 
 
-@checks("streamon.einval-type", each=STREAMS)
+@checks("streamon.einval-type", each=STREAMS.one_memory)
 def test_unsupported_type_is_refused(bench: Bench, queue: Queue) -> None:
     """Catches a driver that looks only at the direction of the type."""
     queue.enqueue_all()
@@ -42,7 +44,7 @@ def test_unsupported_type_is_refused_while_streaming(bench: Bench, queue: Queue)
     expect_unsupported_refused(bench, ioctls.STREAMON)
 
 
-@checks("streamoff.einval-type", each=STREAMS)
+@checks("streamoff.einval-type", each=STREAMS.one_memory)
 def test_unsupported_type_is_refused_when_stopped(bench: Bench, bare_queue: Queue) -> None:
     """Catches a driver that says "already stopped" before it has looked at the type."""
     bare_queue.request(2)

@@ -120,7 +120,10 @@ def test_mismatched_node_gives_no_other_error(bench: Bench, node: Node) -> None:
     expect_errno(answer, EPIPE)
 
 
-@checks("streamon.failure-keeps-buffers", each=STREAMS.capture.each(between_subdevs, NO_LINKS))
+@checks(
+    "streamon.failure-keeps-buffers",
+    each=STREAMS.one_memory.capture.each(between_subdevs, NO_LINKS),
+)
 def test_invalid_pipeline_keeps_buffers(bench: Bench, queue: Queue, value: Link) -> None:
     """Catches a driver that hands its buffers back as errors when the pipeline is invalid."""
     mismatch_link(bench, value, "width")

@@ -32,7 +32,7 @@ def shows_mark(capture: Queue) -> bool:
     return bytes([MARK]) * RUN in data
 
 
-@checks("streamon.output-idle", each=STREAMS.output.video.not_m2m)
+@checks("streamon.output-idle", each=STREAMS.one_memory.output.video.not_m2m)
 def test_no_signal_before_start(bench: Bench, queue: Queue) -> None:
     """Catches an output that shows a queued buffer without giving it back."""
     try:

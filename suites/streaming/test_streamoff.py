@@ -6,6 +6,7 @@ from v4l2probe import (
 )  # fmt: skip
 from v4l2probe.constants import BufFlag
 
+from ..buffers.scopes import VIDEO_MEMORIES
 from .marks import expect_unwritten, mark
 
 STATE = BufFlag.QUEUED | BufFlag.DONE | BufFlag.ERROR | BufFlag.PREPARED | BufFlag.MAPPED
@@ -17,7 +18,7 @@ def stop_with_a_frame_waiting(queue: Queue) -> None:
     queue.stream_off()
 
 
-@checks("streamoff.stops-dma", each=STREAMS.capture)
+@checks("streamoff.stops-dma", each=STREAMS.one_memory.capture)
 def test_nothing_is_written_afterwards(bench: Bench, queue: Queue) -> None:
     """Catches a driver that returns before the frame under way has landed."""
     queue.start()
@@ -30,7 +31,7 @@ def test_nothing_is_written_afterwards(bench: Bench, queue: Queue) -> None:
     expect_unwritten(bench, queue, "after STREAMOFF had returned")
 
 
-@checks("streamoff.empties-queues", each=STREAMS)
+@checks("streamoff.empties-queues", each=STREAMS.one_memory)
 def test_both_queues_are_emptied(queue: Queue) -> None:
     """Catches a driver that clears its incoming queue and keeps the finished frames."""
     stop_with_a_frame_waiting(queue)
@@ -39,7 +40,7 @@ def test_both_queues_are_emptied(queue: Queue) -> None:
     expect_states(queue, State.DEQUEUED)
 
 
-@checks("streamoff.empties-queues", each=STREAMS)
+@checks("streamoff.empties-queues", each=STREAMS.one_memory)
 def test_old_frames_do_not_return(queue: Queue) -> None:
     """Catches a finished frame that is hidden while stopped, and comes out after a restart."""
     old, *others = queue.buffers
@@ -55,7 +56,7 @@ def test_old_frames_do_not_return(queue: Queue) -> None:
     expect_states(queue, State.DEQUEUED, [old])
 
 
-@checks("streamoff.restartable", each=STREAMS)
+@checks("streamoff.restartable", each=VIDEO_MEMORIES)
 def test_restarts_without_allocating(queue: Queue) -> None:
     """Catches a driver that frees its buffers, or leaves its hardware stopped for good."""
     for _ in range(3):
@@ -64,7 +65,7 @@ def test_restarts_without_allocating(queue: Queue) -> None:
         queue.stream_off()
 
 
-@checks("streamoff.restartable", each=STREAMS)
+@checks("streamoff.restartable", each=STREAMS.one_memory)
 def test_buffers_are_as_after_reqbufs(queue: Queue) -> None:
     """Catches cancelled buffers that keep their error flag, or lose their mapping."""
     fresh = {buffer.index: queue.query(buffer.index).flags & STATE for buffer in queue.buffers}
@@ -78,7 +79,7 @@ def test_buffers_are_as_after_reqbufs(queue: Queue) -> None:
         expect_member(answer, "flags", "==", flags, mask=mask)
 
 
-@checks("streamoff.restartable", each=STREAMS)
+@checks("streamoff.restartable", each=STREAMS.one_memory)
 def test_stays_stopped(bench: Bench, queue: Queue) -> None:
     """Catches a driver that only empties its queue, and runs on with the next QBUF."""
     queue.start()
@@ -93,7 +94,7 @@ def test_stays_stopped(bench: Bench, queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamoff.unstarted", each=STREAMS)
+@checks("streamoff.unstarted", each=STREAMS.one_memory)
 def test_returns_buffers_without_a_start(queue: Queue) -> None:
     """Catches a driver that returns early when it is not streaming."""
     queue.enqueue_all()
@@ -105,7 +106,7 @@ def test_returns_buffers_without_a_start(queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamoff.repeat", each=STREAMS)
+@checks("streamoff.repeat", each=STREAMS.one_memory)
 def test_twice_still_returns_buffers(queue: Queue) -> None:
     """Catches a second STREAMOFF that is refused, or leaves what was queued since."""
     queue.start()

@@ -3,13 +3,19 @@
 from errno import EINVAL
 
 from v4l2probe import (
-    QUEUES, STREAMS, Bench, Demand, Divergent, Frame, Levers, Queue, State, checks, expect,
+    QUEUES, STREAMS, Bench, Demand, Divergent, Frame, Levers, Memory, Queue, State, checks, expect,
     expect_errno, expect_member, expect_no_frame, expect_states, ioctls, refused, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufFlag
 from v4l2probe.m2m import other_side
 
+from ..buffers.scopes import VIDEO_MEMORIES
 from .marks import MARK, expect_unwritten, has_no_data, mark
+
+# QBUF attaches and maps a DMA buffer. With user memory it does no more than with the driver's.
+TOUCHED_BY_QBUF = VIDEO_MEMORIES.capture.repeating(
+    lambda v: v.queue and v.memory is Memory.USERPTR and v.memory in v.queue.memories[1:]
+)
 
 
 @checks("streamon.starts", each=STREAMS, proves_flow=True)
@@ -39,7 +45,7 @@ def test_every_buffer_is_used(bench: Bench, queue: Queue) -> None:
     expect(not bench.pace.broken, f"an earlier attempt gave no frames: {bench.pace.broken}")
 
 
-@checks("streamon.starts", each=STREAMS.capture)
+@checks("streamon.starts", each=STREAMS.one_memory.capture)
 def test_buffers_may_follow_the_start(queue: Queue) -> None:
     """Catches a driver that starts its hardware only with the buffers that it has at STREAMON."""
     queue.stream_on()
@@ -48,7 +54,7 @@ def test_buffers_may_follow_the_start(queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamon.capture-idle", each=STREAMS.capture)
+@checks("streamon.capture-idle", each=TOUCHED_BY_QBUF)
 def test_capture_waits_for_start(bench: Bench, queue: Queue) -> None:
     """Catches a driver whose DMA runs from the first QBUF."""
     mark(queue)
@@ -62,7 +68,7 @@ def test_capture_waits_for_start(bench: Bench, queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamon.output-idle", each=STREAMS.output)
+@checks("streamon.output-idle", each=STREAMS.one_memory.output)
 def test_output_waits_for_start(bench: Bench, queue: Queue) -> None:
     """Catches a driver that sends a buffer as soon as it is queued."""
     queue.enqueue_all()
@@ -74,7 +80,7 @@ def test_output_waits_for_start(bench: Bench, queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamon.output-queued", each=STREAMS.output)
+@checks("streamon.output-queued", each=STREAMS.one_memory.output)
 def test_one_buffer_is_enough(queue: Queue) -> None:
     """Catches a driver that needs several buffers and refuses to start, instead of waiting."""
     queue.enqueue(queue.buffers[0])
@@ -85,7 +91,7 @@ def test_one_buffer_is_enough(queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamon.m2m-needs-both", each=STREAMS.m2m)
+@checks("streamon.m2m-needs-both", each=STREAMS.one_memory.m2m)
 def test_m2m_waits_for_both_queues(bench: Bench) -> None:
     """Catches a device that works with one queue started, or only if they start in one order."""
     bench.warm_up()
@@ -116,7 +122,7 @@ def expect_still_waiting(bench: Bench, queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamon.failure-keeps-buffers", each=STREAMS)
+@checks("streamon.failure-keeps-buffers", each=STREAMS.one_memory)
 def test_failed_start_keeps_buffers(bench: Bench, queue: Queue, levers: Levers) -> None:
     """Catches a driver that hands its buffers back as errors when it cannot start."""
     queue.enqueue_all()
@@ -129,7 +135,7 @@ def test_failed_start_keeps_buffers(bench: Bench, queue: Queue, levers: Levers) 
     expect_still_waiting(bench, queue)
 
 
-@checks("streamon.failure-keeps-buffers", each=STREAMS)
+@checks("streamon.failure-keeps-buffers", each=STREAMS.one_memory)
 def test_mistaken_start_keeps_buffers(bench: Bench, queue: Queue) -> None:
     """Catches an error path that cancels the queue, or starts it, for a type that is none."""
     queue.enqueue_all()
@@ -140,7 +146,7 @@ def test_mistaken_start_keeps_buffers(bench: Bench, queue: Queue) -> None:
     expect_still_waiting(bench, queue)
 
 
-@checks("streamon.repeat", each=STREAMS)
+@checks("streamon.repeat", each=STREAMS.one_memory)
 def test_twice_changes_nothing(queue: Queue) -> None:
     """Catches a second STREAMON that is refused, drops a finished frame, or restarts the count."""
     queue.start()
@@ -165,7 +171,7 @@ def test_needs_buffers(bare_queue: Queue) -> None:
         bare_queue.stream_on()
 
 
-@checks("streamon.einval-no-buffers", each=STREAMS)
+@checks("streamon.einval-no-buffers", each=STREAMS.one_memory)
 def test_needs_buffers_after_freeing(bare_queue: Queue) -> None:
     """Catches a driver that remembers that it once had buffers."""
     bare_queue.request(2)
@@ -175,7 +181,7 @@ def test_needs_buffers_after_freeing(bare_queue: Queue) -> None:
         bare_queue.stream_on()
 
 
-@checks("streamon.einval-output-empty", each=STREAMS.output)
+@checks("streamon.einval-output-empty", each=STREAMS.one_memory.output)
 def test_empty_output_is_refused(bare_queue: Queue) -> None:
     """Catches a driver that refuses an empty output with some other error."""
     bare_queue.request(4)

@@ -11,7 +11,7 @@ FRAMES = 6
 FIRST_SECOND = 1000
 
 
-@checks("streamon.timestamps", each=STREAMS.not_m2m)
+@checks("streamon.timestamps", each=STREAMS.one_memory.not_m2m)
 def test_timestamps_follow_the_clock(bench: Bench, queue: Queue) -> None:
     """Catches wall-clock time that is flagged as monotonic, and times that stand or step back."""
     started = time.monotonic()
@@ -37,7 +37,7 @@ def test_timestamps_follow_the_clock(bench: Bench, queue: Queue) -> None:
         bench.note("the flags name no clock, so only the order of the timestamps was checked")
 
 
-@checks("streamon.timestamps", each=STREAMS.m2m)
+@checks("streamon.timestamps", each=STREAMS.one_memory.m2m)
 def test_m2m_timestamps_are_the_applications(queue: Queue) -> None:
     """Catches a device that flags its timestamps as copied, and makes up its own."""
     output = queue if queue.is_output else queue.partner

@@ -13,7 +13,10 @@ from ..handles.sharing import PLAIN
 from .idle_stream import READABLE, WRITABLE, dequeue_all, readiness
 from .wakeup import expect_wake_up
 
-TRIGGERS = PLAIN.video.each({"level": 0, "edge": select.EPOLLET})
+# What wakes for an edge wakes for a level. An output may be always ready, and so have no edge.
+TRIGGERS = PLAIN.video.each({"level": 0, "edge": select.EPOLLET}).repeating(
+    lambda v: not v.value and v.queue and not v.queue.is_output
+)
 
 
 def start_empty(queue: Queue) -> None:

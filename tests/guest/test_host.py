@@ -153,7 +153,8 @@ def test_a_run_on_a_board_outlives_a_panic(tmp_path):
     target = ["--profile", profile, "-d", "/dev/video0"]
     vendor = ["--suite", tmp_path / "vendor"]
     harmless = "streamon.needs_buffers"
-    keyword = f"{harmless} or every_buffer_is_used.capture-mmap or {PANICS} or streamon.sent"
+    first = f"{harmless} and not userptr"
+    keyword = f"{first} or every_buffer_is_used.capture-mmap or {PANICS} or streamon.sent"
 
     with (
         board.booted("first.log") as guest,

@@ -8,7 +8,7 @@ import pytest
 from tests.commands import ROOT, v4l2probe
 from v4l2probe import shipped, vm
 from v4l2probe.results import store
-from v4l2probe.results.model import Status
+from v4l2probe.results.model import REPETITION, Status
 from v4l2probe.targets.guest import environment
 
 pytestmark = pytest.mark.guest
@@ -26,7 +26,7 @@ def in_guest(out, *options):
 
 def results(run, clause, device=CAMERA):
     found = [r for r in run.results if r.device == device and clause in r.clauses]
-    return [result for result in found if result.status is not Status.SKIP]
+    return [r for r in found if r.status is not Status.SKIP and r.message != REPETITION]
 
 
 def statuses(run, clause, device=CAMERA):
@@ -35,9 +35,7 @@ def statuses(run, clause, device=CAMERA):
 
 @pytest.fixture(scope="module")
 def new(tmp_path_factory):
-    # One memory type of the metadata node stands for the others.
-    keyword = "not meta-capture-userptr and not meta-capture-dmabuf"
-    return in_guest(tmp_path_factory.mktemp("new"), "--kernel", "6.12", "-k", keyword)
+    return in_guest(tmp_path_factory.mktemp("new"), "--kernel", "6.12")
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ from tests.unit import runs
 from v4l2probe.cli import diff
 from v4l2probe.report import render_comparison
 from v4l2probe.results.compare import bisect_code, compare
-from v4l2probe.results.model import Result, Run, Status
+from v4l2probe.results.model import REPETITION, Result, Run, Status
 
 
 def run_with(status, **fields):
@@ -89,3 +89,12 @@ def test_the_diff_command(tmp_path, capsys):
     assert capsys.readouterr().out.endswith("No regressions.\n")
     assert diff.execute(parser.parse_args([good, bad])) == 1
     assert capsys.readouterr().out.replace("\n", "").isprintable()
+
+
+def test_a_repetition_that_is_left_to_thorough_is_not_lost():
+    old = run_with("pass")
+    left = replace(old.results[1], status=Status.UNTESTED, message=REPETITION)
+
+    comparison = compare(old, replace(old, results=(old.results[0], left)))
+
+    assert (len(comparison.other), comparison.exit_code) == (1, 0)

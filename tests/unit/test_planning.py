@@ -15,7 +15,7 @@ from v4l2probe.engine.job import Job
 from v4l2probe.engine.plan import Plan
 from v4l2probe.profile.model import DeviceEntry, Known, Match
 from v4l2probe.results import journal
-from v4l2probe.results.model import Status
+from v4l2probe.results.model import REPETITION, Status
 from v4l2probe.uapi.constants import BufCap
 
 
@@ -63,3 +63,48 @@ def test_only_a_steady_known_failure_goes_stale_by_passing(tmp_path):
     assert [
         entry.reason for entry in journal.JournalReader(tmp_path / journal.NAME).run().stale
     ] == ["mended"]
+
+
+STOPPED = "streamoff.stays_stopped"
+MEMORIES = Memory.MMAP, Memory.USERPTR, Memory.DMABUF
+VIDEOBUF2 = BufCap.SUPPORTS_ORPHANED_BUFS
+
+
+def camera_plan(out=Path(), *, memories=MEMORIES, capabilities=VIDEOBUF2, earlier=(), **job):
+    claims = Cap.VIDEO_CAPTURE | Cap.STREAMING
+    identity = Identity("/dev/video0", "", "acme", "", "", "", "video-capture", claims)
+    info = NodeInfo(identity, (QueueInfo(BufType.VIDEO_CAPTURE, memories, capabilities, ()),))
+    devices = (Device("camera", info, DeviceEntry("camera", Match())),)
+    keys = frozenset(("camera", name) for name in earlier)
+    return Plan(RunContext(Job(**job), out, devices, frozenset(), out, planned=keys))
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({}, "mmap"),
+        ({"thorough": True}, "mmap userptr dmabuf"),
+        ({"memories": MEMORIES[1:]}, "userptr"),
+        ({"capabilities": BufCap(0)}, "mmap userptr dmabuf"),
+        ({"keyword": "stays_stopped and camera"}, "mmap"),
+        ({"keyword": "not dmabuf"}, "mmap"),
+        ({"keyword": f"{STOPPED}.capture-dmabuf and camera"}, "dmabuf"),
+        ({"keyword": "userptr or mmap"}, "mmap userptr"),
+        ({"keyword": "not mmap"}, "userptr dmabuf"),
+        ({"earlier": [f"{STOPPED}.capture-dmabuf"]}, "mmap dmabuf"),
+    ],
+)
+def test_a_repetition_runs_only_if_it_is_asked_for(options, expected):
+    cases = camera_plan(**options).add(bundled_checks()[STOPPED][0])
+    assert [case.variant.memory.name.lower() for case in cases] == expected.split()
+
+
+def test_a_repetition_keeps_its_id_and_is_not_claimed(tmp_path):
+    plan = camera_plan(tmp_path)
+    with runs.begin(tmp_path / journal.NAME):
+        plan.close(plan.add(bundled_checks()[STOPPED][0]))
+
+    results = journal.JournalReader(tmp_path / journal.NAME).run().results
+    assert [(r.id, r.status) for r in results if r.message == REPETITION] == [
+        (f"{STOPPED}.capture-{memory}", Status.UNTESTED) for memory in ("userptr", "dmabuf")
+    ]

@@ -11,7 +11,7 @@ from v4l2probe.check.verdicts import NotApplicable
 from v4l2probe.device.formats import is_video
 from v4l2probe.device.info import QueueInfo
 from v4l2probe.profile.matching import slug
-from v4l2probe.uapi.constants import Cap, Memory
+from v4l2probe.uapi.constants import BufCap, Cap, Memory
 from v4l2probe.uapi.ioctls import Ioctl
 
 
@@ -25,6 +25,8 @@ class Variant:
     """What the `value` fixture gives."""
     transfers: bool = False
     """The check uses read() or write(), which need a format of one plane."""
+    repeats: bool = False
+    """It takes the driver down the same path as another variant, and is left to --thorough."""
 
     def named(self, name: str, **changes: Any) -> Variant:
         return replace(self, name=f"{self.name}-{slug(name)}".strip("-"), **changes)
@@ -84,6 +86,24 @@ class Scope:
     def using(self, *memories: Memory) -> Scope:
         names = " or ".join(memory.name for memory in memories)
         return self.where(lambda _, v: v.memory in memories, f"no {names} memory")
+
+    def repeating(self, holds: Callable[[Variant], Any]) -> Scope:
+        """Leaves these variants to --thorough, where videobuf2 hides the difference from drivers.
+
+        A driver with a queue of its own making keeps them all.
+        """
+
+        def step(_: Device, variant: Variant) -> Iterable[Variant]:
+            # videobuf2 has set this capability on every queue since Linux 5.0.
+            hidden = variant.queue and variant.queue.capabilities & BufCap.SUPPORTS_ORPHANED_BUFS
+            return [replace(variant, repeats=True) if hidden and holds(variant) else variant]
+
+        return Scope(step, parent=self)
+
+    @property
+    def one_memory(self) -> Scope:
+        """For a check whose outcome cannot depend on the memory type: the first stands for all."""
+        return self.repeating(lambda v: v.memory is not _memories(v)[0])
 
     @property
     def capture(self) -> Scope:

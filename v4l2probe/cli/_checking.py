@@ -62,7 +62,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--clause", **many, metavar="GLOB", help="select the checks of these clauses")
     add("--shard", default="", metavar="K/N", help="run the K-th of N parts")
     add("--suite", **many, metavar="DIR", help="add your own checks")
-    add("--thorough", action="store_true", help="add the exhaustive sweeps")
+    add("--thorough", action="store_true", help="add the sweeps, and every memory type")
     add("--destructive", action="store_true", help=DESTRUCTIVE_HELP)
     add("--inject-faults", action="store_true", help=INJECT_HELP)
     add(

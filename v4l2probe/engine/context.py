@@ -38,6 +38,8 @@ class RunContext:
     """By piece of hardware. They are looked up first, because a device may vanish."""
     writer_type: type[journal.JournalWriter] = journal.JournalWriter
     catalogue: Mapping[str, Clause] = field(default_factory=spec.catalogue)
+    planned: frozenset[Key] = frozenset()
+    """What an earlier boot, perhaps of an earlier release, set out to run."""
 
     def journal(self) -> journal.JournalWriter:
         # What a guest writes is in the host's hands at once.
@@ -154,6 +156,7 @@ def open_run(
         context = RunContext(
             job, out, devices, frozenset(reader.done), scratch, log.drivers, writer_type, catalogue
         )
+        context = replace(context, planned=reader.planned_keys)
         writer = stack.enter_context(context.journal())
         system = os.uname()
         writer.target(

@@ -13,7 +13,7 @@ from v4l2probe.check.declaration import Check
 from v4l2probe.engine.context import RunContext
 from v4l2probe.profile import known
 from v4l2probe.results.journal import JournalWriter
-from v4l2probe.results.model import Key, PlannedKnown, Result, Settled, Status
+from v4l2probe.results.model import REPETITION, Key, PlannedKnown, Result, Settled, Status
 from v4l2probe.uapi.constants import BufType
 
 
@@ -97,10 +97,21 @@ class Plan:
         for only in (check.only, Only.VIRTUAL if any(map(_transmits, variants)) else Only.ALWAYS):
             if not self._allowed(only, device):
                 return self._settle(check, device, Status.UNTESTED, only.value)
-        cases = (Case(check, device, variant) for variant in variants)
+        cases = [Case(check, device, variant) for variant in variants]
         chosen = [case for case in cases if self._selection.includes(*case.key)]
         self._selected += len(chosen)
-        return chosen
+        left = [case for case in chosen if case.variant.repeats and not self._asked(case, cases)]
+        for case in left:
+            key = case.id, check.clauses, Status.UNTESTED, REPETITION
+            self._settled.setdefault(key, []).append(device.name)
+        return [case for case in chosen if case not in left]
+
+    def _asked(self, repetition: Case, cases: list[Case]) -> bool:
+        """Whether --thorough, a word of -k or the run that is being resumed wants it."""
+        if self._job.thorough or repetition.key in self._context.planned:
+            return True
+        others = [case.id for case in cases if not case.variant.repeats]
+        return self._selection.singles_out(*repetition.key, others)
 
     def add(self, check: Check) -> list[Case]:
         """Returns the cases that have yet to be run."""

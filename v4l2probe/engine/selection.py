@@ -59,6 +59,15 @@ class Selection:
     def covers(self, clauses: Iterable[str]) -> bool:
         return not self._clauses or any(fnmatchcase(c, g) for c in clauses for g in self._clauses)
 
+    def singles_out(self, device: str, result_id: str, others: Sequence[str]) -> bool:
+        """Whether -k has a word that tells this id from the others, or leaves them all out."""
+        if self._tree is None or not others:
+            return False
+        subjects = [f"{other} {device}".casefold() for other in others]
+        own = (word for word in self._words if word in result_id.casefold())
+        named = any(all(word not in subject for subject in subjects) for word in own)
+        return named or not any(self._holds(self._tree, subject) for subject in subjects)
+
     def includes(self, device: str, result_id: str) -> bool:
         if self._tree is None and self._shards == 1:
             return True

@@ -22,7 +22,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "out": {"metavar": "DIR", "help": f"where the reports go (default: {DEFAULT_OUT})"},
     "clause": {"action": "append", "metavar": "GLOB", "help": "the checks of these clauses"},
     "destructive": {"action": "store_true", "help": DESTRUCTIVE_HELP},
-    "thorough": {"action": "store_true", "help": "add the exhaustive sweeps"},
+    "thorough": {"action": "store_true", "help": "add the sweeps, and every memory type"},
     "inject-faults": {"action": "store_true", "help": INJECT_HELP},
 }
 

@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from v4l2probe.results.model import BROKEN, SUPERVISED, Key, Result, Run, Severity, Status
+from v4l2probe.results.model import (
+    BROKEN,
+    REPETITION,
+    SUPERVISED,
+    Key,
+    Result,
+    Run,
+    Severity,
+    Status,
+)
 from v4l2probe.results.run_state import is_unattributed
 
 _UNSETTLED = (Status.ERROR, Status.NOTRUN)
@@ -110,7 +119,7 @@ def _classify(change: Change, strict: bool) -> str:
         return group
     if new.status is was:
         return ""
-    if was is Status.PASS:
+    if was is Status.PASS and new.message != REPETITION:
         return "lost"
     if new.status in _UNSETTLED:
         return "unsettled"

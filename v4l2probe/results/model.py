@@ -19,6 +19,8 @@ UNFINISHED = "it did not run to its end: "
 ALSO = "; also, "
 """Joins what the check saw and what the supervisor saw."""
 LOGGED = "the kernel logged: "
+REPETITION = "a repetition with another memory type or mode: needs --thorough"
+"""Why a variant is untested, for which another variant of its check stands."""
 
 QUIET = "kernel.quiet"
 RETURNS = "kernel.returns"

@@ -76,6 +76,10 @@ class JournalReader:
         }
 
     @property
+    def planned_keys(self) -> frozenset[Key]:
+        return frozenset(self._state.plan)
+
+    @property
     def planned(self) -> int:
         """Checks times rounds."""
         return len(self._state.plan) * self._state.rounds

@@ -10,8 +10,7 @@ SENSOR, PROCESSOR, _OUTLET = 1, 2, 3
 YUYV, MJPEG = 1, 2
 SIZES = ((96, 64), (160, 120))
 INTERVALS = (166_666, 333_333, 666_666)
-"""In units of 100 ns."""
-DEFAULT_INTERVAL = INTERVALS[0]
+"""In units of 100 ns. The first is the default."""
 
 _DEVICE, _CONFIGURATION, _STRING, _INTERFACE, _ENDPOINT, _ASSOCIATION = 1, 2, 3, 4, 5, 11
 _VIDEO, _OF_VIDEO = 0x0E, 0x24
@@ -71,13 +70,13 @@ def _control_interface() -> bytes:
     )
 
 
-def _frames(subtype: int) -> bytes:
+def _frames(subtype: int, intervals: tuple[int, ...]) -> bytes:
     found = b""
     for index, (width, height) in enumerate(SIZES, 1):
         size = 2 * width * height
-        rates = (8 * size * 10**7 // interval for interval in (INTERVALS[-1], INTERVALS[0]))
-        timing = (DEFAULT_INTERVAL, len(INTERVALS), *INTERVALS)
-        layout = f"BBBHHIIIIB{len(INTERVALS)}I"
+        rates = (8 * size * 10**7 // interval for interval in (intervals[-1], intervals[0]))
+        timing = (intervals[0], len(intervals), *intervals)
+        layout = f"BBBHHIIIIB{len(intervals)}I"
         found += _descriptor(
             _OF_VIDEO, layout, subtype, index, 0, width, height, *rates, size, *timing
         )
@@ -85,12 +84,12 @@ def _frames(subtype: int) -> bytes:
     return found + srgb
 
 
-def _streaming_interface() -> bytes:
+def _streaming_interface(intervals: tuple[int, ...]) -> bytes:
     formats = (
         _descriptor(_OF_VIDEO, "BBB16s6B", 4, YUYV, len(SIZES), _YUY2, 16, 1, 0, 0, 0, 0)
-        + _frames(5)
+        + _frames(5, intervals)
         + _descriptor(_OF_VIDEO, "9B", 6, MJPEG, len(SIZES), 0, 1, 0, 0, 0, 0)
-        + _frames(7)
+        + _frames(7, intervals)
     )
     header = (2, 15 + len(formats), _BULK_IN, 0, _OUTLET, 0, 0, 0, 1, 0, 0)
     return (
@@ -101,13 +100,13 @@ def _streaming_interface() -> bytes:
     )
 
 
-def descriptors(name: str) -> dict[tuple[int, int], bytes]:
+def descriptors(name: str, intervals: tuple[int, ...]) -> dict[tuple[int, int], bytes]:
     """By type and index."""
     device = (0x200, 0xEF, 2, 1, 64, _VENDOR, _PRODUCT, 0x100, 0, 1, 0, 1)
     function = (
         _descriptor(_ASSOCIATION, "6B", CONTROL_INTERFACE, 2, _VIDEO, 3, 0, 0)
         + _control_interface()
-        + _streaming_interface()
+        + _streaming_interface(intervals)
     )
     configuration = _descriptor(_CONFIGURATION, "H5B", 9 + len(function), 2, 1, 0, 0x80, 50)
     text = name.encode("utf-16-le")

@@ -9,10 +9,10 @@ import signal
 import socket
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from v4l2probe.errors import SetupError
 from v4l2probe.uapi.process import on_parent_death
@@ -71,12 +71,12 @@ def _exempt_from_fault_injection() -> None:
         (filters / "reject-start").write_text((sections / ".text").read_text())
 
 
-def _run_camera(name: str, delay: float) -> NoReturn:
+def _run_camera(new_camera: Callable[[], Webcam]) -> NoReturn:
     try:
         on_parent_death(signal.SIGKILL)
         while True:
             with _attach() as wire:
-                UsbipConnection(wire, Webcam(name, delay, LEVERS)).serve()
+                UsbipConnection(wire, new_camera()).serve()
             while not _may_return():
                 time.sleep(_STEP)
     except Exception:
@@ -98,8 +98,8 @@ def _await_nodes(camera: int) -> None:
 
 
 @contextmanager
-def plugged_in(name: str = NAME, delay: float = 0.0) -> Iterator[None]:
-    """For a guest only, with vhci-hcd and uvcvideo loaded. `delay` precedes each first frame.
+def plugged_in(name: str = NAME, delay: float = 0.0, **options: Any) -> Iterator[None]:
+    """For a guest only, with vhci-hcd and uvcvideo loaded. The arguments are `Webcam`'s.
 
     The camera is a process of its own: the driver sleeps uninterruptibly until it answers.
     """
@@ -109,7 +109,7 @@ def plugged_in(name: str = NAME, delay: float = 0.0) -> Iterator[None]:
     # Waking from suspend would add its time to whichever check came after a pause.
     Path("/sys/module/usbcore/parameters/autosuspend").write_text("-1")
     _exempt_from_fault_injection()
-    camera = os.fork() or _run_camera(name, delay)
+    camera = os.fork() or _run_camera(lambda: Webcam(name, delay, LEVERS, **options))
     try:
         _await_nodes(camera)
         yield

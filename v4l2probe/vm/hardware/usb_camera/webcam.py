@@ -5,6 +5,7 @@ from __future__ import annotations
 import struct
 import time
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
 
 from v4l2probe.vm.hardware.usb_camera import descriptors, pictures
@@ -39,11 +40,19 @@ class Webcam:
 
     While the file `starved` is in the folder `levers` it sends nothing. If `stalled` is there, it
     removes that and refuses to start, once. While `bars` is there, its YUYV frames are colour bars.
-    `delay` is the seconds before a stream's first frame.
+    `delay` is the seconds before a stream's first frame. `on_start` is told of each stream.
     """
 
-    def __init__(self, name: str, delay: float, levers: Path) -> None:
-        self._descriptors, self._delay = descriptors.descriptors(name), delay
+    def __init__(
+        self,
+        name: str,
+        delay: float,
+        levers: Path,
+        intervals: tuple[int, ...] = INTERVALS,
+        on_start: Callable[[], object] = lambda: None,
+    ) -> None:
+        self._descriptors, self._delay = descriptors.descriptors(name, intervals), delay
+        self._intervals, self._on_start = intervals, on_start
         self._starved, self._stalled = levers / "starved", levers / "stalled"
         self._bars = levers / "bars"
         self._values = {control: control.default for control in CONTROLS.values()}
@@ -99,13 +108,12 @@ class Webcam:
         self._values[control], self._error = value, 0
         return b""
 
-    @staticmethod
-    def _negotiate(wish: bytes) -> bytes:
+    def _negotiate(self, wish: bytes) -> bytes:
         hint, encoding, frame, interval, *_ = _NEGOTIATION.unpack_from(wish + bytes(26))
         encoding = encoding if encoding in (YUYV, MJPEG) else YUYV
         frame = frame if 1 <= frame <= len(SIZES) else 1
-        interval = interval or descriptors.DEFAULT_INTERVAL
-        nearest = min(INTERVALS, key=lambda offered: abs(offered - interval))
+        interval = interval or self._intervals[0]
+        nearest = min(self._intervals, key=lambda offered: abs(offered - interval))
         width, height = SIZES[frame - 1]
         return _NEGOTIATION.pack(hint, encoding, frame, nearest, 2 * width * height, PAYLOAD)
 
@@ -119,6 +127,7 @@ class Webcam:
                 return None
             self._committed = self._negotiate(data)
             self._due = time.monotonic() + self._delay + self._interval
+            self._on_start()
             return b""
         if selector == _PROBE and request in (_GET_CUR, _GET_MIN, _GET_MAX, _GET_DEF):
             return self._negotiate(b"") if request == _GET_DEF else self._probed
