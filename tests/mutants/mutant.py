@@ -24,6 +24,7 @@ class Mutant:
     variant: str
     bits: int
     kernel: str
+    clause: str
 
 
 class Call:
@@ -60,18 +61,20 @@ class Call:
         return self.bench.queues[0]
 
 
-def mutant(check, *calls, on="vivid-webcam", variant="", name="", bits=64, kernel=""):
+def mutant(check, *calls, breaks="", on="vivid-webcam", variant="", name="", bits=64, kernel=""):
     """Registers `tamper(call)` for these calls: ioctls, or names such as "read".
 
     It returns the result that the check is to see, or None for the real one. It acts only while
     the check's body runs, on the device `on`, in the first variant whose name holds `variant`.
+    `breaks` is the clause that it breaks, which may be left out if the check cites only one.
     With `bits=32`, its check applies only in a 32-bit program, and with `kernel="debug"` only
     on that kernel.
     """
 
     def register(tamper):
         names = frozenset(call.name if isinstance(call, Ioctl) else call for call in calls)
-        made = Mutant(name or tamper.__name__, check, names, tamper, on, variant, bits, kernel)
+        target = on, variant, bits, kernel
+        made = Mutant(name or tamper.__name__, check, names, tamper, *target, breaks)
         assert _MUTANTS.setdefault((check, made.name), made) is made, f"{made.name} is taken"
         return tamper
 
