@@ -12,7 +12,7 @@ from math import sqrt
 class Candidate:
     id: str
     seconds: Mapping[str, float]
-    """What it takes from each budget."""
+    """What it takes from the budget of each device."""
     evidence: Counter[str]
     """How often it has shown each thing that has a weight."""
     required: bool = False
@@ -27,7 +27,9 @@ def choose(
     shown: Counter[str] = Counter()
 
     def merit(one: Candidate) -> tuple[bool, float]:
-        gains = (weights[t] * (sqrt(shown[t] + n) - sqrt(shown[t])) for t, n in one.evidence.items())
+        gains = (
+            weights[t] * (sqrt(shown[t] + n) - sqrt(shown[t])) for t, n in one.evidence.items()
+        )
         return one.required, sum(gains) / max(s / budgets[name] for name, s in one.seconds.items())
 
     def fits(one: Candidate) -> bool:

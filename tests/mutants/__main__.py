@@ -15,14 +15,13 @@ from .mutant import mutants
 
 parser = argparse.ArgumentParser(prog="python -m tests.mutants", allow_abbrev=False)
 parser.add_argument("word")
-parser.add_argument("--out", type=Path, help="keep the run here, for scripts.quick_checks")
+parser.add_argument("--out", type=Path, help="keep the run in this folder")
 args, options = parser.parse_known_args()
 selection = Selection(args.word)
 bugs = [bug for bug in mutants() if bug.bits == 64 and bug.kernel in ("", *options)]
 bugs = [bug for bug in bugs if selection.includes(bug.device, mutated_id(bug))]
 baselines = {baseline_id(b) for b in bugs if not selection.includes(b.device, baseline_id(b))}
-survey = ["survey.applicable"] if args.out else []
-keyword = " or ".join([f"pair. and ({args.word})", *baselines, *survey])
+keyword = " or ".join([f"pair. and ({args.word})", *baselines])
 with tempfile.TemporaryDirectory() as folder:
     run = trial((args.out or Path(folder)).absolute(), keyword, *options)
 complaints = [f"{bug.check} {bug.name}: {text}" for bug in bugs if (text := complaint(run, bug))]

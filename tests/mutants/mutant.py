@@ -24,7 +24,7 @@ class Mutant:
     variant: str
     bits: int
     kernel: str
-    clause: str
+    breaks: tuple
 
 
 class Call:
@@ -66,7 +66,7 @@ def mutant(check, *calls, breaks="", on="vivid-webcam", variant="", name="", bit
 
     It returns the result that the check is to see, or None for the real one. It acts only while
     the check's body runs, on the device `on`, in the first variant whose name holds `variant`.
-    `breaks` is the clause that it breaks, which may be left out if the check cites only one.
+    `breaks` names the clauses that the failure must cite, unless the check has only one.
     With `bits=32`, its check applies only in a 32-bit program, and with `kernel="debug"` only
     on that kernel.
     """
@@ -74,7 +74,7 @@ def mutant(check, *calls, breaks="", on="vivid-webcam", variant="", name="", bit
     def register(tamper):
         names = frozenset(call.name if isinstance(call, Ioctl) else call for call in calls)
         target = on, variant, bits, kernel
-        made = Mutant(name or tamper.__name__, check, names, tamper, *target, breaks)
+        made = Mutant(name or tamper.__name__, check, names, tamper, *target, tuple(breaks.split()))
         assert _MUTANTS.setdefault((check, made.name), made) is made, f"{made.name} is taken"
         return tamper
 
@@ -112,6 +112,11 @@ def alters(check, name, call, change, **target):
                 owner[int(member)] = new(owner[int(member)]) if callable(new) else new
             else:
                 setattr(owner, member, new(getattr(owner, member)) if callable(new) else new)
+
+
+def registered(check, name):
+    """An earlier mutant, to aim at another check too."""
+    return _MUTANTS[check, name]
 
 
 @cache

@@ -60,6 +60,6 @@ def complaint(run, bug):
         return f"with it the check finds only the driver's own bug: {mutated.message}"
     if set(mutated.clauses) - set(baseline.clauses) & set(spec.SUPERVISED):
         return f"it was the supervisor that failed it, not the check: {mutated.message}"
-    if bug.clause and bug.clause not in mutated.clauses:
+    if not set(bug.breaks) <= set(mutated.clauses):
         return f"the failure cites {', '.join(mutated.clauses)} instead: {mutated.message}"
     return ""

@@ -5,10 +5,10 @@ The mutants of one check on one device and variant share the first.
 
 import ctypes
 import inspect
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 
-from tests.mutants.meter import metering
 from tests.mutants.mutant import mutants, tampering
 from tests.mutants.trial import baseline_id, mutated_id
 from v4l2probe import spec
@@ -52,7 +52,7 @@ def _twins():
     for bug in _BUGS:
         if baseline_id(bug) not in paired:
             paired.add(baseline_id(bug))
-            yield _twin(bug, baseline_id(bug), metering)
+            yield _twin(bug, baseline_id(bug), nullcontext)
         yield _twin(bug, mutated_id(bug), partial(tampering, bug))
 
 
