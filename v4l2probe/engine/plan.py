@@ -6,12 +6,10 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 
 from v4l2probe import spec
-from v4l2probe.check import Device, NotApplicable, Only, Variant, index
+from v4l2probe.check import Device, NotApplicable, Only, Variant
 from v4l2probe.check.declaration import Check
-from v4l2probe.engine import quick
 from v4l2probe.engine.context import RunContext
 from v4l2probe.profile import known
 from v4l2probe.results.journal import JournalWriter
@@ -69,18 +67,10 @@ class Plan:
         """In the order in which to run them, once the plan is closed."""
 
     @property
-    def modules(self) -> list[Path]:
-        """The bundled test modules that may hold a selected check."""
+    def narrowed_to(self) -> list[str] | None:
+        """The clauses that --clause selects, if it was given."""
         covered = (clause for clause in self._catalogue if self._selection.covers([clause]))
-        if not self._job.quick or self._job.destructive or self._job.inject_faults:
-            return index.modules_citing(list(covered) if self._job.clauses else None)
-        return quick.modules_for(device.info.role for device in self._context.devices)
-
-    def _asked_for(self, check: Check) -> bool:
-        """Whether a flag adds this check, which --quick then leaves alone."""
-        if check.only in (Only.DESTRUCTIVE, Only.VIRTUAL):
-            return self._job.destructive
-        return check.only is Only.INJECTING and self._job.inject_faults
+        return list(covered) if self._job.clauses else None
 
     def _allowed(self, only: Only, device: Device) -> bool:
         return {
@@ -99,9 +89,7 @@ class Plan:
             self._settled.setdefault(key, []).append(device.name)
         return []
 
-    def _on(self, check: Check, device: Device, reduced: bool) -> list[Case]:
-        if reduced and check.id not in quick.checks_for(device.info.role):
-            return []
+    def _on(self, check: Check, device: Device) -> list[Case]:
         try:
             variants = check.scope.variants(device)
         except NotApplicable as lack:
@@ -109,13 +97,12 @@ class Plan:
         for only in (check.only, Only.VIRTUAL if any(map(_transmits, variants)) else Only.ALWAYS):
             if not self._allowed(only, device):
                 return self._settle(check, device, Status.UNTESTED, only.value)
-        variants = quick.variants_of(check, variants) if reduced else variants
         cases = (Case(check, device, variant) for variant in variants)
         chosen = [case for case in cases if self._selection.includes(*case.key)]
         self._selected += len(chosen)
         return chosen
 
-    def add(self, check: Check, module: Path) -> list[Case]:
+    def add(self, check: Check) -> list[Case]:
         """Returns the cases that have yet to be run."""
         self.problems += [
             f"The check {check.id} cites {clause}, which is no clause. "
@@ -133,8 +120,7 @@ class Plan:
             return []
         devices = [d for d in self._context.devices if check.device in ("", d.name)]
         devices = [d for d in devices if d.entry.covers(check.clauses)]
-        reduced = self._job.quick and quick.is_bundled(module) and not self._asked_for(check)
-        cases = [case for device in devices for case in self._on(check, device, reduced)]
+        cases = [case for device in devices for case in self._on(check, device)]
         if len({case.key for case in cases}) < len(cases):
             self.problems.append(f"Two variants of {check.id} have one name. Name them apart.")
         rounds = (replace(c, round=n) if n else c for n in range(self._job.repeat) for c in cases)
@@ -150,7 +136,7 @@ class Plan:
         if not (self.problems or self._selected) and self._context.devices:
             self.problems.append(
                 "The selection selects no check. `v4l2probe list` shows the ids that -k and "
-                "--clause are matched with." + " --quick leaves many out." * self._job.quick
+                "--clause are matched with."
             )
         # A check that takes the device away goes last.
         cases = sorted(
@@ -185,6 +171,5 @@ class Plan:
         )
         # A search may fail on any clause.
         clauses = [c for name, c in self._catalogue.items() if name in cited or self._job.explore]
-        # A variant that --quick left out may still need its entry.
-        entries = [] if self._job.quick else list(self._known(results))
+        entries = list(self._known(results))
         writer.plan(results, clauses, rounds=self._job.repeat, known=entries, settled=settled)

@@ -39,12 +39,7 @@ def keeps_a_refused_buffer(call):
         call.ioctl(QBUF, call.argument)
 
 
-@mutant(
-    "enomem.streamon_recovers",
-    STREAMON,
-    breaks="enomem.streamon streamon.failure-keeps-buffers",
-    **DEBUG,
-)
+@mutant("enomem.streamon_recovers", STREAMON, **DEBUG)
 def cancels_the_queue_for_lack_of_memory(call):
     if call.real() < 0:
         call.ioctl(STREAMOFF, value=call.argument.value)

@@ -1,1 +1,0 @@
-"""Chooses the checks of --quick, from what each catches and costs."""
