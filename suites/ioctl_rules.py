@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Iterator, Sequence
 from errno import EINVAL
+from functools import cache
 from typing import Any
 
 from v4l2probe import Answer, Failed, Ioctl, Node, expect, expect_errno, expect_member
@@ -22,7 +23,8 @@ def expect_enumeration(node: Node, request: Ioctl, /, **members: int) -> list[An
     entries: list[Any] = []
     while (answer := node.attempt(request, index=len(entries), **members)).ok:
         for name, value in {"index": len(entries), **members}.items():
-            expect_member(answer, name, "==", value)
+            if getattr(answer.argument, name) != value:
+                expect_member(answer, name, "==", value)
         entries.append(answer.argument)
         expect(len(entries) < MOST_ITEMS, f"{request.name} had not ended at index {MOST_ITEMS}")
     expect_errno(answer, EINVAL)
@@ -43,6 +45,19 @@ def _leaves(owner: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield f"{prefix}{name}", value
 
 
+@cache
+def _reserved_bits(structure: Any) -> int:
+    """Those of the members called reserved, in the structure read as one number."""
+    bits = 0
+    for name, kind, *_ in structure._fields_:
+        place = getattr(structure, name)
+        if issubclass(kind, ctypes.Structure):
+            bits |= _reserved_bits(kind) << 8 * place.offset
+        elif name.startswith("reserved"):
+            bits |= (1 << 8 * place.size) - 1 << 8 * place.offset
+    return bits
+
+
 def expect_zeroed(answer: Answer, within: str = "") -> None:
     """The call succeeded, and every member called reserved is zero.
 
@@ -52,12 +67,12 @@ def expect_zeroed(answer: Answer, within: str = "") -> None:
     owner = answer.argument
     for step in filter(None, within.split(".")):
         owner = getattr(owner, step)
-    leaves = _leaves(owner, f"{within}." if within else "")
-    reserved = [leaf for leaf in leaves if leaf[0].rpartition(".")[2].startswith("reserved")]
-    if not reserved:
+    if not (reserved := _reserved_bits(type(owner))):
         raise TypeError(f"{type(owner).__name__} has no reserved member")
-    for path, value in reserved:
-        if value:
+    if not int.from_bytes(bytes(owner), "little") & reserved:
+        return
+    for path, value in _leaves(owner, f"{within}." if within else ""):
+        if value and path.rpartition(".")[2].startswith("reserved"):
             seen = f"{answer.name} leaves {path} at {value:#x}; expected 0"
             expect_member(answer, path, "==", 0, seen=seen)
             raise Failed(seen)

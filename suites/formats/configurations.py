@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from v4l2probe import TYPES, Bench, QueueInfo, Scope, ioctls, syscalls
@@ -13,6 +14,7 @@ from ..ioctl_rules import OTHER_OUTPUTS
 
 T = TypeVar("T")
 _NO_PICTURE = InputStatus.NO_POWER | InputStatus.NO_SIGNAL | InputStatus.NO_SYNC
+_listed: dict[Bench, dict[int, int]] = {}
 
 
 def types_named(*prefixes: str, lack: str) -> Scope:
@@ -79,9 +81,21 @@ def present_format(bench: Bench) -> Any:
 
 def listed_formats(bench: Bench) -> dict[int, int]:
     """The flags of each format that ENUM_FMT lists now, by its code."""
+    if bench in _listed:
+        return _listed[bench]
     with syscalls.aside():
         entries = bench.node.enumerate(ioctls.ENUM_FMT, type=queue_of(bench).type)
     return {entry.pixelformat: entry.flags for entry in entries}
+
+
+@contextmanager
+def listing_once(bench: Bench) -> Iterator[dict[int, int]]:
+    """For a block that stays on one input or output: `listed_formats` does not ask again."""
+    _listed[bench] = listed_formats(bench)
+    try:
+        yield _listed[bench]
+    finally:
+        del _listed[bench]
 
 
 def sample(items: Sequence[T], count: int) -> list[T]:

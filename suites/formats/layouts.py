@@ -36,6 +36,23 @@ def _group(text: str) -> Group:
 
 
 @cache
+def _groups(fields: str) -> list[Group]:
+    return [_group(text) for text in fields.split("/")]
+
+
+@cache
+def _depth(fields: str) -> int:
+    samples = (each for group in _groups(fields) for each in group.samples.items())
+    return min(each[0][1] for name, each in samples if name not in "apx")
+
+
+@cache
+def _bits(fields: str) -> int:
+    first = _groups(fields)[0]
+    return first.bits // first.length
+
+
+@cache
 def _model(fields: str) -> str:
     return next((each for each in ("rgb", "hsv", "yuv", "y") if set(each) <= set(fields)), "")
 
@@ -58,7 +75,7 @@ class Layout(NamedTuple):
 
     @property
     def groups(self) -> list[Group]:
-        return [_group(text) for text in self.fields.split("/")]
+        return _groups(self.fields)
 
     @property
     def model(self) -> str:
@@ -68,14 +85,17 @@ class Layout(NamedTuple):
     @property
     def depth(self) -> int:
         """The bits of the coarsest component of a colour."""
-        samples = (each for group in self.groups for each in group.samples.items())
-        return min(each[0][1] for name, each in samples if name not in "apx")
+        return _depth(self.fields)
 
     @property
     def bits(self) -> int:
         """For each pixel, in the first plane."""
-        first = self.groups[0]
-        return first.bits // first.length
+        return _bits(self.fields)
+
+    @property
+    def shape(self) -> object:
+        """Equal for formats that differ only in the order or meaning of their components."""
+        return self.bits, self.chroma_planes, self.across, self.down, self.separate, not self.mosaic
 
     @property
     def chroma_planes(self) -> int:

@@ -26,9 +26,12 @@ PADDING = 72
 SIZES_SAMPLED = 4
 
 
-def one_of_each_layout(codes: Mapping[int, int]) -> list[int]:
-    """A driver's formats of one layout differ only in the order of their components."""
-    return list({LAYOUTS.get(code, code): code for code in codes}.values())
+def shape_of(code: int) -> object:
+    return LAYOUTS[code].shape if code in LAYOUTS else code
+
+
+def one_of_each_shape(codes: Mapping[int, int]) -> list[int]:
+    return list({shape_of(code): code for code in codes}.values())
 
 
 def expect_set_and_kept(node: Node, wanted: Any) -> Any:
@@ -82,7 +85,7 @@ def test_each_format_is_set_and_kept(bench: Bench, node: Node) -> None:
     answers = {code: negotiate(node, in_code(current, code)) for code in listed}
     first = {code: answer.argument for code, answer in answers.items() if answer.ok}
     skip_unless(first, "every listed format is refused, for which another check fails")
-    padded = one_of_each_layout(listed) if member_name(current.type).startswith("pix") else []
+    padded = one_of_each_shape(listed) if member_name(current.type).startswith("pix") else []
     # A codec's buffers may have to wait for its stream.
     allocates = Memory.MMAP in queue_of(bench).memories and "coder" not in bench.info.role
     queue, since = bench.queue() if allocates else None, "the other formats"
@@ -155,8 +158,8 @@ def test_each_format_has_its_lists(bench: Bench, node: Node) -> None:
     skip_unless(any(starts.values()), "no sizes are listed")
     with separately(), under("framesizes.enumerates"):
         expect_all_or_none({fourcc.decode(c): s for c, s in starts.items()}, "sizes are listed")
-    # Formats of one layout whose lists begin alike most likely share one table.
-    kinds = {(LAYOUTS.get(c, c), bytes(s.stepwise)): c for c, s in starts.items() if s}
+    # Formats of one shape whose lists begin alike most likely share one table.
+    kinds = {(shape_of(c), bytes(s.stepwise)): c for c, s in starts.items() if s}
     intervals = {}
 
     for code in kinds.values():
@@ -168,6 +171,12 @@ def test_each_format_has_its_lists(bench: Bench, node: Node) -> None:
                 intervals[f"{width}x{height} {name}"] = node.ask(
                     ioctls.ENUM_FRAMEINTERVALS, **where
                 )
+    for code, start in starts.items():
+        if start and start.type == FrmsizeType.DISCRETE and code not in kinds.values():
+            width, height = start.discrete.width, start.discrete.height
+            intervals[f"{width}x{height} {fourcc.decode(code)}"] = node.ask(
+                ioctls.ENUM_FRAMEINTERVALS, pixel_format=code, width=width, height=height
+            )
     with under("frameintervals.enumerates"):
         expect_all_or_none(intervals, "intervals are listed")
 

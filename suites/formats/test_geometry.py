@@ -5,7 +5,7 @@ from errno import ENOTTY
 from typing import Any
 
 from v4l2probe import (
-    Answer, Bench, BufType, Ioctl, Node, checks, expect, expect_errno, ioctls, separately,
+    Answer, Bench, BufType, Failed, Ioctl, Node, checks, expect, expect_errno, ioctls, separately,
     skip_unless, structs, syscalls, under,
 )  # fmt: skip
 from v4l2probe.constants import Field, SelTarget
@@ -94,9 +94,9 @@ def expect_twin_agrees(bench: Bench) -> None:
         with separately(), under("selection.argument"):
             own, other = (node.attempt(request, type=each, **members) for each in (kind, twin))
             first, second = outcome(own, *results), outcome(other, *results)
-            call = syscalls.describe(other).partition(" = ")[0]
-            seen = f"{call} gives {second}, but with the queue's own type {first}"
-            expect(first == second, seen)
+            if first != second:
+                call = syscalls.describe(other).partition(" = ")[0]
+                raise Failed(f"{call} gives {second}, but with the queue's own type {first}")
             expect(other.argument.type == twin, f"{request.name} changes `type`")
             expect(own.argument.type == kind, f"{request.name} changes `type`")
 

@@ -3,7 +3,7 @@
 from errno import EINVAL, ENOTTY
 
 from v4l2probe import (
-    QUEUES, TYPES, Answer, Bench, Node, Queue, checks, expect, expect_errno, expect_member, fourcc,
+    QUEUES, TYPES, Answer, Bench, Failed, Node, Queue, checks, expect_errno, expect_member, fourcc,
     ioctls, separately, skip_unless, syscalls, under,
 )  # fmt: skip
 from v4l2probe.constants import V4L2_PIX_FMT_PRIV_MAGIC
@@ -76,11 +76,8 @@ def test_listed_formats_are_granted(bench: Bench, node: Node) -> None:
                     bench.note(
                         "some listed formats are not granted beside the other queue's format"
                     )
-                else:
-                    expect(
-                        granted == code,
-                        f"{syscalls.describe(answer)} gives {fourcc.decode(granted)}",
-                    )
+                elif granted != code:
+                    raise Failed(f"{syscalls.describe(answer)} gives {fourcc.decode(granted)}")
 
 
 @checks("format.subsampling", each=VIDEO)

@@ -13,7 +13,7 @@ from . import test_negotiation as negotiation
 from . import test_parameters as parameters
 from . import test_selection as selection
 from . import test_sizes as sizes
-from .configurations import VIDEO, connectors, listed_formats, queue_of
+from .configurations import VIDEO, connectors, listed_formats, listing_once, queue_of
 from .history import remember_geometry
 from .rectangles import present_rectangles
 
@@ -82,8 +82,7 @@ def test_formats_on_other_connectors(bench: Bench) -> None:
     tried = [listed_formats(bench)]
 
     for connector in other_connectors(bench):
-        listed = listed_formats(bench)
-        with separately(f"on {connector}"):
+        with listing_once(bench) as listed, separately(f"on {connector}"):
             repeat(bench, connector, {**FORMATS, **({} if listed in tried else NEW_FORMATS)})
         tried.append(listed)
 

@@ -6,8 +6,8 @@ from math import isclose
 from typing import Any
 
 from v4l2probe import (
-    QUEUES, Answer, Bench, Cap, Frame, Node, checks, expect, expect_errno, expect_member, ioctls,
-    separately, skip_unless, syscalls, under, untested_unless,
+    QUEUES, Answer, Bench, Cap, Failed, Frame, Node, checks, expect, expect_errno, expect_member,
+    ioctls, separately, skip_unless, syscalls, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import V4L2_MODE_HIGHQUALITY, FrmivalType, ParmCap
 from v4l2probe.raw import argument_for, picture, stream_parameters
@@ -106,10 +106,9 @@ def test_awkward_interval_is_adjusted(bench: Bench, node: Node) -> None:
             with under("parm.values"):
                 expect_parameters(bench, answer)
             granted, kept = interval(answer), interval(get_parameters(bench))
-            seen = (
-                f"{syscalls.describe(answer)} gives {granted:.6g} s, but G_PARM then {kept:.6g} s"
-            )
-            expect(isclose(granted, kept, rel_tol=TOLERANCE), seen)
+            if not isclose(granted, kept, rel_tol=TOLERANCE):
+                seen = f"{syscalls.describe(answer)} gives {granted:.6g} s"
+                raise Failed(f"{seen}, but G_PARM then {kept:.6g} s")
         with under("parm.keeps-format"):
             expect_same(node.attempt(ioctls.G_FMT, type=current.type), current, "G_FMT before")
 
@@ -151,8 +150,8 @@ def test_listed_intervals_are_granted(bench: Bench) -> None:
             answer = set_interval(bench, period.numerator, period.denominator)
 
             expect_errno(answer, 0)
-            seen = f"{syscalls.describe(answer)} gives {interval(answer):.6g} s"
-            expect(isclose(interval(answer), seconds(period), rel_tol=TOLERANCE), seen)
+            if not isclose(interval(answer), seconds(period), rel_tol=TOLERANCE):
+                raise Failed(f"{syscalls.describe(answer)} gives {interval(answer):.6g} s")
 
 
 @checks("parm.actual", each=CLOCKED)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from .pixels import Picture
 _FLAT = 6
 """Colours this close are the same."""
 _LEAST_POINTS, _LEAST_COLOURS, _MOST_TRIES = 12, 3, 600
+_BATCH = 16
 _THUMBNAIL = 32, 24
 _STEPS = 0.7548776662, 0.5698402910
 """Their multiples spread evenly over a square, in step with no pattern's cells."""
@@ -74,8 +75,20 @@ class Expected:
         whole = self.reference.rect
         return (int(x), int(y)) if 0 <= x < whole.width and 0 <= y < whole.height else None
 
+    def _candidates(self, inset: int) -> Iterator[tuple[int, int, tuple[int, int]]]:
+        """Spots of the frame, each with its origin."""
+        area = self.stages[-1].target
+        left, top = area.left + inset, area.top + inset
+        width, height = area.width - 1 - 2 * inset, area.height - 1 - 2 * inset
+        corners = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)]
+        for n in range(_MOST_TRIES):
+            u, v = corners[n] if n < len(corners) else (n * _STEPS[0] % 1, n * _STEPS[1] % 1)
+            x, y = left + round(u * width), top + round(v * height)
+            if origin := self._origin(x, y, inset):
+                yield x, y, origin
+
     def _flat_points(self) -> Iterator[Point]:
-        reference, area = self.reference, self.stages[-1].target
+        reference = self.reference
         reach, across, down = self.accuracy.margin, 1.0, 1.0
         for source, target, *_ in self.stages:
             across *= source.width / max(target.width, 1)
@@ -85,20 +98,17 @@ class Expected:
         dx, dy = (round((reach + 2 * moved) * max(scale, 1)) for scale in (across, down))
         inset = 0 if self.accuracy.borders and not moved else reach + 2 * moved
         right, bottom = reference.rect.width - 1, reference.rect.height - 1
-        corners = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)]
-        for n in range(_MOST_TRIES):
-            u, v = corners[n] if n < len(corners) else (n * _STEPS[0] % 1, n * _STEPS[1] % 1)
-            x = area.left + inset + round(u * (area.width - 1 - 2 * inset))
-            y = area.top + inset + round(v * (area.height - 1 - 2 * inset))
-            if origin := self._origin(x, y, inset):
-                middle = reference.components(*origin)
-                columns = max(origin[0] - dx, 0), min(origin[0] + dx, right)
-                for spot in product(columns, (max(origin[1] - dy, 0), min(origin[1] + dy, bottom))):
-                    near = reference.components(*spot)
-                    if near != middle and distance(near, middle) > _FLAT:
-                        break
-                else:
-                    yield Point(x, y, reference.encodings[0].decode(middle))
+        candidates, decode = self._candidates(inset), cache(reference.encodings[0].decode)
+        while batch := list(islice(candidates, _BATCH)):
+            spots = []
+            for _, _, (x, y) in batch:
+                columns, lines = (max(x - dx, 0), min(x + dx, right)), (y - dy, y + dy)
+                spots += [(x, y), *product(columns, (max(lines[0], 0), min(lines[1], bottom)))]
+            found = reference.components_at(spots)
+            for n, (x, y, _) in enumerate(batch):
+                middle, *around = found[5 * n : 5 * n + 5]
+                if around.count(middle) == 4 or all(distance(c, middle) <= _FLAT for c in around):
+                    yield Point(x, y, decode(middle))
 
     @cached_property
     def points(self) -> list[Point]:
@@ -120,7 +130,8 @@ class Expected:
         allowed = self.accuracy.tolerance + sum(
             256 >> depth for each in (seen, self.reference) if (depth := each.layout.depth) < 8
         )
-        pairs = [(seen.components(x, y), colour) for x, y, colour in self.points]
+        found = seen.components_at([point[:2] for point in self.points])
+        pairs = [(parts, point[2]) for parts, point in zip(found, self.points, strict=True)]
         best = self.points
         for encoding in encodings or seen.encodings:
             if not (bad := {pair for pair in set(pairs) if encoding.error(*pair) > allowed}):

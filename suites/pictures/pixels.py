@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
+from math import lcm
 from typing import Any, NamedTuple
 
 from v4l2probe import Failed, expect, fourcc, untested_unless
@@ -56,6 +57,8 @@ class Picture:
             self._planes.append(_Plane(*place, group, group.bits // 8, group.length * across, down))
         self._homes = {name: plane for plane in self._planes for name in plane.group.samples}
         self._model = layout.model
+        self._phase = lcm(*(plane.pixels for plane in self._planes), 2 if layout.mosaic else 1)
+        self._known: dict[object, Colour] = {}
         self.is_pattern = False
         """Whether it is certain not to be what a camera saw."""
 
@@ -79,6 +82,27 @@ class Picture:
     def sample(self, component: str, x: int, y: int) -> float:
         return self._read(component, x, y)[0]
 
+    def components_at(self, spots: Sequence[tuple[int, int]]) -> list[Colour]:
+        """As `components`. A pattern has few colours, so pixels of the same bytes are read once."""
+        if self.layout.mosaic and (self.rect.width | self.rect.height) & 1:
+            return [self.components(*spot) for spot in spots]
+        phase, known = self._phase, self._known
+        lines = 2 if self.layout.mosaic else 1
+        columns: list[list[Any]] = [[x % phase + y % lines * phase for x, y in spots]]
+        for memory, start, stride, _, size, pixels, down in self._planes:
+            starts = [start]
+            if self.layout.mosaic:
+                starts.append(start + stride)
+                stride, size, pixels, down = 2 * stride, size * phase // pixels, phase, 2
+            data = self.data[memory]
+            places = [y // down * stride + x // pixels * size for x, y in spots]
+            columns += [[data[at + n : at + n + size] for n in places] for at in starts]
+        keys = list(zip(*columns, strict=True))
+        for key, spot in dict(zip(keys, spots, strict=True)).items():
+            if key not in known:
+                known[key] = self.components(*spot)
+        return [known[key] for key in keys]
+
     def components(self, x: int, y: int) -> Colour:
         if not (mosaic := self.layout.mosaic):
             return self._read(self._model, x, y)
@@ -86,9 +110,6 @@ class Picture:
         left, top = min(x, self.rect.width - 2) & ~1, min(y, self.rect.height - 2) & ~1
         places = mosaic.index("r"), mosaic.index("g", y % 2 * 2), mosaic.index("b")
         return tuple([self._read("y", left + n % 2, top + n // 2)[0] for n in places])
-
-    def colour(self, x: int, y: int) -> Colour:
-        return self.encodings[0].decode(self.components(x, y))
 
     def paint(self, chart: Chart) -> Picture:
         """Fills `data`. Padding is zero."""

@@ -107,7 +107,9 @@ def _judge_level(
     source: Source, frames: Iterator[Picture], plain: Expected, node: Node, control: Control
 ) -> None:
     def pixels(seen: Picture) -> list[Colour]:
-        return [_YCBCR.encode(seen.colour(point.x, point.y)) for point in plain.points]
+        found = seen.components_at([point[:2] for point in plain.points])
+        colours = {each: _YCBCR.encode(seen.encodings[0].decode(each)) for each in set(found)}
+        return [colours[each] for each in found]
 
     before, usual = value_of(node, control), pixels(plain.reference)
     if control.id == Cid.HUE:

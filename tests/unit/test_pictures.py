@@ -1,6 +1,7 @@
 """Reading, painting and comparing pictures. FFmpeg is the second opinion on the formats."""
 
 import subprocess
+from random import Random
 from types import SimpleNamespace
 
 import pytest
@@ -106,6 +107,16 @@ def test_every_format_is_read_as_it_was_painted():
 
     assert len(names) > 130
     assert [name for name in names if expected.misses(chart(name, padding=16))] == []
+
+
+def test_pixels_read_together_are_those_read_singly():
+    spots = [(x, y) for x in range(0, WIDTH, 5) for y in (0, 1, 2, HEIGHT - 1)]
+    for code in filter(is_readable, LAYOUTS):
+        seen = chart(fourcc.decode(code), padding=16)
+        # Few values, so that the bytes of different pixels are often the same.
+        seen.data = [bytes(Random(code).choices(b"\0\0\0\xa5", k=len(d))) for d in seen.data]
+
+        assert seen.components_at(spots) == [seen.components(*spot) for spot in spots], seen.name
 
 
 @pytest.mark.parametrize(
