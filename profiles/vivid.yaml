@@ -152,10 +152,14 @@ known:
     seen: that is a multiple of 2
     reason: vivid_try_fmt_vid_out() does not round the width or height to the chroma subsampling.
   - check: format.formats_on_other_connectors
-    device: vivid-*
-    seen: that is a multiple of 2
+    device: vivid-*webcam
+    seen: a width that is a multiple of 2
     reason: On the inputs that scale, vivid_try_fmt_vid_cap() does not round the width to the chroma
-      subsampling. vivid_try_fmt_vid_out() rounds neither the width nor the height.
+      subsampling.
+  - check: format.formats_on_other_connectors
+    device: vivid-*output
+    seen: that is a multiple of 2
+    reason: vivid_try_fmt_vid_out() does not round the width or height to the chroma subsampling.
   - check: frameintervals.earlier_interval_leaves_no_trace
     device: vivid-*webcam
     kernels: ">6.1"

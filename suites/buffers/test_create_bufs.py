@@ -116,6 +116,19 @@ def test_zero_only_asks(bench: Bench, bare_queue: Queue) -> None:
     expect_buffers(bare_queue, granted)
 
 
+@checks("create-bufs.zero-count", each=QUEUES.video)
+def test_zero_tells_what_one_does(bare_queue: Queue) -> None:
+    """Catches capabilities, or a maximum, that are filled in only where buffers are made."""
+    asked = create(bare_queue, creation(bare_queue, 0))
+
+    made = create(bare_queue, creation(bare_queue, 1))
+
+    created(made)
+    expect_member(asked, "capabilities", "==", made.argument.capabilities)
+    if made.argument.capabilities & BufCap.SUPPORTS_MAX_NUM_BUFFERS:
+        expect_member(asked, "max_num_buffers", "==", made.argument.max_num_buffers)
+
+
 @checks("create-bufs.einval", each=QUEUES.video)
 def test_unsupported_is_refused(bench: Bench, bare_queue: Queue) -> None:
     """Catches a driver that answers a count of 0 before it has looked at the rest."""

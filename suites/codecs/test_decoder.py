@@ -1,11 +1,12 @@
 """The stateful decoder."""
 
+from contextlib import suppress
 from errno import EPIPE
 from itertools import dropwhile
 
 from v4l2probe import (
-    QUEUES, Bench, BufType, checks, expect, expect_errno, expect_member, ioctls, skip_unless,
-    untested_unless,
+    QUEUES, Bench, BufType, Node, Refused, checks, expect, expect_errno, expect_member, ioctls,
+    skip_unless, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import EventType, SelTarget
 from v4l2probe.m2m import Clip, Context, clip_for, coded_formats, follows_stream, side, two_sizes
@@ -50,6 +51,22 @@ def test_headers_give_the_format(bench: Bench) -> None:
     placeholder = (clip.width or 640) + GROWTH, (clip.height or 480) + GROWTH
     context, _ = decoder(bench, clip, placeholder=placeholder)
     context.node.call(ioctls.SUBSCRIBE_EVENT, type=EventType.SOURCE_CHANGE)
+
+    context.parse()
+
+    expect_announced(context, clip)
+
+
+@checks("decoder.finds-format", each=DECODERS)
+def test_expected_format_is_announced(bench: Bench, node: Node) -> None:
+    """Catches a decoder that sends its first event only if the size differs from what was set."""
+    clip = self_describing_clip(bench)
+    untested_unless(clip.width, "the size of the profile's stream is not known")
+    context, _ = decoder(bench, clip)
+    if node.ask(ioctls.G_FMT, type=context.capture.type):
+        with suppress(Refused):
+            node.set_format(clip.width, clip.height, buffer_type=context.capture.type)
+    node.call(ioctls.SUBSCRIBE_EVENT, type=EventType.SOURCE_CHANGE)
 
     context.parse()
 

@@ -1,5 +1,6 @@
 """Digital video timings."""
 
+from collections.abc import Iterator
 from errno import EINVAL, ENODATA, ENOLCK, ENOLINK, ENOTTY, ERANGE
 from typing import Any
 
@@ -122,6 +123,15 @@ def selection(bench: Bench, node: Node, value: Side) -> None:
                     _expect_same(node.attempt(ioctls.G_DV_TIMINGS), entry.timings)
 
 
+def _wrapping(timings: Any) -> Iterator[Any]:
+    """With so much blanking that a line, or a frame, has the length 0 in 32 bits."""
+    for size, side in (("width", "h"), ("height", "v")):
+        copy = type(timings).from_buffer_copy(timings)
+        rest = sum(getattr(copy.bt, name) for name in (size, f"{side}sync", f"{side}backporch"))
+        setattr(copy.bt, f"{side}frontporch", (1 << 32) - rest)
+        yield copy
+
+
 def refusal(bench: Bench, node: Node, value: Side) -> None:
     """Catches a driver that stores timings without holding them against its limits."""
     for port in digital_ports(bench, value, preserve=True):
@@ -131,7 +141,8 @@ def refusal(bench: Bench, node: Node, value: Side) -> None:
             unknown.type = 0xFF
             wide.bt.width = min(2 * limits.max_width, 0xFFFFFFFF)
             fast.bt.pixelclock = min(2 * limits.max_pixelclock, (1 << 64) - 1)
-            for wrong in (unknown, wide, fast, argument_for(ioctls.S_DV_TIMINGS)):
+            blank = argument_for(ioctls.S_DV_TIMINGS)
+            for wrong in (unknown, wide, fast, blank, *_wrapping(current)):
                 # The receivers in the kernel say ERANGE, as they do of such a signal.
                 expect_errno(node.attempt(ioctls.S_DV_TIMINGS, wrong), EINVAL, ERANGE)
                 _expect_same(node.attempt(ioctls.G_DV_TIMINGS), current)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from errno import EACCES, EINVAL, ERANGE
 
 from v4l2probe import (
-    Bench, Control, Node, checks, expect, expect_errno, ioctls, separately, skip_unless, under,
+    Bench, Control, Node, checks, expect, expect_errno, expect_member, ioctls, separately,
+    skip_unless, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import CtrlChange, CtrlType, EventType
 from v4l2probe.raw import Batch
@@ -58,6 +59,20 @@ def test_idle_call_leaves_no_trace(bench: Bench, node: Node) -> None:
     events.expect_change(events.next_event(bench, node), control, value)
     again = [event for event in events.drain(node) if event.u.ctrl.value == value]
     expect(not again, f"one change of {named(control)} gives {1 + len(again)} events")
+
+
+@checks("event.true-changes", each=ONE_ADJUSTABLE)
+def test_new_value_claims_no_other_change(bench: Bench, node: Node) -> None:
+    """Catches a driver that flags every kind of change in each event."""
+    (control,) = writable(bench, is_adjustable, 1)
+    events.subscribe(node, control, events.FEEDBACK)
+
+    change_value(node, control)
+
+    answer = events.next_event(bench, node)
+    untested_unless(node.query_control(control.id) == control, "its description changed too")
+    others = CtrlChange.FLAGS | CtrlChange.RANGE | CtrlChange.DIMENSIONS
+    expect_member(answer, "u.ctrl.changes", "==", 0, mask=others)
 
 
 def offenders(bench: Bench, node: Node) -> Iterator[tuple[Control, int, list[object], list[int]]]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from v4l2probe import Answer, Bench, Failed, expect_errno, fourcc, ioctls, syscalls, under
-from v4l2probe.constants import FmtFlag
+from v4l2probe import Answer, Bench, Failed, expect_errno, fourcc, ioctls, structs, syscalls, under
+from v4l2probe.constants import FmtFlag, SelTarget
 from v4l2probe.raw import is_video, picture, plane_sizes, size_of
 
 from .configurations import queue_of
@@ -57,8 +57,47 @@ def remember_geometry(bench: Bench) -> Callable[[], None]:
     return put_back
 
 
-def expect_as_before(bench: Bench, answer: Answer, before: Any, flags: int, since: str) -> None:
-    """The same request gave `before`. `flags` are its format's, and `since` was set in between."""
+class Surroundings:
+    """What a request may rightly depend on: the rectangles, and the other queue's format."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._node, own = bench.node, queue_of(bench).type
+        kinds = [queue.type for queue in bench.info.queues] if bench.info.is_m2m else [own]
+        self._others = [kind for kind in kinds if kind != own]
+        self._places = [
+            {"type": kind, "target": target}
+            for kind in kinds
+            for target in (SelTarget.CROP, SelTarget.COMPOSE)
+            if self._node.ask(ioctls.G_SELECTION, type=kind, target=target)
+        ]
+        self._found = self._read()
+        self.is_empty = not self._found
+
+    def _read(self) -> list[Any]:
+        formats = [self._node.ask(ioctls.G_FMT, type=kind) for kind in self._others]
+        return formats + [self._node.ask(ioctls.G_SELECTION, **place) for place in self._places]
+
+    def _moved(self) -> list[Any]:
+        pairs = zip(self._found, self._read(), strict=True)
+        return [old for old, new in pairs if old and bytes(old) != bytes(new or b"")]
+
+    def put_back(self) -> bool:
+        """Returns whether they are all as they were found."""
+        if not self._moved():
+            return True
+        for old in filter(None, self._found):
+            request = ioctls.S_FMT if isinstance(old, structs.v4l2_format) else ioctls.S_SELECTION
+            self._node.attempt(request, type(old).from_buffer_copy(old))
+        return not self._moved()
+
+
+def expect_as_before(
+    bench: Bench, answer: Answer, before: Any, flags: int, since: str, *, alike: bool
+) -> None:
+    """The same request gave `before`. `flags` are its format's, and `since` was set in between.
+
+    `alike` says whether both were made in the same surroundings.
+    """
     expect_errno(answer, 0)
     old, new = BufferLayout.of(before), BufferLayout.of(answer.argument)
     if old == new:
@@ -68,8 +107,7 @@ def expect_as_before(bench: Bench, answer: Answer, before: Any, flags: int, sinc
         # The size of a buffer for compressed data is the driver's to choose.
         excused = bool(flags & FmtFlag.COMPRESSED)
     else:
-        # An earlier format may have moved a rectangle, or the other queue's format.
-        excused = bench.info.is_m2m or bool(present_rectangles(bench))
+        excused = not alike
     if not excused:
         with under("format.repeatable"):
             raise Failed(seen)

@@ -15,7 +15,7 @@ from ..buffers.calls import member, query, request
 from . import test_parameters as parameters
 from . import test_sizes as lists
 from .configurations import LISTING, VIDEO, listed_formats, present_format, queue_of, sample
-from .history import BufferLayout, expect_as_before
+from .history import BufferLayout, Surroundings, expect_as_before
 from .layouts import LAYOUTS
 from .requests import awkward, changed, code_of, expect_same, in_code, negotiate, planes, reshaped
 from .sizes import listed_sizes, seconds
@@ -82,6 +82,7 @@ def test_each_format_is_set_and_kept(bench: Bench, node: Node) -> None:
     """Catches a stride or size that is right only in the default format, or is the last one's."""
     current, listed = present_format(bench), listed_formats(bench)
     skip_unless(listed, "no format is listed")
+    surroundings = Surroundings(bench)
     answers = {code: negotiate(node, in_code(current, code)) for code in listed}
     first = {code: answer.argument for code, answer in answers.items() if answer.ok}
     skip_unless(first, "every listed format is refused, for which another check fails")
@@ -96,8 +97,12 @@ def test_each_format_is_set_and_kept(bench: Bench, node: Node) -> None:
             answer = node.attempt(ioctls.S_FMT, in_code(current, code))
 
             if not answer.ok or BufferLayout.of(answer.argument) != BufferLayout.of(first[code]):
+                # With no TRY_FMT, each of the first answers had other surroundings.
+                alike = surroundings.put_back() and (
+                    answers[code].name == ioctls.TRY_FMT.name or surroundings.is_empty
+                )
                 answer = expect_set_and_kept(node, in_code(current, code))
-                expect_as_before(bench, answer, first[code], listed[code], since)
+                expect_as_before(bench, answer, first[code], listed[code], since, alike=alike)
             with under("format.set-is-kept"):
                 expect_same(node.attempt(ioctls.G_FMT, type=current.type), answer.argument, "S_FMT")
             if code in padded and code_of(answer.argument) == code:
@@ -112,14 +117,16 @@ def test_earlier_format_leaves_no_trace(bench: Bench, node: Node) -> None:
     """Catches a stride or image size that only ever grows, and a field order that sticks."""
     current = present_format(bench)
     flags = listed_formats(bench).get(code_of(current), 0)
+    surroundings = Surroundings(bench)
     first = node.call(ioctls.S_FMT, reshaped(current))
 
     for detour in awkward(current):
         if node.attempt(ioctls.S_FMT, detour).ok:
             with separately():
+                alike, since = surroundings.put_back(), str(BufferLayout.of(detour))
                 answer = node.attempt(ioctls.S_FMT, reshaped(current))
 
-                expect_as_before(bench, answer, first, flags, str(BufferLayout.of(detour)))
+                expect_as_before(bench, answer, first, flags, since, alike=alike)
 
 
 def expect_sizes_granted(bench: Bench, current: Any, code: int, entries: list[Any]) -> list[Any]:

@@ -68,6 +68,12 @@ def test_earlier_rectangle_leaves_no_trace(bench: Bench, node: Node) -> None:
                 seen = f"{target.name} of {wanted} was granted as {before}, and later as {got}"
                 expect(got == before, seen)
             expect_all_inside(bench, targets, f"{target.name} was set to {wanted}")
+        for other in (each for each in targets if each != target):
+            # A scaler's limits make the other rectangle grow with this one.
+            for each in (target, other, target):
+                select(bench, each, corner(corner(corner(get(bench, default_of(each))))))
+            if select(bench, target, whole := get(bench, default_of(target))).ok:
+                expect_all_inside(bench, targets, f"{target.name} was set to {whole}")
         for name, request in formats.items():
             select(bench, target, corner(get(bench, default_of(target))))
             # A format with no picture in it is another check's business.

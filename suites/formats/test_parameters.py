@@ -6,8 +6,8 @@ from math import isclose
 from typing import Any
 
 from v4l2probe import (
-    QUEUES, Answer, Bench, Cap, Failed, Frame, Node, checks, expect, expect_errno, expect_member,
-    ioctls, separately, skip_unless, syscalls, under, untested_unless,
+    QUEUES, Answer, Bench, Cap, Failed, Node, checks, expect, expect_errno, expect_member, ioctls,
+    separately, skip_unless, syscalls, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import V4L2_MODE_HIGHQUALITY, FrmivalType, ParmCap
 from v4l2probe.raw import argument_for, picture, stream_parameters
@@ -16,13 +16,14 @@ from ..ioctl_rules import expect_zeroed
 from .configurations import VIDEO, present_format, queue_of, sample
 from .requests import expect_same
 from .sizes import seconds
+from .test_sizes import HALF_HEIGHT
 
 AWKWARD_INTERVALS = ((0, 0), (0, 1), (1, 0), (1, 0xFFFFFFFF), (0xFFFFFFFF, 1), (1, 7))
 # A driver may keep an interval in units of its own, such as USB's 100 ns.
 TOLERANCE = 1e-3
-TIMED_FRAMES, WAITING_FRAMES = 24, 8
-MARGIN = 3
-"""A driver that gives each field its own buffer is twice as fast as its interval."""
+FIRST_FRAMES, TIMED_FRAMES, WAITING_FRAMES = 4, 80, 8
+MARGIN = 1.5
+"""Half-way to twice the rate."""
 CLOCKED = QUEUES.capture.video.not_m2m.where(
     lambda device, _: device.info.role == "video-capture" and not device.entry.feeder,
     "its frames come as something else supplies them",
@@ -156,18 +157,23 @@ def test_listed_intervals_are_granted(bench: Bench) -> None:
 
 @checks("parm.actual", each=CLOCKED)
 def test_frames_are_no_faster_than_reported(bench: Bench) -> None:
-    """Catches a rate that is reported in place of the interval, such as 30/1 for 1/30."""
+    """Catches a rate that is reported in place of the interval, and frames at the field rate."""
     answer = get_parameters(bench)
     claimed = interval(answer)
     skip_unless(stream_parameters(answer.argument).capability and claimed, "no interval is given")
     bench.warm_up()
     queue = bench.prime(bench.queue())
     # A busy machine, or a camera in low light, only makes this take longer.
-    least = (TIMED_FRAMES - WAITING_FRAMES) * claimed / MARGIN
-    frames: list[Frame] = []
+    shortest = claimed / MARGIN / (2 if picture(queue.format).field in HALF_HEIGHT else 1)
+    least = (TIMED_FRAMES - WAITING_FRAMES) * shortest
     started = time.monotonic()
     queue.start()
 
+    frames = queue.cycle(FIRST_FRAMES)
+    counted = max(frames[-1].sequence - frames[0].sequence, FIRST_FRAMES - 1)
+    if frames[-1].timestamp - frames[0].timestamp >= counted * shortest:
+        return
+    # Late frames may come in a burst, so only a longer run can fail.
     while (took := time.monotonic() - started) < least and len(frames) < TIMED_FRAMES:
         frames += queue.cycle(1)
 

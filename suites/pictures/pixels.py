@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from math import lcm
 from typing import Any, NamedTuple
@@ -23,6 +23,10 @@ _IN_ORDER = (Field.NONE, Field.INTERLACED, Field.INTERLACED_TB, Field.INTERLACED
 
 def is_readable(code: int) -> bool:
     return code in LAYOUTS and bool(LAYOUTS[code].model)
+
+
+def _repeated(unit: bytes, size: int) -> bytes:
+    return (unit * -(-size // len(unit)))[:size]
 
 
 class _Plane(NamedTuple):
@@ -123,6 +127,26 @@ class Picture:
             )
             memories[plane.memory][plane.start : plane.start + len(data)] = data
         self.data, self.is_pattern = [bytes(memory) for memory in memories], True
+        return self
+
+    def roughen(self, components: str, texture: Callable[[int], bytes]) -> Picture:
+        """Flips bits in these components, by a texture that is made for a plane's stride.
+
+        Only the lower five of a sample's upper eight bits change, so its colour stays.
+        """
+        memories = [bytearray(data) for data in self.data]
+        for plane in self._planes:
+            samples = (each for name in components for each in plane.group.samples.get(name, ()))
+            word = sum(0x1F << shift + bits - 8 for shift, bits in samples if bits >= 8)
+            size = plane.stride * (self.rect.height // plane.down)
+            line = _repeated(word.to_bytes(plane.size, plane.group.order), plane.stride)
+            memory, span = memories[plane.memory], slice(plane.start, plane.start + size)
+            old, mask, flips = (
+                int.from_bytes(_repeated(each, size), "little")
+                for each in (bytes(memory[span]), line, texture(plane.stride))
+            )
+            memory[span] = (old ^ flips & mask).to_bytes(size, "little")
+        self.data, self._known = [bytes(memory) for memory in memories], {}
         return self
 
     def _line(self, plane: _Plane, cells: Sequence[Colour], parity: int, width: int) -> bytes:

@@ -1,12 +1,27 @@
 """The crop rectangle ends up in the compose rectangle, scaled to fill it."""
 
-from v4l2probe import Bench, Queue, checks, ioctls, skip_unless, structs, under, untested_unless
+from collections.abc import Callable
+
+from v4l2probe import (
+    Bench,
+    Only,
+    Queue,
+    checks,
+    fourcc,
+    ioctls,
+    skip_unless,
+    structs,
+    under,
+    untested_unless,
+)
 from v4l2probe.constants import SelTarget
 from v4l2probe.raw import size_of
 
 from ..formats.configurations import find_connector
+from ..formats.layouts import LAYOUTS, Layout
 from ..formats.rectangles import Rect
 from ..formats.requests import changed, code_of
+from .choice import arrangement, faithful_first, one_of_each, starts_quickly
 from .comparison import Expected, Stage
 from .painted import Converter, Painted, source_for
 from .sources import KNOWN, PROCESSED, Source
@@ -14,6 +29,7 @@ from .trials import Trials, expect_undone
 
 POINTS = 96
 """More than for a format, so that some lie close to an edge of colour."""
+_FIXED = "no rectangle can be set"
 _ALIGNMENT = 8
 _TARGETS = (SelTarget.CROP, SelTarget.COMPOSE)
 _SIZES = {"shrunk": (2 / 3, 1 / 2), "enlarged": (4 / 3, 3 / 2)}
@@ -49,23 +65,26 @@ def window(source: Source) -> Stage:
     return Stage(crop, source.in_buffer(source.capture))
 
 
-@checks("picture.rectangles", "picture.undone", each=PROCESSED)
-def test_rectangles_select_the_picture(bench: Bench) -> None:
-    """Catches a rectangle whose size is applied and whose offset is not, or only in one plane."""
-    source, trials = source_for(bench), Trials(bench)
+def source_with_rectangles(bench: Bench) -> Source:
+    source = source_for(bench)
     if source.virtual and not isinstance(source, Painted):
         # On hardware, another input is another source, which the lever does not reach.
         find_connector(bench, lambda: rectangles(source))
         source.capture.refresh_format()
-    skip_unless(next(source.plain_routes(), None), "no format can be both written and read")
+    return source
+
+
+def try_rectangles(source: Source, trials: Trials, route: str, *, undone: bool = False) -> None:
+    """In the formats that are set."""
+    bench = source.bench
     usual = rectangles(source)
     settable = [each for each, rect in usual.items() if place(*each, rect)]
-    skip_unless(settable, "no rectangle can be set")
+    skip_unless(settable, _FIXED)
     formats = [(queue, changed(queue.format)) for queue in source.queues]
     plain, first = source.shot(), window(source)
 
     for queue, target in settable:
-        with under("picture.rectangles"), trials.of(target.name):
+        with under("picture.rectangles"), trials.of(name := f"{target.name} in {route}"):
             try:
                 place(queue, target, part_of(usual[queue, target]))
                 granted = source.rectangle(queue, target)
@@ -76,7 +95,7 @@ def test_rectangles_select_the_picture(bench: Bench) -> None:
                     stages = [Stage(first.target, first.source), window(source)]
                     label = "that part of the frame from before"
                     expected = Expected(plain, stages, source.accuracy, label, POINTS)
-                expected.judge(bench, source.shot(), f"the frame with {target.name} {granted}")
+                expected.judge(bench, source.shot(), f"the frame with {name}, {granted},")
             finally:
                 # A rectangle may have changed the format, and the other rectangle.
                 for each, data_format in formats:
@@ -85,9 +104,49 @@ def test_rectangles_select_the_picture(bench: Bench) -> None:
                 for (owner, which), rect in [*usual.items()] * 2:
                     place(owner, which, rect)
 
-    if trials.judged and rectangles(source) == usual:
+    if undone and trials.judged and rectangles(source) == usual:
         expect_undone(source, plain, source.shot(), "rectangles")
-    trials.account("no rectangle can be set")
+
+
+def try_arrangements(source: Source, trials: Trials, suits: Callable[[Layout], object]) -> None:
+    """In one format of each arrangement of planes that suits."""
+    codes = [code for code in source.codes(source.capture) if suits(LAYOUTS[code])]
+    for code in one_of_each(faithful_first(codes), arrangement):
+        with trials.of(name := fourcc.decode(code), judges=False):
+            if isinstance(source, Painted):
+                untested_unless(code in source.codes(source.output), "the output lacks it")
+                source.carry(code, code)
+            else:
+                source.choose(source.capture, code)
+            try_rectangles(source, trials, name)
+
+
+@checks("picture.rectangles", "picture.undone", each=PROCESSED)
+def test_rectangles_select_the_picture(bench: Bench) -> None:
+    """Catches a rectangle whose size is applied and whose offset is not, or only in one plane."""
+    source, trials = source_with_rectangles(bench), Trials(bench)
+    route = next(source.plain_routes(), "")
+    skip_unless(route, "no format can be both written and read")
+
+    try_rectangles(source, trials, route, undone=True)
+    if starts_quickly(bench.device, bench.variant):
+        try_arrangements(source, trials, _is_420)
+
+    trials.account(_FIXED)
+
+
+@checks("picture.rectangles", each=PROCESSED, only=Only.THOROUGH)
+def test_rectangles_in_every_arrangement(bench: Bench) -> None:
+    """Catches an offset or a step that leaves out how much smaller a chroma plane is."""
+    source, trials = source_with_rectangles(bench), Trials(bench)
+
+    try_arrangements(source, trials, lambda layout: layout.chroma_planes)
+
+    trials.account("no planar format, or no rectangle that can be set")
+
+
+def _is_420(layout: Layout) -> bool:
+    return layout.chroma_planes == 1 and layout.down == 2 and not layout.separate
 
 
 @checks("picture.rectangles", each=KNOWN.m2m)

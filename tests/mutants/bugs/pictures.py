@@ -88,9 +88,9 @@ control(LEVELS, "default_is_not_written", Cid.HUE, lambda c, _: None if c.value 
 control("picture.alpha_is_that_of_the_control", "stored_only", Cid.ALPHA_COMPONENT, lambda *_: 0)
 
 
-def offset_is_dropped(target, member, **where):
+def offset_is_dropped(target, member, check=RECTANGLES, **where):
     @mutant(
-        RECTANGLES, ioctls.S_SELECTION, ioctls.G_SELECTION,
+        check, ioctls.S_SELECTION, ioctls.G_SELECTION,
         name=f"{target.name.lower()}_{member}_is_dropped", **where,
     )  # fmt: skip
     def tamper(call):

@@ -16,6 +16,9 @@ clauses:
       Where the standard of a coded format fixes every sample, the capture buffers hold those
       samples, laid out as the capture format says.
     convention: true
+  decoder.bytestream: >-
+    If a format is flagged CONTINUOUS_BYTESTREAM, its stream may be cut into buffers anywhere, and
+    gives the same pictures.
   decoder.commit: While either queue has buffers, a change of the output format gives EBUSY.
   decoder.drain: >-
     After STOP, every frame queued before it is decoded and every output buffer comes back. The

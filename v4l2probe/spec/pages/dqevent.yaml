@@ -12,6 +12,9 @@ clauses:
       CH_VALUE comes once for a change of the value, and not for a call that leaves it as it is, unless
       the control is flagged EXECUTE_ON_WRITE.
     severity: minor
+  event.true-changes:
+    text: An event has CH_FLAGS, CH_RANGE or CH_DIMENSIONS only if that part of its control changed.
+    severity: minor
 untestable:
   - text: VSYNC and FRAME_SYNC come at the vertical sync and at the start of a frame.
     why: Nothing else tells an application when those are.

@@ -3,6 +3,12 @@ page: v4l/dev-encoder
 clauses:
   encoder.coded-size: The width and height of the capture format are the encoder's, and S_FMT ignores them.
   encoder.crop: Setting the output format resets the crop, its default and its bounds to the whole frame.
+  encoder.quality: >-
+    With no rate control, a picture takes more bytes at the lowest quantizer, or the highest JPEG
+    quality, than at the other end of that control's range.
+  encoder.key-frames:
+    text: Of any GOP_SIZE frames in a row, one is a key frame.
+    convention: true
   encoder.commit: While either queue has buffers, a change of the capture format gives EBUSY.
   encoder.start-keeps-buffers:
     text: >-

@@ -6,9 +6,9 @@ clauses:
     members.
   dv-timings.selects: S_DV_TIMINGS takes listed timings, and G_DV_TIMINGS then gives them.
   dv-timings.refuses: >-
-    S_DV_TIMINGS refuses timings that are blank, of an unknown type or beyond the capabilities, and
-    keeps the current ones. The page says EINVAL; ERANGE, which most receivers give, is accepted
-    too.
+    S_DV_TIMINGS refuses timings that are blank, of an unknown type, beyond the capabilities or too
+    long for 32 bits, and keeps the current ones. The page says EINVAL; ERANGE, which most receivers
+    give, is accepted too.
   dv-timings.enodata: >-
     On an input or output without DV timings, the calls about them give ENODATA, unless no connector
     has any and they are not implemented.

@@ -14,6 +14,14 @@ clauses:
       A capture buffer has exactly the timestamp of the output buffer that it came from, and is
       flagged so. The codec pages state this, and applications expect it of every such device.
     convention: true
+  m2m.marks-copied:
+    text: >-
+      A converter's capture buffer has the timestamp source, the timecode and the frame type of the
+      output buffer that it came from. The page on buffers states the first.
+    convention: true
+  m2m.controls-in-job:
+    text: A control that is set while a frame is being processed is taken or refused, and work goes on.
+    convention: true
   m2m.capture-follows-output: >-
     As the pages of the stateful encoder and decoder state, a new size on the output queue changes
     that of the capture queue at once.

@@ -1,0 +1,136 @@
+"""Bugs of the kinds that the kernel's log of fixes shows."""
+
+import mmap
+from errno import EIO, ENOENT
+from select import POLLOUT
+
+from tests.mutants.mutant import alters, mutant
+from v4l2probe.constants import BufCap, BufFlag, BufType, Cid, CtrlChange, SelTarget
+from v4l2probe.raw import picture
+from v4l2probe.uapi import ioctls
+
+from .codecs import CAPTURE, DECODER, ENCODER, OUTPUT, gave_product
+from .pictures import control, instead, misprogrammed, offset_is_dropped
+
+LARGE = 100_000
+
+alters(
+    "event.new_value_claims_no_other_change", "flags_always_change", ioctls.DQEVENT,
+    {"u.ctrl.changes": lambda changes: changes | CtrlChange.FLAGS},
+)  # fmt: skip
+
+
+@mutant("create-bufs.zero_tells_what_one_does", ioctls.CREATE_BUFS)
+def zero_returns_before_the_capabilities(call):
+    if call.real() == 0 and not call.argument.count:
+        call.argument.capabilities &= ~BufCap.SUPPORTS_MAX_NUM_BUFFERS & ~BufCap.SUPPORTS_DMABUF
+
+
+@mutant("format.earlier_format_leaves_no_trace", ioctls.S_FMT, on="vim2m")
+def width_only_grows(call):
+    pix = picture(call.argument)
+    pix.width = call.memo["width"] = min(max(pix.width, call.memo.get("width", 0)), 640)
+
+
+@mutant("parm.frames_are_no_faster_than_reported", ioctls.G_PARM, on="testcam")
+def frames_come_three_times_as_fast(call):
+    if call.real() == 0:
+        call.argument.parm.capture.timeperframe.numerator *= 3
+
+
+@mutant("dv-timings.input_refusal", ioctls.S_DV_TIMINGS)
+def blanking_is_not_looked_at(call):
+    return 0 if call.argument.bt.vfrontporch >> 31 else None
+
+
+@mutant("buffer.no_switch_outgrows_the_buffers", ioctls.S_CTRL, ioctls.G_FMT)
+def flip_resets_the_format(call):
+    if call.request is ioctls.S_CTRL:
+        call.memo["reset"] = call.argument.id == Cid.VFLIP and call.argument.value
+    elif call.real() == 0 and call.memo.get("reset"):
+        call.argument.fmt.pix.sizeimage *= 4
+
+
+@mutant("open.video_and_data_stop_apart", ioctls.STREAMOFF, ioctls.DQBUF, on="vivid-meta-capture")
+def video_stops_with_the_data(call):
+    if call.request is ioctls.STREAMOFF:
+        call.memo["stopped"] = True
+    elif call.memo.get("stopped") and call.argument.type == BufType.VIDEO_CAPTURE:
+        return -EIO
+    return None
+
+
+@mutant("m2m.products_carry_their_frames_marks", ioctls.DQBUF, on="vim2m")
+def flags_are_never_cleared(call):
+    if gave_product(call):
+        call.argument.flags |= call.memo.get(call.argument.index, 0)
+        call.memo[call.argument.index] = call.argument.flags & BufFlag.TIMECODE
+
+
+@mutant("buffer.codec_counts_its_frames", ioctls.DQBUF, on=ENCODER)
+def count_outlasts_the_stream(call):
+    if gave_product(call):
+        call.argument.sequence = call.memo["count"] = call.memo.get("count", -1) + 1
+
+
+@mutant("m2m.controls_change_in_mid_job", ioctls.S_CTRL, ioctls.DQBUF, on="vim2m")
+def flip_aborts_the_job(call):
+    if call.request is ioctls.S_CTRL:
+        call.memo["aborted"] = call.memo.get("aborted") or call.argument.id == Cid.HFLIP
+        return None
+    return -EIO if call.memo.get("aborted") else None
+
+
+@mutant("poll.output_is_ready_after_a_drain", ioctls.DQBUF, "poll", on=ENCODER)
+def last_buffer_hides_the_output(call):
+    if gave_product(call) and call.argument.flags & BufFlag.LAST:
+        call.memo["last"] = True
+    return call.real() & ~POLLOUT if call.name == "poll" and call.memo.get("last") else None
+
+
+@mutant("decoder.expected_format_is_announced", ioctls.DQEVENT, on=DECODER)
+def same_size_is_no_change(call):
+    call.real()
+    return -ENOENT
+
+
+@mutant("decoder.stream_may_be_cut_anywhere", ioctls.QBUF, on=DECODER)
+def start_of_a_header_is_dropped(call):
+    if call.argument.type == OUTPUT and call.fd != call.bench.node.fd:
+        call.memo.setdefault("first", call.argument.bytesused)
+        if call.argument.bytesused == call.memo["first"] + 2:
+            call.argument.bytesused -= 2
+
+
+control(
+    "encoder.key_frames_follow_the_gop_size", "stored_only", Cid.MPEG_VIDEO_GOP_SIZE,
+    lambda *_: 0, on=ENCODER,
+)  # fmt: skip
+control(
+    "encoder.best_quality_takes_more_bytes", "backwards", Cid.FWHT_I_FRAME_QP,
+    lambda c, _: setattr(c, "value", 32 - c.value), on=ENCODER,
+)  # fmt: skip
+misprogrammed(
+    "picture.encoded_picture_decodes_to_itself", "decoded_in_the_first_order", "pixelformat",
+    instead("YV12", "YU12"), CAPTURE, on=ENCODER,
+)  # fmt: skip
+
+
+@mutant("picture.noise_survives_coding", ioctls.DQBUF, on=ENCODER)
+def large_frame_loses_its_end(call):
+    is_coded = (
+        gave_product(call) and not call.ioctl(ioctls.G_FMT, type=CAPTURE).fmt.pix.bytesperline
+    )
+    if is_coded and call.argument.bytesused > LARGE:
+        length, offset = call.argument.length, call.argument.m.offset
+        with mmap.mmap(call.fd, length, offset=offset) as memory:
+            memory[LARGE : call.argument.bytesused] = bytes(call.argument.bytesused - LARGE)
+
+
+@mutant("picture.cropped_frames_survive_coding", ioctls.G_SELECTION, on=ENCODER)
+def offset_is_reported_and_not_applied(call):
+    if call.real() == 0 and call.argument.target == SelTarget.CROP:
+        call.argument.r.left, call.argument.r.top = 52, 52
+
+
+offset_is_dropped(SelTarget.COMPOSE, "top", check="picture.rectangles_in_every_arrangement")
