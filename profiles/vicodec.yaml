@@ -71,6 +71,11 @@ known:
     seen: the decoder went back to another format
     reason: enum_fmt() narrows the list to the stream's sampling only while the capture queue streams,
       which is after the choice. job_ready() takes any other sampling for a change of the source.
+  - check: picture.noise_survives_coding
+    device: vicodec-encoder
+    seen: AR24 through FWHT differs from the chart
+    reason: decode_plane() copies a plane that was left uncompressed with memcpy(), and ignores the
+      step between the samples of a packed or interleaved format.
   - &early-completion
     check: request.stop_completes_requests
     device: vicodec-stateless

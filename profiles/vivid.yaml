@@ -179,11 +179,13 @@ known:
     seen: "S_FMT of a stride on output 1"
     reason: With buffers allocated on an HDMI output, vivid_s_fmt_vid_out() does not compare bytesperline.
       It returns the new stride as granted, and keeps the old one.
-  - check: selection.earlier_rectangle_leaves_no_trace
+  - &crop-grows
+    check: selection.earlier_rectangle_leaves_no_trace
     device: vivid-*output
     seen: after COMPOSE was set to
     reason: vivid_vid_out_s_selection() enlarges the crop rectangle to what the scaler needs for the
       compose rectangle, and does not move it back inside the image.
+  - {<<: *crop-grows, check: selection.rectangles_on_other_connectors}
   - check: selection.bounds_in_the_buffer_are_the_image
     device: vivid-*
     seen: _BOUNDS is 16384x8640

@@ -67,7 +67,7 @@ def expect_zeroed(answer: Answer, within: str = "") -> None:
     owner = answer.argument
     for step in filter(None, within.split(".")):
         owner = getattr(owner, step)
-    if not (reserved := _reserved_bits(type(owner))):
+    if not (reserved := _reserved_bits(owner.__class__)):
         raise TypeError(f"{type(owner).__name__} has no reserved member")
     if not int.from_bytes(bytes(owner), "little") & reserved:
         return

@@ -6,12 +6,14 @@ from typing import Any
 
 from v4l2probe import (
     NODES, Bench, Buffer, Node, State, checks, expect, expect_errno, expect_events, expect_member,
-    ioctls, separately, skip_unless, untested_unless,
+    fourcc, ioctls, separately, skip_unless, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufFlag, Cid
+from v4l2probe.m2m import stands_alone
 
 from ..controls.choice import is_adjustable, writable, writing
 from ..controls.values import another
+from ..formats.requests import code_of
 from .contexts import ENCODERS, M2M, of_video, running
 from .drain import restart_capture
 from .test_encoder import FRAME_TYPES
@@ -25,6 +27,8 @@ MARKS = (
 COPIED = FRAME_TYPES | BufFlag.TIMECODE | BufFlag.TSTAMP_SRC_MASK
 TIMECODE_25FPS = 2
 MOST_CONTROLS, GOP = 8, 3
+WITHOUT_HEADERS = ("FWHT", "VP80")
+"""Each of their key frames stands alone."""
 
 
 @checks("m2m.marks-copied", each=CONVERTERS)
@@ -110,13 +114,17 @@ def test_key_frames_follow_the_gop_size(bench: Bench, node: Node) -> None:
     skip_unless(granted and granted.value == GOP, f"no GOP_SIZE of {GOP}")
     node.attempt(ioctls.S_CTRL, id=Cid.MPEG_VIDEO_B_FRAMES, value=0)
     context = running(bench)
+    context.keeps_data, name = True, fourcc.decode(code_of(context.capture.format))
 
     context.send(GOP + 1)
     context.drain()
 
     kinds = dict.fromkeys(context.sent, 0)
     for product in (each for each in context.products if each.stamp in kinds):
-        kinds[product.stamp] |= product.frame.flags & FRAME_TYPES
+        kind = product.frame.flags & FRAME_TYPES
+        if not kind and name in WITHOUT_HEADERS:
+            kind = BufFlag.KEYFRAME if stands_alone(name, product.data) else BufFlag.PFRAME
+        kinds[product.stamp] |= kind
     untested_unless(all(kinds.values()), "not every frame is flagged with its type")
     later = list(kinds.values())[1:]
     seen = f"with a GOP_SIZE of {GOP}, none of the {GOP} frames after the first is a key frame"

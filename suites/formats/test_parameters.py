@@ -2,12 +2,13 @@
 
 import time
 from errno import EINVAL, ENOTTY
+from itertools import pairwise
 from math import isclose
 from typing import Any
 
 from v4l2probe import (
-    QUEUES, Answer, Bench, Cap, Failed, Node, checks, expect, expect_errno, expect_member, ioctls,
-    separately, skip_unless, syscalls, under, untested_unless,
+    QUEUES, Answer, Bench, Cap, Failed, Frame, Node, checks, expect, expect_errno, expect_member,
+    ioctls, separately, skip_unless, syscalls, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import V4L2_MODE_HIGHQUALITY, FrmivalType, ParmCap
 from v4l2probe.raw import argument_for, picture, stream_parameters
@@ -155,6 +156,12 @@ def test_listed_intervals_are_granted(bench: Bench) -> None:
                 raise Failed(f"{syscalls.describe(answer)} gives {interval(answer):.6g} s")
 
 
+def made(frames: list[Frame]) -> int:
+    """With those that a slow reader lost, if the sequence numbers are seen to count frames."""
+    counts = any(b.sequence - a.sequence == 1 for a, b in pairwise(frames))
+    return max(len(frames), (frames[-1].sequence - frames[0].sequence + 1) * counts)
+
+
 @checks("parm.actual", each=CLOCKED)
 def test_frames_are_no_faster_than_reported(bench: Bench) -> None:
     """Catches a rate that is reported in place of the interval, and frames at the field rate."""
@@ -174,9 +181,11 @@ def test_frames_are_no_faster_than_reported(bench: Bench) -> None:
     if frames[-1].timestamp - frames[0].timestamp >= counted * shortest:
         return
     # Late frames may come in a burst, so only a longer run can fail.
-    while (took := time.monotonic() - started) < least and len(frames) < TIMED_FRAMES:
+    while (took := time.monotonic() - started) < least and made(frames) < TIMED_FRAMES:
         frames += queue.cycle(1)
 
     untested_unless(took >= least or not any(f.is_error for f in frames), "frames were damaged")
-    seen = f"G_PARM reports {claimed:.6g} s for a frame, but {len(frames)} came in {took:.3f} s"
+    seen = (
+        f"G_PARM reports {claimed:.6g} s for a frame, but {made(frames)} were made in {took:.3f} s"
+    )
     expect(took >= least, seen)

@@ -144,8 +144,14 @@ def decode(bench: Bench, path: str, coded: Coded, wish: int) -> tuple[Picture, R
         untested_unless(codes := faithful_first(source.codes(capture)), "no format can be read")
         source.choose(capture, codes[0])
     context.set_up_capture()
-    context.flow(len(clip.chunks))
+    if bench.device.entry.virtual:
+        # Each further frame would cost processor time.
+        context.send(len(clip.chunks) - len(context.sent))
+        context.drain()
+    else:
+        context.flow(len(clip.chunks))
     good = [product.frame for product in context.products if not product.frame.is_error]
+    expect(len(good) >= len(clip.chunks), "the decoder gives no picture, or flags it as an error")
     seen = Picture(capture.format, good[len(clip.chunks) - 1].planes)
     seen.is_pattern = True
     shown = source.rectangle(capture, SelTarget.COMPOSE) or Rect(0, 0, *size_of(capture.format))

@@ -3,17 +3,8 @@
 from collections.abc import Callable
 
 from v4l2probe import (
-    Bench,
-    Only,
-    Queue,
-    checks,
-    fourcc,
-    ioctls,
-    skip_unless,
-    structs,
-    under,
-    untested_unless,
-)
+    Bench, Only, Queue, checks, fourcc, ioctls, skip_unless, structs, under, untested_unless,
+)  # fmt: skip
 from v4l2probe.constants import SelTarget
 from v4l2probe.raw import size_of
 

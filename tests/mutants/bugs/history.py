@@ -51,7 +51,7 @@ def flip_resets_the_format(call):
         call.argument.fmt.pix.sizeimage *= 4
 
 
-@mutant("open.video_and_data_stop_apart", ioctls.STREAMOFF, ioctls.DQBUF, on="vivid-meta-capture")
+@mutant("open.video_and_data_stop_apart", ioctls.STREAMOFF, ioctls.DQBUF, on="vivid-vbi-capture")
 def video_stops_with_the_data(call):
     if call.request is ioctls.STREAMOFF:
         call.memo["stopped"] = True
