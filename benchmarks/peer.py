@@ -3,7 +3,8 @@
 Run it from the root of a checkout: `python -m benchmarks.peer`. Each tool checks a vivid webcam, a
 vivid output and vim2m in its usual way: the peer with a command for each, v4l2probe with one for
 all three. Times run from the start of a command to its end, reports included. The modules are
-loaded afresh for each measurement, because the peer leaves them changed.
+loaded afresh for each measurement, because the peer leaves them changed. Other checkouts that are
+named take their turns in the same guest.
 """
 
 from __future__ import annotations
@@ -22,6 +23,7 @@ from statistics import median
 from typing import Any
 
 from benchmarks.guest import INSIDE, hand_in, measure
+from v4l2probe import shipped, vm
 
 NODES = ("/dev/video0", "/dev/video1", "/dev/video2")
 CORE = ("--clause", "stream*", "--clause", "read.*")
@@ -73,16 +75,19 @@ def ours(nodes: list[str] | tuple[str, ...], *options: str) -> dict[str, float]:
     return {**found, "checks": sum(1 for result in results if result["duration"])}
 
 
-def one_round(peer: str) -> dict[str, dict[str, float]]:
+def one_round(peer: str, others: list[str]) -> dict[str, dict[str, float]]:
     three = ("vivid node_types=0x101", "vim2m")
     reload_modules(*three)
     # Its last test disconnects vivid, which is back when the command has ended.
     each = [timed(peer, "-s", "-d", node) for node in NODES]
     found = {"peer": {key: sum(one[key] for one in each) for key in ("seconds", "processor")}}
     found["peer"]["megabytes"] = max(one["megabytes"] for one in each)
-    for name, options in zip(TARGETS, (CORE, ()), strict=True):
-        reload_modules(*three)
-        found[name] = ours(NODES, *options)
+    for checkout in [*others, ""]:
+        # `python -m` looks here first.
+        os.chdir(checkout or shipped.PACKAGE.parent)
+        for name, options in zip(TARGETS, (CORE, ()), strict=True):
+            reload_modules(*three)
+            found[f"{name} of {checkout}" if checkout else name] = ours(NODES, *options)
     return found
 
 
@@ -108,7 +113,11 @@ def show(findings: dict[str, Any]) -> bool:
         target = f" (target {TARGETS[name]})" if name in TARGETS else ""
         print(f"{name}: {ratio:.2f} of the peer's time{target}")
         print("   ", ", ".join(f"{key} {value:.1f}" for key, value in figures.items()))
-        met &= ratio <= TARGETS.get(name, 1) and figures["megabytes"] < MOST_MEGABYTES
+        if name in TARGETS:
+            met &= ratio <= TARGETS[name] and figures["megabytes"] < MOST_MEGABYTES
+        elif own := middle.get(name.partition(" of ")[0]) if name != "peer" else None:
+            wall, busy = (own[key] / figures[key] for key in ("seconds", "processor"))
+            print(f"    this checkout takes {wall:.2f} of that time, and {busy:.2f} of that work")
     one, many = (figures["seconds"] for figures in findings["scaling"])
     print(f"{MANY} times the devices: {many / one:.1f} times the time ({one:.1f} s, {many:.1f} s)")
     return met and many <= MANY * one
@@ -116,14 +125,19 @@ def show(findings: dict[str, Any]) -> bool:
 
 def main() -> int:
     if sys.argv[1:2] == [INSIDE]:
-        peer, count = sys.argv[2:]
-        hand_in({"rounds": [one_round(peer) for _ in range(int(count))], "scaling": scaling()})
+        peer, count, *others = sys.argv[2:]
+        rounds = [one_round(peer, others) for _ in range(int(count))]
+        hand_in({"rounds": rounds, "scaling": scaling()})
         return 0
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("others", nargs="*", type=Path, metavar="CHECKOUT")
     parser.add_argument("--rounds", type=int, default=5)
-    count = str(parser.parse_args().rounds)
+    args = parser.parse_args()
+    others = [str(other.resolve()) for other in args.others]
+    vm.byte_compile([Path(root, name) for root in others for name in ("v4l2probe", "suites")])
     peer = shutil.which("v4l2-compliance") or sys.exit("Install v4l-utils for v4l2-compliance.")
-    return 0 if show(measure("benchmarks.peer", "6.1", ["vivid", "vim2m"], [peer, count])) else 1
+    arguments = [peer, str(args.rounds), *others]
+    return 0 if show(measure("benchmarks.peer", "6.1", ["vivid", "vim2m"], arguments)) else 1
 
 
 if __name__ == "__main__":
