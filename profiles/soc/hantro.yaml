@@ -21,10 +21,15 @@ known:
     seen: is not inside the image
     reason: vidioc_g_selection() in hantro_v4l2.c gives the capture format's size as the crop rectangle,
       and hantro_set_fmt_out() leaves that as it was when the image shrinks.
-  - check: framesizes.sizes_are_listed
+  - check: framesizes.sizes_are_listed.capture-mplane
+    device: hantro-decoder
     seen: gave ENOTTY; expected EINVAL
-    reason: vidioc_enum_framesizes() in hantro_v4l2.c returns ENOTTY for raw formats, though
+    reason: &raw-sizes vidioc_enum_framesizes() in hantro_v4l2.c returns ENOTTY for raw formats, though
       it lists the sizes of coded ones.
+  - check: framesizes.sizes_are_listed.output-mplane
+    device: hantro-encoder
+    seen: gave ENOTTY; expected EINVAL
+    reason: *raw-sizes
   - check: format.setting_gives_what_was_tried.capture-mplane
     device: hantro-encoder
     seen: fmt.pix_mp.colorspace 7
@@ -36,7 +41,7 @@ known:
     reason: hantro_set_fmt_out() in hantro_v4l2.c resets the raw format, which copies the default
       colorspace over the one that S_FMT is about to return.
   - check: format.awkward_request_is_adjusted
-    seen: to compressed data
+    seen: gives bytesperline 64 to compressed data
     reason: hantro_try_fmt() in hantro_v4l2.c leaves a coded format's bytesperline as it was given.
   - check: stateless.request_takes_one_buffer
     device: hantro-decoder

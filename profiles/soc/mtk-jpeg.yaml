@@ -25,15 +25,16 @@ known:
     seen: field is 0
     reason: *metadata
   - check: format.setting_gives_what_was_tried
-    seen: fmt.pix_mp.colorspace 8
+    seen: gives fmt.pix_mp.colorspace 8, but S_FMT gave 0
     reason: mtk_jpeg_s_fmt_mplane() in mtk_jpeg_core.c stores sRGB, but returns the colorimetry that it
       was given.
   - check: format.awkward_request_is_adjusted.output-mplane
     device: mtk-jpeg-encoder
-    seen: plane_fmt[0].sizeimage is
+    seen: plane_fmt[0].sizeimage is 4294705154
     reason: mtk_jpeg_try_fmt_mplane() in mtk_jpeg_core.c works out sizeimage in 32 bits, which overflow
       at the 65535x65535 that it grants.
-  - check: format.planar_sizes_are_rounded
+  - check: format.planar_sizes_are_rounded.capture-mplane
+    device: mtk-jpeg-decoder
     seen: expected a width that is a multiple of 2
     reason: mtk_jpeg_try_fmt_mplane() in mtk_jpeg_core.c gives round_up() a format's h_align of 5, which
       is an exponent and no power of two.

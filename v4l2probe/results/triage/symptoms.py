@@ -43,6 +43,10 @@ _MEMBER = re.compile(
     rf"{_CALL}[^;:]*: (?P<path>[\w.\[\]]+)(?: & (?P<mask>{_NUMBER}))? is (?P<found>{_NUMBER}); "
     rf"expected (?P<relation>{'|'.join(_RELATIONS)})(?P<value>{_NUMBER})$"
 )
+_RESERVED = re.compile(
+    rf"(?P<name>\w+)(?:\([^()]*\)[^;:]*:| leaves) (?:[\w\[\]]+\.)*reserved[\w\[\]]* (?:is|at) "
+    rf"(?P<found>{_NUMBER}); expected 0$"
+)
 _SUBJECT = re.compile(r"\bid=[\w|]+|\b(?:CROP|COMPOSE|NATIVE)\w*")
 _WHERE = re.compile(r"^(?:pad \d+[^:()]*: |\w+ \d+x\d+: )")
 """The pad or the mode that a check had come to."""
@@ -119,7 +123,15 @@ def _of_wanted(call: Call, wanted: Wanted) -> Symptom | None:
     return _of_member(call.text, found, wanted)
 
 
+def _is_kernel_data(value: int) -> bool:
+    """Checks fill a reserved member with one byte, and a small number may be the driver's own."""
+    return value > 0xFFFF and len(set(value.to_bytes(-(-value.bit_length() // 8), "little"))) > 1
+
+
 def _of_sentence(text: str) -> Symptom | None:
+    if (found := _RESERVED.search(text)) and _is_kernel_data(int(found["found"], 0)):
+        name = found["name"].removeprefix("VIDIOC_")
+        return Symptom(f"{name} gives kernel data in a reserved member", Severity.CRITICAL)
     if found := _ERRNO.search(text):
         names = {"success": "", "an error": "*"}
         wanted = [names.get(name, name) for name in found["wanted"].split(" or ")]
