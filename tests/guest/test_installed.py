@@ -72,6 +72,7 @@ FEATURES = {
     "unknown_fixture": ("error", "no fixture lamp"),
     "breakpoint": ("error", "sandbox"),
     "skipped_subtest": ("fail", "too dark"),
+    "xfail_subtest": ("known", "erratum 11"),
     "options": ("pass", ""),
 }
 

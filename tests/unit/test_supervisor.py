@@ -176,6 +176,8 @@ def run_all(tmp_path, writer, monkeypatch):
             syscalls.read(os.pipe()[0], syscalls.INACCESSIBLE, 7)
         elif word == "die":
             os.kill(os.getpid(), signal.SIGKILL)
+        elif word == "signalled":
+            os.kill(os.getpid(), signal.SIGINT)
         elif word == "long":
             allow(1000)
             time.sleep(0.6)
@@ -225,6 +227,24 @@ def test_what_happens_after_some_passes_is_charged_to_its_own_check(run_all, wor
 
     assert statuses == ["pass", "pass", status, "pass", "pass"]
     assert asked > 1
+
+
+def test_the_verdict_of_a_check_that_got_ctrl_c_is_left_to_the_supervisor(run_all):
+    assert run_all("signalled", "") == (["pass"] * 2, 2)
+
+
+def test_a_report_that_comes_between_two_checks_is_not_the_second_ones(
+    run_all, tmp_path, monkeypatch
+):
+    def end(self, result, **more):
+        if result.id.endswith("first") and result.status is Status.PASS:
+            (tmp_path / "kmsg").write_text(WARNING)
+        write(self, result, **more)
+
+    write = journal.JournalWriter.end
+    monkeypatch.setattr(journal.JournalWriter, "end", end)
+
+    assert run_all("first", "")[0] == ["fail", "pass"]
 
 
 def test_checks_that_pass_give_way_to_a_worker_that_waits(run_all, monkeypatch):

@@ -146,7 +146,8 @@ class KernelLog:
         self._taint_fd = -1
         with suppress(OSError):
             self._taint_fd = os.open(_TAINTED, os.O_RDONLY)
-        self._taint = self._read_taint()
+        self.taint = self._read_taint()
+        """The flags that are no news."""
 
     def earlier(self) -> str:
         """What the kernel still has of its log up to now. Call it before any other reading."""
@@ -186,13 +187,13 @@ class KernelLog:
     def is_quiet(self) -> bool:
         """Whether `reports` would have nothing. This reads none of the log, so a child may ask."""
         unread = self._fd >= 0 and select.select([self._fd], [], [], 0)[0]
-        return not unread and not self._read_taint() & ~self._taint
+        return not unread and not self._read_taint() & ~self.taint
 
     def reports(self) -> tuple[str, list[KernelReport]]:
         """`read`, and the reports in it. A new taint is a report if the log shows none."""
         taint = self._read_taint()
         log = self.read()
-        new, self._taint = taint & ~self._taint, taint
+        new, self.taint = taint & ~self.taint, taint
         if not log and not new:
             return "", []
         if found := find_reports(log):
@@ -210,7 +211,7 @@ class KernelLog:
             found = [KernelReport(signature, log[-_LONGEST:], signature)]
         elif found:
             # A report sets the taint at its end, which may be after we looked.
-            self._taint |= sum(1 << bit for bit in _TAINTS)
+            self.taint |= sum(1 << bit for bit in _TAINTS)
         return log, found
 
     def close(self) -> None:

@@ -39,7 +39,7 @@ _EXIT_TIMEOUT = 2.0
 _DUMP_TIMEOUT = 20.0
 _EVIDENCE, _LONGEST_CALL = b"e", b"l"
 _MOST_EXTENSIONS = 4
-_interruptible = _closing = False
+_interruptible = _closing = _signalled = False
 
 at_exit: dict[str, Callable[[], None]] = {}
 """Called in the sandbox, last first, when it is closed, unless it has hung or died."""
@@ -62,7 +62,14 @@ class Interrupted(BaseException):
 def interruptible(allowed: bool) -> None:
     """Says whether a handler may now be broken off with Interrupted. Clean-up may not."""
     global _interruptible
-    _interruptible = allowed
+    _interruptible = allowed and not _closing
+    if allowed and _closing:
+        raise Interrupted
+
+
+def _note_signal(*_: object) -> None:
+    global _signalled
+    _signalled = True
 
 
 def _interrupt(*_: object) -> None:
@@ -107,7 +114,7 @@ def _serve(handler: Handler, channel: Connection, monitor: Connection, allow: Al
     try:
         # Ctrl-C reaches the parent, which then asks us to stop, exactly once.
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            signal.signal(number, lambda *_: None)
+            signal.signal(number, _note_signal)
         interruptible(False)
         signal.signal(signal.SIGUSR2, _interrupt)
         gc.freeze()
@@ -125,7 +132,8 @@ def _serve(handler: Handler, channel: Connection, monitor: Connection, allow: Al
             except Exception:
                 _send(channel, (None, RuntimeError(traceback.format_exc())))
             interruptible(False)
-    except (EOFError, OSError):
+    except (EOFError, OSError, Interrupted):
+        interruptible(False)
         with ExitStack() as actions:
             for action in at_exit.values():
                 actions.callback(action)
@@ -175,17 +183,16 @@ class Sandbox:
         """Since the request, or since `restart_clock`."""
         return float(time.monotonic() - self._clock.started)
 
-    def restart_clock(self, margin: float) -> bool:
-        """For a handler that goes on to more work, which gets the request's deadline afresh.
+    def may_go_on(self, margin: float) -> bool:
+        """Whether a handler may take on more work. Not after a signal, which may have ended a call.
 
-        False if the sandbox is being closed, or if the time taken or added is past `margin`. The
-        parent may then be acting on the present deadline.
+        Nor if the time taken or added is past `margin`: the parent may be acting on the deadline.
         """
-        clock, now = self._clock, time.monotonic()
-        if _closing or now - clock.started > margin or clock.allowed > margin:
-            return False
-        clock.started, clock.allowed = now, 0
-        return True
+        return not (_closing or _signalled) and max(self.elapsed, self._clock.allowed) <= margin
+
+    def restart_clock(self) -> None:
+        """Gives what the handler does next the request's deadline afresh."""
+        self._clock.started, self._clock.allowed = time.monotonic(), 0
 
     def ask(
         self,
@@ -197,7 +204,7 @@ class Sandbox:
         """Raises Lost, or the handler's SetupError. `extended` is told of a longer deadline."""
         channel, _ = self._channels = self._channels or self._start()
         clock, extension, extensions, counted = self._clock, seconds / 2, 0, 0.0
-        clock.started, clock.allowed = time.monotonic(), 0
+        self.restart_clock()
         try:
             _send(channel, request)
             meanwhile()

@@ -18,7 +18,7 @@ from v4l2probe.engine.context import RunContext
 from v4l2probe.engine.kernel_log import KernelLog, KernelReport
 from v4l2probe.engine.plan import Case
 from v4l2probe.engine.report_forms import Kind
-from v4l2probe.engine.sandbox import Allow, Lost, Sandbox
+from v4l2probe.engine.sandbox import Allow, Lost, Sandbox, interruptible
 from v4l2probe.engine.turns import Turns
 from v4l2probe.results.model import Result, Status
 from v4l2probe.uapi import trace
@@ -75,7 +75,8 @@ class Supervisor:
             name_process()
         kind, subject = request
         if kind == "check":
-            return self._check(*subject, allow)
+            following, in_order, self._log.taint = subject
+            return self._check(following, in_order, allow)
         if kind == "calls":
             return execution.with_calls(subject)
         return execution.recover(next(d for d in self._context.devices if d.name == subject))
@@ -90,22 +91,31 @@ class Supervisor:
         while True:
             trace.start()
             finished = execution.execute(self._runner, case, following, allow, options)
-            duration = round(self._sandbox.elapsed, 3)
             if not (in_order and following and self._goes_on(case, finished, following)):
                 return finished
+            result = finished.result.updated(duration=round(self._sandbox.elapsed, 3))
+            self._writer.end(result, round=case.round)
+            # What came meanwhile must not be charged to the next check.
+            if not self._is_uneventful(case):
+                return finished
+            self._sandbox.restart_clock()
             self._running.value += 1
-            self._writer.end(finished.result.updated(duration=duration), round=case.round)
             case, following = following, self._after(following)
+            # On a board, this waits for the host.
+            interruptible(True)
             self._writer.start(case.key, round=case.round, deadline=_deadline(case))
+
+    def _is_uneventful(self, case: Case) -> bool:
+        margin = min(_UNRECORDED, _deadline(case)) / 2
+        return self._log.is_quiet() and self._sandbox.may_go_on(margin)
 
     def _goes_on(self, case: Case, finished: execution.Finished, following: Case) -> bool:
         return (
             finished.result.status in _UNEVENTFUL
             and following.device is case.device
             and not (finished.stuck or case.check.alone or following.check.alone)
-            and self._log.is_quiet()
             and not self._turns.is_awaited()
-            and self._sandbox.restart_clock(min(_UNRECORDED, _deadline(case)) / 2)
+            and self._is_uneventful(case)
         )
 
     def _after(self, case: Case) -> Case | None:
@@ -262,7 +272,8 @@ class Supervisor:
         if self._awaited is not case:
             # pytest has kept set up what another item needs.
             self._sandbox.close()
-        request = "check", (self._following and self._numbers[self._following], in_order)
+        following = self._following and self._numbers[self._following]
+        request = "check", (following, in_order, self._log.taint)
         result, lost = None, None
         try:
             finished: execution.Finished = self._sandbox.ask(request, _deadline(case), extended)

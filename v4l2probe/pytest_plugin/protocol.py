@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator
+from typing import Any
 
 import pytest
 from _pytest.runner import runtestprotocol
@@ -33,12 +34,7 @@ def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> 
     if not running:
         return None
     # The terminal and xdist hear of the verdict from outside the sandbox.
-    for report in runtestprotocol(item, log=False, nextitem=nextitem):
-        running[0].output = report.sections
-        if hasattr(report, "wasxfail"):
-            running[0].xfail = report.wasxfail or "marked xfail"
-        elif report.outcome == "failed" and not running[0].errors.get(report.when):
-            running[0].phase_ended(report.when, SetupError(str(report.longrepr)))
+    running[0].output = runtestprotocol(item, log=False, nextitem=nextitem)[-1].sections
     return True
 
 
@@ -86,3 +82,16 @@ def _translated(error: BaseException) -> BaseException:
             error.__traceback__ = entry.tb_next
         entry = entry.tb_next
     return error
+
+
+class Marks:
+    """Takes what pytest's `skipping` plugin, if it is loaded, has made of each report."""
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(self, call: pytest.CallInfo[None]) -> Generator[None, Any, Any]:
+        report = yield
+        if hasattr(report, "wasxfail"):
+            running[0].xfail = report.wasxfail or "marked xfail"
+        elif report.failed and not call.excinfo:
+            running[0].phase_ended(call.when, SetupError(str(report.longrepr)))
+        return report

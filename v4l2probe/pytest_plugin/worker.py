@@ -28,6 +28,8 @@ class WorkerPlugin:
     def pytest_configure(self, config: pytest.Config) -> None:
         config.pluginmanager.register(protocol)
         config.pluginmanager.register(fixtures)
+        if config.pluginmanager.has_plugin("skipping"):
+            config.pluginmanager.register(protocol.Marks())
 
     def cases_of(self, check: Check) -> list[Case]:
         if id(check) not in self._cases:

@@ -120,6 +120,13 @@ def test_skipped_subtest(subtests):
 
 
 @feature
+@pytest.mark.xfail(reason="erratum 11", strict=True)
+def test_xfail_subtest(subtests):
+    with subtests.test():
+        expect(False, "too dark")
+
+
+@feature
 def test_options(request, cache, record_property):
     record_property("lens", cache.get("acme/lens", None))
     assert request.config.getoption("--thorough") is False
