@@ -74,7 +74,7 @@ class _Session:
         session.gethookproxy = cache(session.gethookproxy)  # type: ignore[method-assign, assignment]
         if not self._context.job.suites:
             # Only a vendor's check could want PYTEST_CURRENT_TEST, which is set four times an item.
-            runner._update_current_test_var = lambda *_: None  # type: ignore[assignment]
+            runner._update_current_test_var = lambda *_: None
         workers.run(self._context, self.worker.plan.cases, self.worker.run_case, self._log.update)
         return True
 

@@ -78,7 +78,7 @@ def _paths(kind: Any, path: str) -> dict[str, str]:
 
 def _walk(found: Fields, value: Any, path: str, owner: Any, memory: int) -> Fields:
     if isinstance(value, ctypes.Structure):
-        for name, below in _paths(type(value), path).items():  # type: ignore[arg-type]
+        for name, below in _paths(type(value), path).items():
             if type(inner := getattr(value, name)) is int:
                 found[below] = inner
             else:
@@ -89,7 +89,7 @@ def _walk(found: Fields, value: Any, path: str, owner: Any, memory: int) -> Fiel
                 _walk(found, element, f"{path}[{index}]", owner, memory)
     elif isinstance(value, ctypes.Union):
         name = _member_in_use(value, owner, memory)
-        below = _paths(type(value), path)[name]  # type: ignore[arg-type]
+        below = _paths(type(value), path)[name]
         _walk(found, getattr(value, name), below, value, memory)
     elif isinstance(value, bytes):
         found[path] = value.decode("latin-1")
