@@ -147,7 +147,8 @@ def decode(bench: Bench, path: str, coded: Coded, wish: int) -> tuple[Picture, R
     if bench.device.entry.virtual:
         # Each further frame would cost processor time.
         context.send(len(clip.chunks) - len(context.sent))
-        context.drain()
+        output.node.call(ioctls.DECODER_CMD, cmd=STOP)
+        context.finish()
     else:
         context.flow(len(clip.chunks))
     good = [product.frame for product in context.products if not product.frame.is_error]

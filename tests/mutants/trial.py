@@ -8,7 +8,7 @@ from v4l2probe.results import store
 from v4l2probe.results.model import NEXT_OFFENDER, Status
 
 # A driver's own bug may strike the baseline, whose id no profile knows.
-KNOWN = loader.load("vivid").known
+KNOWN = (*loader.load("vivid").known, *loader.load("vicodec").known)
 
 
 def pair_id(bug, role):

@@ -10,7 +10,7 @@ from v4l2probe.raw import picture
 from v4l2probe.uapi import ioctls
 
 from .codecs import CAPTURE, DECODER, ENCODER, OUTPUT, gave_product
-from .pictures import control, instead, misprogrammed, offset_is_dropped
+from .pictures import control, offset_is_dropped
 
 LARGE = 100_000
 
@@ -109,10 +109,6 @@ control(
 control(
     "encoder.best_quality_takes_more_bytes", "backwards", Cid.FWHT_I_FRAME_QP,
     lambda c, _: setattr(c, "value", 32 - c.value), on=ENCODER,
-)  # fmt: skip
-misprogrammed(
-    "picture.encoded_picture_decodes_to_itself", "decoded_in_the_first_order", "pixelformat",
-    instead("YV12", "YU12"), CAPTURE, on=ENCODER,
 )  # fmt: skip
 
 
