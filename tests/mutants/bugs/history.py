@@ -32,10 +32,10 @@ def width_only_grows(call):
     pix.width = call.memo["width"] = min(max(pix.width, call.memo.get("width", 0)), 640)
 
 
-@mutant("parm.frames_are_no_faster_than_reported", ioctls.G_PARM, on="testcam")
-def frames_come_three_times_as_fast(call):
+@mutant("parm.frames_are_no_faster_than_reported", ioctls.G_PARM)
+def frames_come_at_the_field_rate(call):
     if call.real() == 0:
-        call.argument.parm.capture.timeperframe.numerator *= 3
+        call.argument.parm.capture.timeperframe.numerator *= 2
 
 
 @mutant("dv-timings.input_refusal", ioctls.S_DV_TIMINGS)
