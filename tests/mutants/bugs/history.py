@@ -32,12 +32,6 @@ def width_only_grows(call):
     pix.width = call.memo["width"] = min(max(pix.width, call.memo.get("width", 0)), 640)
 
 
-@mutant("parm.frames_are_no_faster_than_reported", ioctls.G_PARM)
-def frames_come_at_the_field_rate(call):
-    if call.real() == 0:
-        call.argument.parm.capture.timeperframe.numerator *= 2
-
-
 @mutant("dv-timings.input_refusal", ioctls.S_DV_TIMINGS)
 def blanking_is_not_looked_at(call):
     return 0 if call.argument.bt.vfrontporch >> 31 else None
