@@ -1,12 +1,9 @@
 """Four-character codes, which name data formats."""
 
-from functools import lru_cache
-
 _BIG_ENDIAN = 1 << 31
 _SUFFIX = "-BE"
 
 
-@lru_cache
 def encode(text: str) -> int:
     """The code that `decode` spells as `text`. Raises ValueError if there is none."""
     if len(text) == 10 and text.startswith("0x"):
