@@ -13,6 +13,7 @@ from ..ioctl_rules import expect_reserved_zeroed
 from .calls import allocate, creation, query, wrong_types
 from .scopes import ENQUEUING
 
+READ_BUFFERS = 4
 LACK = "no VIDIOC_REMOVE_BUFS"
 
 
@@ -89,9 +90,11 @@ def test_queued_buffers_stay(bare_queue: Queue) -> None:
 @checks("remove-bufs.ebusy", each=READERS.video.where(can_remove, LACK))
 def test_refused_during_read(bench: Bench, reader: Reader) -> None:
     """Catches a driver that lets the buffers behind read() be taken away."""
-    reader.read()
+    # A buffer that is partly read is not queued, so only the test for read() protects it.
+    reader.read(max(reader.size // 2, 1))
 
-    # A driver whose read() has no such buffers may say that they do not exist.
-    expect_errno(remove(bench.queue(), 0, 1), EBUSY, EINVAL)
+    for index in range(READ_BUFFERS):
+        # A driver whose read() has no such buffers may say that they do not exist.
+        expect_errno(remove(bench.queue(), index, 1), EBUSY, EINVAL)
 
     reader.read()

@@ -2,11 +2,11 @@
 
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from v4l2probe import Failed, Untested
+from v4l2probe import Failed, Untested, untested_unless
 
 FLOORS = {"VmallocUsed": 4, "SUnreclaim": 64}
 """The least growth in kB that counts as such. Slabs come in pieces of up to 32 kB."""
@@ -14,10 +14,14 @@ GRACE = 0.1
 """What a thread or a file leaves behind is freed after a grace period of RCU."""
 LATE_FREES = 11.0
 """kfree_rcu() may put a free off for five seconds, and CONFIG_RCU_LAZY for ten."""
+_SLABS = Path("/sys/kernel/slab")
+_NO_SLABS = f"needs root, and the counts of objects in {_SLABS}"
 
 
 class Counters:
-    def read(self) -> dict[str, int]:
+    floors: Mapping[str, float] = FLOORS
+
+    def read(self) -> Mapping[str, float]:
         with suppress(OSError):
             # Until root reads this, each processor keeps its share of the counts to itself.
             Path("/proc/sys/vm/stat_refresh").read_bytes()
@@ -37,12 +41,37 @@ class Counters:
     wait, now = staticmethod(time.sleep), staticmethod(time.monotonic)
 
 
+class Slabs(Counters):
+    """The objects in each of kmalloc()'s caches, which are counted one by one."""
+
+    def __init__(self, least_objects: int) -> None:
+        # With RANDOM_KMALLOC_CACHES there are sixteen of each size, and a leak may be in any.
+        self._sizes = {
+            cache.name: int(found[1]) * (1024 if found[2] else 1)
+            for cache in _SLABS.glob("kmalloc-*")
+            if (found := re.fullmatch(r"kmalloc-(?:rnd-\d+-)?(\d+)(k?)", cache.name))
+        }
+        untested_unless(self._sizes, _NO_SLABS)
+        self.floors = {name: least_objects * size / 1024 for name, size in self._sizes.items()}
+
+    def read(self) -> Mapping[str, float]:
+        found = {}
+        try:
+            for name, size in self._sizes.items():
+                # Until then, a slab that a processor holds counts as full.
+                (_SLABS / name / "shrink").write_bytes(b"1")
+                found[name] = int((_SLABS / name / "objects").read_bytes().split()[0]) * size / 1024
+        except (OSError, ValueError, IndexError):
+            raise Untested(_NO_SLABS) from None
+        return found
+
+
 def _growth(counters: Counters, work: Callable[[], None], times: int) -> dict[str, float]:
     """In kB for each time, of the counters that rose by their floor or more for each."""
 
     def risen() -> dict[str, float]:
         rates = {name: (now - before[name]) / times for name, now in counters.read().items()}
-        return {name: rate for name, rate in rates.items() if rate >= FLOORS[name]}
+        return {name: rate for name, rate in rates.items() if rate >= counters.floors[name]}
 
     before = counters.read()
     for _ in range(times):
@@ -57,7 +86,7 @@ def expect_level(
     counters: Counters, work: Callable[[], None], what: str, allow: Callable[[float], None]
 ) -> None:
     """Does the work once, and more often only for as long as a counter grows in step with it."""
-    rates: dict[str, list[float]] = {name: [] for name in FLOORS}
+    rates: dict[str, list[float]] = {name: [] for name in counters.floors}
 
     def grows(times: int) -> bool:
         nonlocal rates
@@ -83,5 +112,6 @@ def expect_level(
         return
     for name, seen in rates.items():
         if 4 * drift[name] < worked[name] - start[name]:
-            raise Failed(f"kernel memory is leaked: {name} grows by {seen[2]:.0f} kB for {what}")
-    raise Untested(f"{' and '.join(rates)} in /proc/meminfo grew while the device was idle, too")
+            size = f"{seen[2]:.0f} kB" if seen[2] >= 4 else f"{1024 * seen[2]:.0f} bytes"
+            raise Failed(f"kernel memory is leaked: {name} grows by {size} for {what}")
+    raise Untested(f"{' and '.join(rates)} grew while the device was idle, too")

@@ -8,7 +8,7 @@ from v4l2probe import (
     skip_unless, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import Field, FrmivalType, FrmsizeType, SelTarget
-from v4l2probe.raw import member_name, picture
+from v4l2probe.raw import member_name, picture, size_of
 
 from ..ioctl_rules import expect_enumeration, expect_reserved_zeroed
 from .configurations import VIDEO, listed_formats, present_format, sample
@@ -77,6 +77,24 @@ def test_sizes_are_listed(bench: Bench, node: Node) -> None:
     with under("framesizes.einval-format"):
         expect_errno(node.attempt(ioctls.ENUM_FRAMESIZES, pixel_format=NO_FORMAT), EINVAL)
     skip_unless(seen, "no sizes are listed")
+
+
+@checks("framesizes.offered", each=VIDEO.capture.in_role("video-capture", "m2m"))
+def test_some_format_has_sizes(bench: Bench, node: Node) -> None:
+    """Catches a lookup that fails for every format, so that all checks of sizes are skipped."""
+    skip_unless(node.has(ioctls.ENUM_FRAMESIZES), "no ENUM_FRAMESIZES")
+    # A standard or timings give the size of such an input, which another input may not have.
+    has_signal = node.ask(ioctls.G_STD) is not None or node.ask(ioctls.G_DV_TIMINGS) is not None
+    skip_unless(not has_signal, "the size follows the signal")
+    current = present_format(bench)
+    others = [fourcc.encode(each.fourcc) for queue in bench.info.queues for each in queue.formats]
+    codes = [picture(current).pixelformat, *others]
+
+    if not any(node.ask(ioctls.ENUM_FRAMESIZES, pixel_format=code) for code in codes):
+        answers = [negotiate(node, reshaped(current, width=w, height=h)) for w, h in USUAL_SIZES]
+        sizes = {size_of(answer.argument) for answer in answers if answer.ok}
+        skip_unless(len(sizes) > 1, "a fixed size")
+        expect(False, "ENUM_FRAMESIZES is implemented, and lists no size for any format")
 
 
 @checks("framesizes.granted", each=VIDEO.not_m2m)

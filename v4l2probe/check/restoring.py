@@ -45,6 +45,9 @@ def _put_back(device: Device, made: frozenset[str]) -> list[str]:
         # If the device has gone, that is said by the rest.
         with suppress(Refused):
             _connectors[device.name].restore_formats(made)
+            # On hardware, the record of what we changed has the values of the first input.
+            if device.entry.virtual:
+                _connectors[device.name].restore_controls(made)
     return device.restore(made)
 
 

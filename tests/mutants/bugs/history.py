@@ -1,10 +1,12 @@
 """Bugs of the kinds that the kernel's log of fixes shows."""
 
 import mmap
-from errno import EIO, ENOENT
+import os
+from errno import EINVAL, EIO, ENOENT
 from select import POLLOUT
 
-from tests.mutants.mutant import alters, mutant
+from suites.formats.requests import NO_FORMAT
+from tests.mutants.mutant import alters, answers, mutant
 from v4l2probe.constants import BufCap, BufFlag, BufType, Cid, CtrlChange, SelTarget
 from v4l2probe.raw import picture
 from v4l2probe.uapi import ioctls
@@ -30,6 +32,12 @@ def zero_returns_before_the_capabilities(call):
 def width_only_grows(call):
     pix = picture(call.argument)
     pix.width = call.memo["width"] = min(max(pix.width, call.memo.get("width", 0)), 640)
+
+
+@mutant("parm.frames_are_no_faster_than_reported", ioctls.G_PARM)
+def frames_come_at_the_field_rate(call):
+    if call.real() == 0:
+        call.argument.parm.capture.timeperframe.numerator *= 2
 
 
 @mutant("dv-timings.input_refusal", ioctls.S_DV_TIMINGS)
@@ -124,3 +132,25 @@ def offset_is_reported_and_not_applied(call):
 
 
 offset_is_dropped(SelTarget.COMPOSE, "top", check="picture.rectangles_in_every_arrangement")
+
+
+@mutant("ioctl.setting_a_control_returns_zero", ioctls.S_CTRL)
+def returns_the_count_of_messages(call):
+    return call.real() or 2
+
+
+@mutant("ioctl.failure_returns_an_errno", ioctls.QBUF)
+def errno_lacks_its_sign(call):
+    return abs(call.real())
+
+
+answers(
+    "framesizes.some_format_has_sizes", "looks_up_a_bus_code", ioctls.ENUM_FRAMESIZES,
+    instead_of=0, gives=EINVAL,
+)  # fmt: skip
+
+
+@mutant("close.calls_leak_nothing", ioctls.TRY_FMT, on="vim2m")
+def each_trial_keeps_an_object(call):
+    if call.argument.fmt.pix.pixelformat == NO_FORMAT:
+        call.bench.defer(os.close, os.eventfd(0))

@@ -14,6 +14,9 @@ clauses:
   close.no-leak:
     text: Opening, allocating, streaming and closing lose none of the kernel's memory.
     convention: true
+  close.calls-leak-nothing:
+    text: A call that moves no data, taken or refused, loses none of the kernel's memory.
+    convention: true
 untestable:
   - text: close() gives EBADF for a descriptor that is not open.
     why: No driver is called.

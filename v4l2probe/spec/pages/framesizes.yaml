@@ -13,3 +13,8 @@ clauses:
   framesizes.granted: >-
     A listed discrete size is one that the device supports, so it is granted as it is.
   framesizes.complete: A list of discrete sizes holds every size that is granted for the format.
+  framesizes.offered:
+    text: >-
+      A camera or converter that implements ENUM_FRAMESIZES, and grants several sizes, lists sizes for
+      at least one of its formats.
+    convention: true
