@@ -14,7 +14,8 @@ from ..buffers import calls as buffers
 from ..controls.choice import ONE_ADJUSTABLE, is_adjustable, writable
 from ..controls.values import another
 
-FAILING = QUEUES.where(
+# A lever that another kind of queue does not use up would strike a later check.
+FAILING = QUEUES.video.where(
     lambda device, _: any(name.startswith("fail-next-") for name in device.entry.levers),
     "no lever that makes a call fail",
 ).where(lambda device, _: device.entry.virtual, "on hardware, another start takes too long")

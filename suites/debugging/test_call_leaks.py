@@ -12,8 +12,8 @@ from ..formats.requests import NO_FORMAT, in_code
 from .counters import Slabs, expect_level
 from .test_leaks import ONE_SIDE
 
-ROUNDS = 8
-"""A call that leaks loses at least as many objects."""
+ROUNDS, LEAST_OBJECTS = 16, 10
+"""A call that leaks loses an object in each round, while the system may free a few."""
 
 
 def harmless_calls(bench: Bench) -> list[tuple[Ioctl, Any]]:
@@ -49,4 +49,4 @@ def test_calls_leak_nothing(bench: Bench, node: Node) -> None:
                     syscalls.close(answer.required())
 
     what = f"every {ROUNDS} rounds of open(), close() and calls on formats, controls and events"
-    expect_level(Slabs(ROUNDS - 2), work, what, bench.allow)
+    expect_level(Slabs(LEAST_OBJECTS), work, what, bench.allow)

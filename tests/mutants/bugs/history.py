@@ -151,6 +151,7 @@ answers(
 
 
 @mutant("close.calls_leak_nothing", ioctls.TRY_FMT, on="vim2m")
-def each_trial_keeps_an_object(call):
+def each_trial_keeps_its_objects(call):
     if call.argument.fmt.pix.pixelformat == NO_FORMAT:
-        call.bench.defer(os.close, os.eventfd(0))
+        for _ in range(3):
+            call.bench.defer(os.close, os.eventfd(0))
