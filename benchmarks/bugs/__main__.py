@@ -31,6 +31,7 @@ def _arguments() -> argparse.Namespace:
     )
     add("--reveal", action="store_true", help="name the bugs that are held out")
     add("--tool", choices=(Ours.name, Peer.name), help="run only this one")
+    add("--quick", action="store_true", help="score v4l2probe with --quick")
     add("--checkout", type=Path, default=shipped.PACKAGE.parent, help="score this v4l2probe")
     add("--out", type=Path, default=Path("reports/bugs"), help="where results are stored")
     return parser.parse_args()
@@ -73,7 +74,7 @@ def _benchmark(args: argparse.Namespace, everything: list[Bug], bugs: list[Bug])
             what = f"{trial.bug.name}, {record.end.value}"
         print(f"{trial.tool.name}: {what}, {record.seconds:.0f} s", flush=True)
 
-    ours, v4l_utils = Ours.of(args.checkout), build.v4l_utils()
+    ours, v4l_utils = Ours.of(args.checkout, args.quick), build.v4l_utils()
     said = subprocess.getoutput(f"{v4l_utils}v4l2-compliance --version")
     both: list[Tool] = [Peer(said.partition("\n")[0]), ours]
     tools = [tool for tool in both if args.tool in (None, tool.name)]

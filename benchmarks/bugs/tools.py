@@ -55,20 +55,22 @@ class Ours:
     identity: str
     name: str = "v4l2probe"
     watches_kernel: bool = True
+    quick: bool = False
 
     @classmethod
-    def of(cls, checkout: Path) -> Ours:
+    def of(cls, checkout: Path, quick: bool = False) -> Ours:
         if not all((checkout / part).is_dir() for part in CODE):
             raise SetupError(f"{checkout} is not a checkout of v4l2probe.")
         content = sha256()
         for file in sorted(file for part in CODE for file in (checkout / part).rglob("*")):
             if file.is_file() and "__pycache__" not in file.parts:
                 content.update(bytes(file.relative_to(checkout)) + file.read_bytes())
-        return cls(checkout.resolve(), content.hexdigest())
+        return cls(checkout.resolve(), content.hexdigest() + "-quick" * quick, quick=quick)
 
     def command(self, rig: Rig, folder: str) -> str:
         nodes = [word for node, _ in rig.nodes for word in ("-d", node)]
         options = ["--profile", rig.module.split()[0], *nodes, "--out", f"{folder}/run"]
+        options += ["--quick"] * self.quick
         run = shlex.join([sys.executable, "-m", "v4l2probe", "run", *options])
         # `python -m` looks here first.
         return f"cd {shlex.quote(str(self.checkout))} && {run}"

@@ -6,7 +6,7 @@ from select import POLLERR, POLLPRI
 from v4l2probe import (
     EVERY_NODE, QUEUES, Answer, Bench, Buffer, Demand, Device, Divergent, Node, Queue, State,
     Variant, checks, expect, expect_errno, expect_events, expect_member, expect_states, ioctls,
-    skip_unless, syscalls, untested_unless,
+    skip_unless, syscalls, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufCap, BufFlag
 from v4l2probe.m2m import (
@@ -107,11 +107,15 @@ def test_buffer_waits_for_its_request(bench: Bench) -> None:
 
     request = bound(queue, buffer)
 
-    expect_state_flags(queue, buffer, BufFlag.IN_REQUEST)
-    expect_events(request.completion(), has=POLLERR, lacks=POLLPRI)
+    with under("request.holds-back"):
+        expect_state_flags(queue, buffer, BufFlag.IN_REQUEST)
+    with under("request.poll"):
+        expect_events(request.completion(), has=POLLERR, lacks=POLLPRI)
     request.submit().required()
-    expect_state_flags(queue, buffer, BufFlag.QUEUED)
-    expect_events(request.completion(), lacks=POLLERR | POLLPRI)
+    with under("request.holds-back"):
+        expect_state_flags(queue, buffer, BufFlag.QUEUED)
+    with under("request.poll"):
+        expect_events(request.completion(), lacks=POLLERR | POLLPRI)
 
 
 @checks("request.reinit", each=VIDEO)
@@ -208,11 +212,13 @@ def test_request_completes_with_its_buffer(bench: Bench) -> None:
     queue.stream_on()
 
     await_completion(queue, request)
-    expect_states(queue, State.DONE, [first])
-    expect_member(queue.attempt_dequeue(), "index", "==", first.index)
-    expect_errno(request.reinit(), 0)
-    queue.bind(first, request).required()
-    expect_errno(request.submit(), 0)
+    with under("request.completes"):
+        expect_states(queue, State.DONE, [first])
+        expect_member(queue.attempt_dequeue(), "index", "==", first.index)
+    with under("request.reinit"):
+        expect_errno(request.reinit(), 0)
+        queue.bind(first, request).required()
+        expect_errno(request.submit(), 0)
 
 
 @checks("request.outlives-descriptor", each=VIDEO)

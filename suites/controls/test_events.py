@@ -9,7 +9,7 @@ from typing import Any
 
 from v4l2probe import (
     BLOCKING, Answer, Bench, Control, Node, checks, expect, expect_errno, expect_events,
-    expect_member, ioctls, separately, skip_unless, untested_unless,
+    expect_member, ioctls, separately, skip_unless, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import Cid, CtrlChange, CtrlType, EventType, SubscriptionFlag
 from v4l2probe.raw import argument_for
@@ -77,7 +77,7 @@ def test_each_control_gives_its_state(node: Node) -> None:
     events = {event.id: event.u.ctrl for event in drain(node) if event.type == EventType.CTRL}
     values = node.read_controls([c for c in controls if is_steady(c) and is_number(c)])
     for c in controls:
-        with separately(c.name):
+        with separately(c.name), under("event.initial"):
             expect(c.id in events, f"SEND_INITIAL gives no event for {named(c)}")
             event, wanted = events[c.id], {"type": c.type, "flags": c.flags}
             if is_number(c) and c.type != CtrlType.INTEGER64:
@@ -153,9 +153,11 @@ def test_change_reaches_only_subscribers(bench: Bench, node: Node) -> None:
 
     value = change_value(node, control)
 
-    expect_change(next_event(bench, first), control, value)
+    with under("event.value-change"):
+        expect_change(next_event(bench, first), control, value)
     expect_change(next_event(bench, second), control, value)
-    expect_no_event(unsubscribed)
+    with under("event.per-handle"):
+        expect_no_event(unsubscribed)
 
 
 @checks("event.feedback", each=ONE_ADJUSTABLE)

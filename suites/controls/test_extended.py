@@ -6,7 +6,7 @@ from errno import EINVAL, ERANGE
 
 from v4l2probe import (
     Answer, Bench, Control, Node, checks, expect, expect_errno, expect_member, ioctls, separately,
-    untested_unless,
+    under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import CtrlClass, CtrlWhich
 from v4l2probe.raw import Batch
@@ -40,11 +40,15 @@ def readable_numbers(node: Node) -> list[Control]:
 
 def expect_intact(answer: Answer, batch: Batch) -> None:
     """The call succeeded, and has changed nothing but values."""
-    expect_zeroed(answer)
-    expect_member(answer, "count", "==", len(batch.controls))
-    for entry, control in zip(batch.entries, batch.controls, strict=True):
-        expect(entry.id == control.id, f"{answer.name} turns {named(control)} into {entry.id:#x}")
-        expect(not entry.reserved2[0], f"{answer.name} writes to reserved2 of {named(control)}")
+    expect_errno(answer, 0)
+    with under("ext-ctrls.reserved"):
+        expect_zeroed(answer)
+        expect_member(answer, "count", "==", len(batch.controls))
+        for entry, control in zip(batch.entries, batch.controls, strict=True):
+            expect(
+                entry.id == control.id, f"{answer.name} turns {named(control)} into {entry.id:#x}"
+            )
+            expect(not entry.reserved2[0], f"{answer.name} writes to reserved2 of {named(control)}")
 
 
 NUMBERS = having(is_readable_number, "readable control")
@@ -60,7 +64,7 @@ def test_all_values_come_in_one_call(bench: Bench) -> None:
     expect_intact(send(node, GET, batch), batch)
 
     for control, value in zip(controls, batch.values, strict=True):
-        with separately(control.name):
+        with separately(control.name), under("ext-ctrls.get"):
             expect_valid(control, value)
             if is_user(control) and is_steady(control):
                 expect_value(node, control, value, "G_EXT_CTRLS")
@@ -94,12 +98,12 @@ def test_try_changes_nothing_and_set_everything(bench: Bench) -> None:
 
     expect_intact(send(node, TRY, batch), batch)
     for control, value in zip(controls, before, strict=True):
-        with separately(control.name):
+        with separately(control.name), under("ext-ctrls.try"):
             expect_value(node, control, value, "TRY_EXT_CTRLS")
 
     expect_intact(send(node, SET, batch), batch)
     for control, value in zip(controls, batch.values, strict=True):
-        with separately(control.name):
+        with separately(control.name), under("ext-ctrls.several"):
             expect_value(node, control, value, "S_EXT_CTRLS")
 
 
@@ -135,10 +139,13 @@ def test_unknown_id_spoils_the_whole_call(bench: Bench) -> None:
 
     for request, index in ((GET, 2), (TRY, 1), (SET, 2)):
         batch = Batch([control, unknown_control(bench.info.controls)], [value, 0])
-        expect_errno(send(node, request, batch), EINVAL)
+        with under("ext-ctrls.einval-id"):
+            expect_errno(send(node, request, batch), EINVAL)
         found = batch.argument.error_idx
-        expect(found == index, f"{request.name} gives error_idx {found}; expected {index}")
-    expect_value(node, control, before, "a refused S_EXT_CTRLS")
+        with under("ext-ctrls.error-index"):
+            expect(found == index, f"{request.name} gives error_idx {found}; expected {index}")
+    with under("ext-ctrls.atomic"):
+        expect_value(node, control, before, "a refused S_EXT_CTRLS")
 
 
 @checks("ext-ctrls.atomic", each=writing(is_menu, "menu control", within=ONE_ADJUSTABLE))

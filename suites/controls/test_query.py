@@ -8,7 +8,7 @@ from typing import Any
 
 from v4l2probe import (
     Bench, Control, Ioctl, Node, checks, expect, expect_errno, expect_member, ioctls, separately,
-    skip_unless,
+    skip_unless, under,
 )  # fmt: skip
 from v4l2probe.constants import Cid, CtrlFlag, CtrlType
 from v4l2probe.raw import argument_for, control_from
@@ -177,28 +177,34 @@ def test_descriptions_make_sense(bench: Bench, node: Node) -> None:
     headings = {c.id for c in controls if c.type == CtrlType.CTRL_CLASS}
     for c in controls:
         with separately(c.name):
-            expect(
-                limits_fit_type(c),
-                f"{named(c)}, of type {c.type}, has minimum {c.minimum}, maximum {c.maximum}, "
-                f"step {c.step} and default {c.default}",
-            )
-            expect(c.id & 0xFFFF, f"{named(c)} has the id of a whole class")
-            heading = c.type == CtrlType.CTRL_CLASS
-            expect(heading == (c.id & 0xFFFF == 1), f"{named(c)} has the type {c.type}")
-            # Older drivers have no headings at all, which the page allows.
-            headed = not headings or c.control_class + 1 in headings or c.id >= PRIVATE_BASE
-            # And the kernel gives compound controls none, on purpose.
-            expect(headed or c.is_compound, f"the class of {named(c)} has no heading")
+            with under("queryctrl.limits"):
+                expect(
+                    limits_fit_type(c),
+                    f"{named(c)}, of type {c.type}, has minimum {c.minimum}, maximum {c.maximum}, "
+                    f"step {c.step} and default {c.default}",
+                )
+            with under("queryctrl.classes"):
+                expect(c.id & 0xFFFF, f"{named(c)} has the id of a whole class")
+                heading = c.type == CtrlType.CTRL_CLASS
+                expect(heading == (c.id & 0xFFFF == 1), f"{named(c)} has the type {c.type}")
+                # Older drivers have no headings at all, which the page allows.
+                headed = not headings or c.control_class + 1 in headings or c.id >= PRIVATE_BASE
+                # And the kernel gives compound controls none, on purpose.
+                expect(headed or c.is_compound, f"the class of {named(c)} has no heading")
             if not headed:
                 bench.note(f"the class of {named(c)}, a compound control, has no heading")
-            pointer = c.is_compound or c.type == CtrlType.STRING
-            expect(
-                c.has_payload == pointer, f"{named(c)} has HAS_PAYLOAD wrong: flags {c.flags:#x}"
-            )
-            expect(heading or not (c.is_read_only and c.is_write_only), f"{named(c)} has no access")
-            if c.type == CtrlType.BUTTON:
-                acts = c.is_write_only and c.flags & CtrlFlag.EXECUTE_ON_WRITE
-                expect(acts, f"the button {named(c)} lacks WRITE_ONLY or EXECUTE_ON_WRITE")
+            with under("queryctrl.flags"):
+                pointer = c.is_compound or c.type == CtrlType.STRING
+                expect(
+                    c.has_payload == pointer,
+                    f"{named(c)} has HAS_PAYLOAD wrong: flags {c.flags:#x}",
+                )
+                expect(
+                    heading or not (c.is_read_only and c.is_write_only), f"{named(c)} has no access"
+                )
+                if c.type == CtrlType.BUTTON:
+                    acts = c.is_write_only and c.flags & CtrlFlag.EXECUTE_ON_WRITE
+                    expect(acts, f"the button {named(c)} lacks WRITE_ONLY or EXECUTE_ON_WRITE")
 
 
 @checks("queryctrl.dimensions", each=CONTROLS)

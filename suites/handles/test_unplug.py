@@ -10,7 +10,7 @@ from select import POLLERR
 
 from v4l2probe import (
     QUEUES, Answer, Background, Bench, Only, Queue, checks, expect_errno, expect_events, ioctls,
-    refused, syscalls,
+    refused, syscalls, under,
 )  # fmt: skip
 
 from ..waiting.idle_stream import (
@@ -50,17 +50,19 @@ def test_removal_in_mid_stream(bench: Bench, value: Removal) -> None:
 
     remove()
 
-    expect_errno(queue.attempt_dequeue(), ENODEV)
-    expect_errno(queue.node.attempt(ioctls.QUERYCAP), ENODEV)
-    expect_events(queue.node.poll(queue.ready), has=POLLERR)
-    with refused(ENODEV, ENOENT, ENXIO):
-        bench.open()
+    with under("unplug.enodev"):
+        expect_errno(queue.attempt_dequeue(), ENODEV)
+        expect_errno(queue.node.attempt(ioctls.QUERYCAP), ENODEV)
+        expect_events(queue.node.poll(queue.ready), has=POLLERR)
+        with refused(ENODEV, ENOENT, ENXIO):
+            bench.open()
     for buffer in queue.buffers:
         buffer.fill(0)
     for each in bench.queues:
         each.release_memory()
     fd, queue.node.fd = queue.node.fd, -1
-    expect_errno(syscalls.close(fd), 0)
+    with under("unplug.memory-stays"):
+        expect_errno(syscalls.close(fd), 0)
 
 
 @checks("unplug.ends-waits", each=WAITS, only=Only.DESTRUCTIVE, alone=True)

@@ -4,7 +4,7 @@ from select import POLLERR, POLLIN, POLLOUT, POLLPRI
 
 from v4l2probe import (
     EVERY_NODE, READERS, Bench, Levers, Node, Queue, Reader, checks, expect_events, expect_member,
-    ioctls, skip_unless, syscalls, untested_unless,
+    ioctls, skip_unless, syscalls, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import EventType, SubscriptionFlag
 
@@ -52,10 +52,12 @@ def test_failed_start_ends_the_wait(bench: Bench, reader: Reader, levers: Levers
     waited = syscalls.last()
     started = events == READABLE and reader.attempt().ok
     untested_unless(not started, "the lever `fail-next-start` has no effect on read()")
-    expect_member(waited, "result", "==", POLLERR, mask=POLLERR)
+    with under("poll.failed-start"):
+        expect_member(waited, "result", "==", POLLERR, mask=POLLERR)
 
     levers.pull("fail-next-start")
-    expect_events(reader.node.select(POLLIN, bench.patience), has=POLLIN)
+    with under("select.failed-start"):
+        expect_events(reader.node.select(POLLIN, bench.patience), has=POLLIN)
 
 
 @checks("poll.events-only", each=TWO_METHODS)
@@ -73,8 +75,11 @@ def test_pending_event_is_urgent(bench: Bench, node: Node) -> None:
     wanted = {"type": EventType.CTRL, "id": control.id, "flags": SubscriptionFlag.SEND_INITIAL}
     skip_unless(node.attempt(ioctls.SUBSCRIBE_EVENT, **wanted).ok, "no control events")
 
-    expect_events(node.poll(POLLPRI), has=POLLPRI)
-    expect_events(node.select(POLLPRI), has=POLLPRI)
+    with under("poll.event"):
+        expect_events(node.poll(POLLPRI), has=POLLPRI)
+    with under("select.event"):
+        expect_events(node.select(POLLPRI), has=POLLPRI)
 
     node.call(ioctls.DQEVENT)
-    expect_events(node.poll(POLLPRI), lacks=POLLPRI)
+    with under("poll.event"):
+        expect_events(node.poll(POLLPRI), lacks=POLLPRI)

@@ -7,7 +7,7 @@ import pytest
 from tests.commands import PROFILES
 from tests.guest.outcomes import TESTCAM, in_vm
 from tests.mutants.mutant import mutants
-from tests.mutants.trial import complaint, pair_id, trial
+from tests.mutants.trial import complaint, selecting, trial
 from v4l2probe import vm
 from v4l2probe.results import store
 from v4l2probe.results.model import Status
@@ -27,9 +27,8 @@ def debug():
 @pytest.fixture(scope="module")
 def mutated(debug, tmp_path_factory):
     out = tmp_path_factory.mktemp("mutants")
-    keyword = " or ".join(pair_id(bug, "") for bug in BUGS)
     drivers = "--profile", PROFILES / "debug.yaml", "--module", TESTCAM
-    return out, trial(out, keyword, *debug, *drivers, "--coverage")
+    return out, trial(out, selecting(BUGS), *debug, *drivers, "--coverage")
 
 
 @pytest.mark.parametrize("bug", BUGS, ids=lambda bug: f"{bug.check}-{bug.name}")

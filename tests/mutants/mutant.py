@@ -24,6 +24,7 @@ class Mutant:
     variant: str
     bits: int
     kernel: str
+    breaks: tuple
 
 
 class Call:
@@ -60,18 +61,20 @@ class Call:
         return self.bench.queues[0]
 
 
-def mutant(check, *calls, on="vivid-webcam", variant="", name="", bits=64, kernel=""):
+def mutant(check, *calls, breaks="", on="vivid-webcam", variant="", name="", bits=64, kernel=""):
     """Registers `tamper(call)` for these calls: ioctls, or names such as "read".
 
     It returns the result that the check is to see, or None for the real one. It acts only while
     the check's body runs, on the device `on`, in the first variant whose name holds `variant`.
+    `breaks` names the clauses that the failure must cite, unless the check has only one.
     With `bits=32`, its check applies only in a 32-bit program, and with `kernel="debug"` only
     on that kernel.
     """
 
     def register(tamper):
         names = frozenset(call.name if isinstance(call, Ioctl) else call for call in calls)
-        made = Mutant(name or tamper.__name__, check, names, tamper, on, variant, bits, kernel)
+        target = on, variant, bits, kernel
+        made = Mutant(name or tamper.__name__, check, names, tamper, *target, tuple(breaks.split()))
         assert _MUTANTS.setdefault((check, made.name), made) is made, f"{made.name} is taken"
         return tamper
 
@@ -109,6 +112,11 @@ def alters(check, name, call, change, **target):
                 owner[int(member)] = new(owner[int(member)]) if callable(new) else new
             else:
                 setattr(owner, member, new(getattr(owner, member)) if callable(new) else new)
+
+
+def registered(check, name):
+    """An earlier mutant, to aim at another check too."""
+    return _MUTANTS[check, name]
 
 
 @cache

@@ -11,13 +11,22 @@ from v4l2probe.results.model import NEXT_OFFENDER, Status
 KNOWN = loader.load("vivid").known
 
 
-def pair_id(bug, role):
-    return f"pair.{bug.check.replace('.', '-')}.{bug.name}.{role}"
+def mutated_id(bug):
+    return f"pair.{bug.check.replace('.', '-')}.{bug.name}.mutated"
+
+
+def baseline_id(bug):
+    return f"pair.{bug.check.replace('.', '-')}.{bug.device}.{bug.variant or 'first'}.baseline"
+
+
+def selecting(bugs):
+    """A -k expression for these mutants and their baselines."""
+    return " or ".join(dict.fromkeys(name(b) for b in bugs for name in (baseline_id, mutated_id)))
 
 
 def trial(out, keyword, *options):
     if "--profile" not in options:
-        (out / "table").mkdir()
+        (out / "table").mkdir(parents=True, exist_ok=True)
         profile = profile_with_table(out / "table", PROFILES / "mutants.yaml")
         options += ("--profile", profile, "--module", ROOT / "tests/driver", "--module", TESTCODEC)
         options += ("--module", "vimc-must-connect", "--module", ROOT / "tests/sensor")
@@ -36,8 +45,8 @@ def unknown_offenders(run, bug, result):
 def complaint(run, bug):
     """What is wrong, unless the check finds nothing new as it is, and does so itself if mutated."""
     results = {result.key: result for result in run.results}
-    baseline = results.get((bug.device, pair_id(bug, "baseline")))
-    mutated = results.get((bug.device, pair_id(bug, "mutated")))
+    baseline = results.get((bug.device, baseline_id(bug)))
+    mutated = results.get((bug.device, mutated_id(bug)))
     if baseline is None or mutated is None:
         return f"it was not run: {bug.device} is not there, or has no such variant"
     excused = baseline.status is Status.FAIL and not unknown_offenders(run, bug, baseline)
@@ -51,4 +60,6 @@ def complaint(run, bug):
         return f"with it the check finds only the driver's own bug: {mutated.message}"
     if set(mutated.clauses) - set(baseline.clauses) & set(spec.SUPERVISED):
         return f"it was the supervisor that failed it, not the check: {mutated.message}"
+    if not set(bug.breaks) <= set(mutated.clauses):
+        return f"the failure cites {', '.join(mutated.clauses)} instead: {mutated.message}"
     return ""

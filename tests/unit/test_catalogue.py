@@ -85,6 +85,18 @@ def test_every_check_has_a_mutant_and_every_mutant_a_check():
     assert {bug.check for bug in mutants()} == set(CHECKS)
 
 
+def test_each_mutant_breaks_clauses_that_its_check_cites():
+    unsaid = [bug for bug in mutants() if not bug.breaks and len(CHECKS[bug.check].clauses) > 1]
+    uncited = [bug for bug in mutants() if not set(bug.breaks) <= set(CHECKS[bug.check].clauses)]
+    assert [(bug.check, bug.name) for bug in unsaid + uncited] == []
+
+
+def test_every_clause_that_a_check_cites_has_a_mutant_aimed_at_that_check():
+    cited = {(name, clause) for name, check in CHECKS.items() for clause in check.clauses}
+    proven = {(bug.check, c) for bug in mutants() for c in bug.breaks or CHECKS[bug.check].clauses}
+    assert cited - proven == set()
+
+
 def test_no_check_names_a_driver():
     names = re.compile(r"""["'](vivid|vim2m|vicodec|vimc|uvcvideo|v4l2.?loopback|testcam)""")
     guilty = [

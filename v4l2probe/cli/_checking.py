@@ -15,7 +15,7 @@ from v4l2probe.cli import _fail_on
 from v4l2probe.cli._progress import Progress
 from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.errors import SetupError
-from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP, INJECT_HELP
+from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP, INJECT_HELP, QUICK_HELP
 from v4l2probe.profile import locations
 from v4l2probe.results import store
 from v4l2probe.results.compare import bisect_code, compare
@@ -62,6 +62,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--clause", **many, metavar="GLOB", help="select the checks of these clauses")
     add("--shard", default="", metavar="K/N", help="run the K-th of N parts")
     add("--suite", **many, metavar="DIR", help="add your own checks")
+    add("--quick", action="store_true", help=QUICK_HELP)
     add("--thorough", action="store_true", help="add the exhaustive sweeps")
     add("--destructive", action="store_true", help=DESTRUCTIVE_HELP)
     add("--inject-faults", action="store_true", help=INJECT_HELP)
@@ -112,6 +113,7 @@ def job_from(args: argparse.Namespace, **more: Any) -> Job:
         strict=args.strict,
         destructive=args.destructive,
         thorough=args.thorough,
+        quick=args.quick,
         inject_faults=args.inject_faults,
         repeat=args.repeat,
         workers=args.n,

@@ -39,6 +39,7 @@ class Job:
     strict: bool = False
     destructive: bool = False
     thorough: bool = False
+    quick: bool = False
     inject_faults: bool = False
     repeat: int = 1
     workers: int = 0
@@ -50,6 +51,10 @@ class Job:
     coverage: bool = False
     explore: Mapping[str, Any] = field(default_factory=dict)
     """If not empty, the options of a search that takes the place of the suites."""
+
+    def __post_init__(self) -> None:
+        if self.quick and self.thorough:
+            raise SetupError("--quick leaves checks out, and --thorough adds some. Give only one.")
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Job:
@@ -96,6 +101,7 @@ class Job:
             "--all": self.all,
             "--destructive": self.destructive,
             "--thorough": self.thorough,
+            "--quick": self.quick,
             "--inject-faults": self.inject_faults,
             "--strict": self.strict,
         }

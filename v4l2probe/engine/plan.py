@@ -6,10 +6,12 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 from v4l2probe import spec
-from v4l2probe.check import Device, NotApplicable, Only, Variant
+from v4l2probe.check import Device, NotApplicable, Only, Variant, index
 from v4l2probe.check.declaration import Check
+from v4l2probe.engine import quick
 from v4l2probe.engine.context import RunContext
 from v4l2probe.profile import known
 from v4l2probe.results.journal import JournalWriter
@@ -67,10 +69,18 @@ class Plan:
         """In the order in which to run them, once the plan is closed."""
 
     @property
-    def narrowed_to(self) -> list[str] | None:
-        """The clauses that --clause selects, if it was given."""
+    def modules(self) -> list[Path]:
+        """The bundled test modules that may hold a selected check."""
         covered = (clause for clause in self._catalogue if self._selection.covers([clause]))
-        return list(covered) if self._job.clauses else None
+        if not self._job.quick or self._job.destructive or self._job.inject_faults:
+            return index.modules_citing(list(covered) if self._job.clauses else None)
+        return quick.modules_for(device.info.role for device in self._context.devices)
+
+    def _asked_for(self, check: Check) -> bool:
+        """Whether a flag adds this check, which --quick then leaves alone."""
+        if check.only in (Only.DESTRUCTIVE, Only.VIRTUAL):
+            return self._job.destructive
+        return check.only is Only.INJECTING and self._job.inject_faults
 
     def _allowed(self, only: Only, device: Device) -> bool:
         return {
@@ -89,7 +99,9 @@ class Plan:
             self._settled.setdefault(key, []).append(device.name)
         return []
 
-    def _on(self, check: Check, device: Device) -> list[Case]:
+    def _on(self, check: Check, device: Device, reduced: bool) -> list[Case]:
+        if reduced and check.id not in quick.checks_for(device.info.role):
+            return []
         try:
             variants = check.scope.variants(device)
         except NotApplicable as lack:
@@ -97,12 +109,13 @@ class Plan:
         for only in (check.only, Only.VIRTUAL if any(map(_transmits, variants)) else Only.ALWAYS):
             if not self._allowed(only, device):
                 return self._settle(check, device, Status.UNTESTED, only.value)
+        variants = quick.variants_of(check, variants) if reduced else variants
         cases = (Case(check, device, variant) for variant in variants)
         chosen = [case for case in cases if self._selection.includes(*case.key)]
         self._selected += len(chosen)
         return chosen
 
-    def add(self, check: Check) -> list[Case]:
+    def add(self, check: Check, module: Path) -> list[Case]:
         """Returns the cases that have yet to be run."""
         self.problems += [
             f"The check {check.id} cites {clause}, which is no clause. "
@@ -120,7 +133,8 @@ class Plan:
             return []
         devices = [d for d in self._context.devices if check.device in ("", d.name)]
         devices = [d for d in devices if d.entry.covers(check.clauses)]
-        cases = [case for device in devices for case in self._on(check, device)]
+        reduced = self._job.quick and quick.is_bundled(module) and not self._asked_for(check)
+        cases = [case for device in devices for case in self._on(check, device, reduced)]
         if len({case.key for case in cases}) < len(cases):
             self.problems.append(f"Two variants of {check.id} have one name. Name them apart.")
         rounds = (replace(c, round=n) if n else c for n in range(self._job.repeat) for c in cases)
@@ -136,7 +150,7 @@ class Plan:
         if not (self.problems or self._selected) and self._context.devices:
             self.problems.append(
                 "The selection selects no check. `v4l2probe list` shows the ids that -k and "
-                "--clause are matched with."
+                "--clause are matched with." + " --quick leaves many out." * self._job.quick
             )
         # A check that takes the device away goes last.
         cases = sorted(
@@ -171,5 +185,6 @@ class Plan:
         )
         # A search may fail on any clause.
         clauses = [c for name, c in self._catalogue.items() if name in cited or self._job.explore]
-        entries = list(self._known(results))
+        # A variant that --quick left out may still need its entry.
+        entries = [] if self._job.quick else list(self._known(results))
         writer.plan(results, clauses, rounds=self._job.repeat, known=entries, settled=settled)

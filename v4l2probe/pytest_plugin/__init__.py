@@ -14,7 +14,7 @@ from typing import Any
 
 import pytest
 
-from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP, INJECT_HELP
+from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP, INJECT_HELP, QUICK_HELP
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "device": {"action": "append", "metavar": "NODE", "help": "check this node"},
@@ -22,6 +22,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "out": {"metavar": "DIR", "help": f"where the reports go (default: {DEFAULT_OUT})"},
     "clause": {"action": "append", "metavar": "GLOB", "help": "the checks of these clauses"},
     "destructive": {"action": "store_true", "help": DESTRUCTIVE_HELP},
+    "quick": {"action": "store_true", "help": QUICK_HELP},
     "thorough": {"action": "store_true", "help": "add the exhaustive sweeps"},
     "inject-faults": {"action": "store_true", "help": INJECT_HELP},
 }

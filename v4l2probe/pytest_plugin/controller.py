@@ -68,6 +68,7 @@ def _begin(config: pytest.Config, flags: dict[str, Any]) -> RunContext:
         suites=tuple(dict.fromkeys(str(p.parent if p.is_file() else p) for p in paths)),
         destructive="destructive" in flags,
         thorough="thorough" in flags,
+        quick="quick" in flags,
         inject_faults="inject-faults" in flags,
     )
     out = here / flags.get("out", DEFAULT_OUT)

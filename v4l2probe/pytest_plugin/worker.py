@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -29,9 +30,9 @@ class WorkerPlugin:
         config.pluginmanager.register(protocol)
         config.pluginmanager.register(fixtures)
 
-    def cases_of(self, check: Check) -> list[Case]:
+    def cases_of(self, check: Check, module: Path) -> list[Case]:
         if id(check) not in self._cases:
-            self._cases[id(check)] = self.plan.add(check)
+            self._cases[id(check)] = self.plan.add(check, module)
         return self._cases[id(check)]
 
     @pytest.hookimpl(tryfirst=True)
@@ -39,13 +40,13 @@ class WorkerPlugin:
         if not name.startswith("test") or not callable(obj):
             return None
         if check := check_of(obj):
-            return None if self.cases_of(check) else []
+            return None if self.cases_of(check, collector.path) else []
         self.plan.problems.append(f"{collector.path}: {name} cites no clause. Add @checks to it.")
         return []
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         if check := check_of(metafunc.function):
-            cases = self.cases_of(check)
+            cases = self.cases_of(check, metafunc.definition.path)
             if "bench" not in metafunc.fixturenames:
                 metafunc.fixturenames.append("bench")
             metafunc.parametrize("bench", cases, indirect=True, ids=[c.label for c in cases])

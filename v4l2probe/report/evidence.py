@@ -58,6 +58,8 @@ def setting(run: Run) -> str:
         parts.append(f"Linux {run.kernel} {run.machine}".strip())
     if run.profiles:
         parts.append(f"profile {' + '.join(run.profiles)}")
+    if run.quick:
+        parts.append("quick selection")
     if run.strict:
         parts.append("strict")
     return escape.line(", ".join(parts))

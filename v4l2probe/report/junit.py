@@ -23,6 +23,7 @@ def render(run: Run) -> str:
         "kernel": run.kernel,
         "machine": run.machine,
         "v4l2probe": run.version,
+        "selection": "quick" if run.quick else "",
         "notices": " ".join(run.notices),
     }
     identities = evidence.identities(run)

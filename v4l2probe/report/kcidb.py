@@ -53,6 +53,8 @@ def _test(run: Run, result: Result, prefix: str) -> dict[str, object]:
         "clauses": [escape.line(name) for name in result.clauses],
         "convention": verdict.is_convention(run, result),
     }
+    if run.quick:
+        misc.update(selection="quick")
     if result.severity:
         misc.update(severity=result.severity.value, finding=escape.line(result.finding))
     test: dict[str, object] = {

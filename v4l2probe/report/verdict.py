@@ -11,6 +11,7 @@ from v4l2probe.results.model import BROKEN, EXCUSED, Result, Run, Status
 
 _Key = TypeVar("_Key")
 _LIBCAMERA = frozenset({"libcamera.mandatory-controls", "libcamera.mandatory-exposure-unit"})
+_SELECTION = "; --quick ran only a selection of the checks"
 
 EVIDENCED = (Status.FAIL, Status.ERROR, *EXCUSED)
 """These come with evidence."""
@@ -94,15 +95,18 @@ def conformance(run: Run) -> Statement:
             grounds += f", {known if counts[Status.FAIL] else 'all'} known"
         if conventions := sum(is_convention(run, result) for result in failed):
             grounds += f", {conventions} on a convention rather than the specification"
-        return Statement(False, "Does not conform", grounds)
+        return Statement(False, "Does not conform", grounds + _SELECTION * run.quick)
     divergent = f"{plural(counts[Status.DIVERGENT], 'deviation')} shared with the V4L2 core"
     if run.strict and counts[Status.DIVERGENT]:
-        return Statement(False, "Does not conform", divergent)
+        return Statement(False, "Does not conform", divergent + _SELECTION * run.quick)
     if doubts := _doubts(run):
-        return Statement(None, "Conformance is not established", doubts)
+        return Statement(None, "Conformance is not established", doubts + _SELECTION * run.quick)
     grounds = f"{plural(counts[Status.PASS], 'check')} passed"
     if counts[Status.UNTESTED]:
         grounds += f", and {counts[Status.UNTESTED]} could not be tested"
+    if run.quick:
+        grounds += f", with {divergent}" if counts[Status.DIVERGENT] else ""
+        return Statement(None, "Conformance is not established", grounds + _SELECTION)
     if counts[Status.DIVERGENT]:
         return Statement(True, f"Conforms, except for {divergent}", grounds)
     claim = "Conforms as far as tested" if counts[Status.UNTESTED] else "Conforms"
@@ -138,7 +142,8 @@ def libcamera(run: Run) -> Statement | None:
     if undecided := [r for r in results if r.status is not Status.PASS]:
         return Statement(None, f"{claim} are not established", _cited(undecided))
     devices = by_device(results).values()
-    if any(not _LIBCAMERA.issubset(c for r in own for c in r.clauses) for own in devices):
+    partly = (not _LIBCAMERA.issubset(c for r in own for c in r.clauses) for own in devices)
+    if run.quick or any(partly):
         return Statement(None, f"{claim} are not established", "not all of them were checked")
     return Statement(True, f"{claim} are met", f"{plural(len(devices), 'raw sensor')} checked")
 

@@ -230,7 +230,7 @@ _FIELDS: dict[type, dict[str, Decoder[Any]]] = {
     Run: {
         **_texts("version", "started", "kernel", "machine"),
         **dict.fromkeys(("profiles", "again", "notices", "problems"), many(text)),
-        "strict": _flag,
+        **dict.fromkeys(("strict", "quick"), _flag),
         "devices": many(one(DeviceRecord)),
         "clauses": _named(one(Clause)),
         "results": many(one(Result)),

@@ -78,6 +78,8 @@ def _crashed(change: Change) -> bool:
 
 def compare(old: Run, new: Run) -> Comparison:
     before, after = _index(old), _index(new)
+    if new.quick and not old.quick:
+        before = {key: r for key, r in before.items() if not _left_out(r, after, new)}
     groups: dict[str, list[Change]] = {}
     for name, result in {**before, **after}.items():
         change = Change(result.key, before.get(name), after.get(name))
@@ -99,6 +101,13 @@ def bisect_code(run: Run, baseline: Run | None, threshold: Severity | None = Non
 
 def _index(run: Run) -> dict[Key, Result]:
     return {(r.device, r.message) if is_unattributed(r) else r.key: r for r in run.results}
+
+
+def _left_out(result: Result, after: dict[Key, Result], quick: Run) -> bool:
+    """Whether --quick explains that it is missing, as a lost device or feature does not."""
+    check = result.device, ".".join(result.id.split(".")[:2])
+    present = any(device.name == result.device for device in quick.devices)
+    return present and result.key not in after and check not in after
 
 
 def _classify(change: Change, strict: bool) -> str:

@@ -246,6 +246,8 @@ class Run:
     machine: str = ""
     profiles: tuple[str, ...] = ()
     strict: bool = False
+    quick: bool = False
+    """Only the selection of --quick was run."""
     again: tuple[str, ...] = ()
     """The start of a command that repeats the run; `-k` and a check can be added to it."""
     devices: tuple[DeviceRecord, ...] = ()

@@ -92,6 +92,7 @@ class RunState:
         kept = ("version", "started", "profiles", "strict", "again")
         self._head = codec.decode(Run, {name: record[name] for name in kept if name in record})
         self.job = field(record, "job", codec.opaque, {})
+        self._head = replace(self._head, quick=self.job.get("quick") is True)
         self.begun = True
 
     def _on_target(self, record: dict[str, Any]) -> None:

@@ -112,6 +112,7 @@ def merge(runs: Sequence[Run]) -> Run:
         machine=", ".join(_distinct(run.machine for run in runs if run.machine)),
         profiles=_distinct(name for run in runs for name in run.profiles),
         strict=any(run.strict for run in runs),
+        quick=any(run.quick for run in runs),
         again=next((run.again for run in runs if run.again), ()),
         devices=tuple({device.name: device for run in runs for device in run.devices}.values()),
         clauses={name: clause for run in runs for name, clause in run.clauses.items()},

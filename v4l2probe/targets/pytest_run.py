@@ -32,7 +32,7 @@ class _Session:
         self._context, self._log = context, log
         self.worker = WorkerPlugin(context)
         self.interrupted = False
-        modules = [] if context.job.explore else index.modules_citing(self.worker.plan.narrowed_to)
+        modules = [] if context.job.explore else self.worker.plan.modules
         self._checks: dict[Path, dict[str, object]] = {}
         # Imported before pytest starts, they need no rewriting, which a guest could not cache.
         for path, module in zip(modules, index.import_modules(modules), strict=True):
@@ -40,7 +40,7 @@ class _Session:
                 if not (name.startswith("test") and callable(body)):
                     continue
                 # A check whose results the plan settles has no item, and is not collected.
-                if not (check := check_of(body)) or self.worker.cases_of(check):
+                if not (check := check_of(body)) or self.worker.cases_of(check, path):
                     self._checks.setdefault(path, {})[name] = body
         self._needed = {path for module in self._checks for path in (module, *module.parents)}
 
@@ -51,7 +51,7 @@ class _Session:
             ("device", list(job.devices)), ("profile", list(job.profiles)),
             ("clause", list(job.clauses)), ("out", str(self._context.out)),
             ("destructive", job.destructive), ("thorough", job.thorough),
-            ("inject-faults", job.inject_faults),
+            ("inject-faults", job.inject_faults), ("quick", job.quick),
         ):  # fmt: skip
             parser.addoption(f"--{name}", default=value)
 

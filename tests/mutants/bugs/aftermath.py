@@ -23,7 +23,7 @@ def for_the_queue(call):
     return call.request and not isinstance(call.argument, int) and call.argument.value == kind
 
 
-@mutant(START, STREAMON, STREAMOFF, "close")
+@mutant(START, STREAMON, STREAMOFF, "close", breaks="streamon.repeat")
 def second_start_needs_a_second_stop(call):
     """The buffers come back, but the engine runs on."""
     state = handle(call)
@@ -34,7 +34,7 @@ def second_start_needs_a_second_stop(call):
             call.ioctl(STREAMON, call.argument)
 
 
-@mutant(START, STREAMON, "read", "close")
+@mutant(START, STREAMON, "read", "close", breaks="streamon.failure-keeps-buffers")
 def refused_handle_stays_locked_out(call):
     state = handle(call)
     if call.request and call.real() == -EBUSY:
@@ -42,7 +42,7 @@ def refused_handle_stays_locked_out(call):
     return -EBUSY if call.name == "read" and state.get("refused") else None
 
 
-@mutant(START, STREAMON, STREAMOFF, "close")
+@mutant(START, STREAMON, STREAMOFF, "close", breaks="streamoff.restartable")
 def first_stop_is_final(call):
     state = handle(call)
     if call.request is STREAMOFF:
@@ -50,7 +50,7 @@ def first_stop_is_final(call):
     return -EIO if call.request is STREAMON and state.get("stopped") else None
 
 
-mutant(STOP, STREAMON, STREAMOFF, "close")(first_stop_is_final)
+mutant(STOP, STREAMON, STREAMOFF, "close", breaks="streamoff.restartable")(first_stop_is_final)
 
 
 def stopping_a_stopped_queue(counts):
@@ -71,14 +71,16 @@ def stopping_a_stopped_queue(counts):
     return tamper
 
 
-for _name, _counts in (
-    ("second_stop_is_counted", lambda state: state.get("starts")),
-    ("unstarted_stop_is_counted", lambda state: not state.get("starts")),
+for _name, _clause, _counts in (
+    ("second_stop_is_counted", "streamoff.repeat", lambda state: state.get("starts")),
+    ("unstarted_stop_is_counted", "streamoff.unstarted", lambda state: not state.get("starts")),
 ):
-    mutant(STOP, STREAMON, STREAMOFF, "close", name=_name)(stopping_a_stopped_queue(_counts))
+    mutant(STOP, STREAMON, STREAMOFF, "close", name=_name, breaks=_clause)(
+        stopping_a_stopped_queue(_counts)
+    )
 
 
-@mutant(READ, "read")
+@mutant(READ, "read", breaks="read.ebusy")
 def refused_reader_moves_the_place(call):
     if call.real() > 0:
         call.memo["owner"] = call.fd
@@ -99,9 +101,9 @@ def keeps_the_queue_after(condition):
     return tamper
 
 
-for _name, _condition in (
-    ("fault_keeps_a_reference", lambda call: call.real() == -EFAULT),
-    ("zero_count_keeps_a_reference", lambda call: not call.arguments[2]),
-    ("every_reader_keeps_a_reference", lambda call: call.real() != -EINVAL),
+for _name, _clause, _condition in (
+    ("fault_keeps_a_reference", "read.efault", lambda call: call.real() == -EFAULT),
+    ("zero_count_keeps_a_reference", "read.zero-count", lambda call: not call.arguments[2]),
+    ("every_reader_keeps_a_reference", "io.reopen-switches", lambda call: call.real() != -EINVAL),
 ):
-    mutant(READ, "read", REQBUFS, name=_name)(keeps_the_queue_after(_condition))
+    mutant(READ, "read", REQBUFS, name=_name, breaks=_clause)(keeps_the_queue_after(_condition))

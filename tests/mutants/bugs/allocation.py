@@ -18,11 +18,15 @@ def free(call):
 
 
 alters(
-    "reqbufs.count_is_what_exists", "counts_one_short", REQBUFS, {"count": lambda n: n and n - 1}
+    "reqbufs.count_is_what_exists",
+    "counts_one_short",
+    REQBUFS,
+    {"count": lambda n: n and n - 1},
+    breaks="reqbufs.grants",
 )
 
 
-@mutant("reqbufs.count_is_what_exists", REQBUFS)
+@mutant("reqbufs.count_is_what_exists", REQBUFS, breaks="reqbufs.zero-frees")
 def zero_frees_nothing(call):
     return None if call.argument.count else 0
 
@@ -124,12 +128,12 @@ mutant("remove-bufs.queued_buffers_stay", REMOVE_BUFS)(removes_the_first_anyway)
 answers("remove-bufs.refused_during_read", "ignores_read", REMOVE_BUFS, instead_of=EBUSY, gives=0)
 
 
-@mutant("expbuf.exports_the_plane", EXPBUF)
+@mutant("expbuf.exports_the_plane", EXPBUF, breaks="expbuf.exports")
 def always_exports_the_first(call):
     call.argument.index = 0
 
 
-@mutant("expbuf.exports_the_plane", EXPBUF)
+@mutant("expbuf.exports_the_plane", EXPBUF, breaks="expbuf.flags")
 def drops_cloexec(call):
     call.argument.flags &= os.O_ACCMODE
 
@@ -156,7 +160,7 @@ def passes_on_an_internal_error(call):
     return -EIO
 
 
-@mutant("buffer.mapped_flag_follows_mappings", "munmap", QUERYBUF)
+@mutant("buffer.mapped_flag_follows_mappings", "munmap", QUERYBUF, breaks="munmap.unmaps")
 def first_munmap_clears_the_flag(call):
     call.real()
     if call.name == "munmap":
@@ -190,7 +194,26 @@ def keeps_the_streamed_format(call):
     return 0 if call.request is S_FMT and (ioctls.STREAMOFF.name, "nth") in call.memo else None
 
 
-@mutant("buffer.restarts_at_the_highest_rate", ioctls.STREAMON)
+@mutant("buffer.restarts_at_the_highest_rate", ioctls.STREAMON, breaks="streamoff.restartable")
 def no_restart_when_fast(call):
     period = call.ioctl(ioctls.G_PARM, type=CAPTURE).parm.capture.timeperframe
     return -EIO if call.nth > 1 and period.denominator > 50 * period.numerator else None
+
+
+@mutant(
+    "buffer.restarts_at_the_highest_rate",
+    ioctls.STREAMON,
+    REQBUFS,
+    breaks="buffer.format-after-free",
+)
+def keeps_the_bandwidth_of_the_fast_mode(call):
+    if call.request is REQBUFS:
+        call.memo["freed"] = (ioctls.STREAMON.name, "nth") in call.memo
+        return None
+    return -EIO if call.memo.get("freed") else None
+
+
+alters(
+    "buffer.mapped_flag_follows_mappings", "never_says_mapped", QUERYBUF,
+    {"flags": lambda flags: flags & ~int(BufFlag.MAPPED)}, breaks="buffer.mapped-flag",
+)  # fmt: skip

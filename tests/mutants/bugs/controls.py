@@ -46,8 +46,10 @@ def next_includes_compound(call):
 
 
 _ALIKE = "queryctrl.both_ioctls_describe_each_control_alike"
-alters(_ALIKE, "stale_reserved", QUERY_EXT_CTRL, {"reserved.31": 0xFF})
-alters(_ALIKE, "old_ioctl_forgets_default", QUERYCTRL, {"default_value": 0})
+alters(_ALIKE, "stale_reserved", QUERY_EXT_CTRL, {"reserved.31": 0xFF}, breaks="queryctrl.reserved")
+alters(
+    _ALIKE, "old_ioctl_forgets_default", QUERYCTRL, {"default_value": 0}, breaks="queryctrl.by-id"
+)
 answers(
     "queryctrl.unknown_id_is_refused", "erange", QUERY_EXT_CTRL, instead_of=EINVAL, gives=ERANGE
 )
@@ -60,12 +62,19 @@ def unlisted_private_control(call):
 
 
 _SENSE = "queryctrl.descriptions_make_sense"
-alters(_SENSE, "step_of_zero", QUERY_EXT_CTRL, where(lambda q: q.id == CONTRAST, step=0))
+alters(
+    _SENSE,
+    "step_of_zero",
+    QUERY_EXT_CTRL,
+    where(lambda q: q.id == CONTRAST, step=0),
+    breaks="queryctrl.limits",
+)
 alters(
     _SENSE,
     "string_without_payload",
     QUERY_EXT_CTRL,
     where(lambda q: q.type == CtrlType.STRING, flags=0),
+    breaks="queryctrl.flags",
 )
 alters(
     "queryctrl.sizes_add_up", "no_room_for_the_nul", QUERY_EXT_CTRL,
@@ -122,7 +131,7 @@ def close_resets(call):
     call.ioctl(S_CTRL, id=BRIGHTNESS, value=call.ioctl(QUERYCTRL, id=BRIGHTNESS).default_value)
 
 
-@mutant("ext-ctrls.all_values_come_in_one_call", G_EXT_CTRLS)
+@mutant("ext-ctrls.all_values_come_in_one_call", G_EXT_CTRLS, breaks="ext-ctrls.get")
 def misses_the_last_entry(call):
     if call.argument.count:
         call.argument.count -= 1
@@ -137,7 +146,7 @@ def cuts_to_32_bits(call):
         entry.value64 = entry.value
 
 
-@mutant("ext-ctrls.try_changes_nothing_and_set_everything", TRY_EXT_CTRLS)
+@mutant("ext-ctrls.try_changes_nothing_and_set_everything", TRY_EXT_CTRLS, breaks="ext-ctrls.try")
 def try_sets(call):
     call.arguments[1] = S_EXT_CTRLS
 
@@ -147,7 +156,7 @@ def try_passes_anything(call):
     return 0
 
 
-@mutant("ext-ctrls.unknown_id_spoils_the_whole_call", S_EXT_CTRLS)
+@mutant("ext-ctrls.unknown_id_spoils_the_whole_call", S_EXT_CTRLS, breaks="ext-ctrls.error-index")
 def blames_the_control(call):
     call.real()
     call.argument.error_idx = 1
@@ -209,3 +218,24 @@ alters(
 def claims_to_have_touched_none(call):
     call.real()
     call.argument.error_idx = call.argument.count
+
+
+_TRY_AND_SET = "ext-ctrls.try_changes_nothing_and_set_everything"
+_UNKNOWN = "ext-ctrls.unknown_id_spoils_the_whole_call"
+for _check, _call in (
+    ("ext-ctrls.all_values_come_in_one_call", G_EXT_CTRLS),
+    (_TRY_AND_SET, S_EXT_CTRLS),
+):
+    alters(_check, "stale_reserved", _call, {"reserved.0": 1}, breaks="ext-ctrls.reserved")
+answers(
+    _UNKNOWN, "erange", TRY_EXT_CTRLS, instead_of=EINVAL, gives=ERANGE, breaks="ext-ctrls.einval-id"
+)
+mutant(_UNKNOWN, S_EXT_CTRLS, breaks="ext-ctrls.atomic")(sets_as_it_goes)
+mutant(_TRY_AND_SET, S_EXT_CTRLS, breaks="ext-ctrls.several")(misses_the_last_entry)
+
+
+@mutant(_SENSE, QUERY_EXT_CTRL, breaks="queryctrl.classes")
+def user_class_has_no_heading(call):
+    if call.real() == 0 and call.argument.id == 0x980001:
+        call.argument.id |= CtrlFlag.NEXT_CTRL
+        call.ioctl(QUERY_EXT_CTRL, call.argument)

@@ -39,7 +39,12 @@ def keeps_a_refused_buffer(call):
         call.ioctl(QBUF, call.argument)
 
 
-@mutant("enomem.streamon_recovers", STREAMON, **DEBUG)
+@mutant(
+    "enomem.streamon_recovers",
+    STREAMON,
+    breaks="enomem.streamon streamon.failure-keeps-buffers",
+    **DEBUG,
+)
 def cancels_the_queue_for_lack_of_memory(call):
     if call.real() < 0:
         call.ioctl(STREAMOFF, value=call.argument.value)

@@ -8,7 +8,13 @@ from v4l2probe.uapi.constants import EventType
 from v4l2probe.uapi.controls import CtrlChange, SubscriptionFlag
 from v4l2probe.uapi.ioctls import DQEVENT, SUBSCRIBE_EVENT, UNSUBSCRIBE_EVENT
 
-alters("event.each_control_gives_its_state", "no_default", DQEVENT, {"u.ctrl.default_value": 0})
+alters(
+    "event.each_control_gives_its_state",
+    "no_default",
+    DQEVENT,
+    {"u.ctrl.default_value": 0},
+    breaks="event.initial",
+)
 _COUNTED = "event.events_are_counted_and_timed"
 alters(_COUNTED, "counts_itself", DQEVENT, {"pending": lambda pending: pending + 1})
 alters(_COUNTED, "wall_clock", DQEVENT, {"timestamp.tv_sec": 1_700_000_000})
@@ -24,7 +30,7 @@ def never_waits(call):
     return None if call.nth == 1 else -ENOENT
 
 
-@mutant("event.change_reaches_only_subscribers", DQEVENT)
+@mutant("event.change_reaches_only_subscribers", DQEVENT, breaks="event.per-handle")
 def one_queue_for_the_device(call):
     if call.real() == 0:
         call.memo["delivered"] = True
@@ -60,3 +66,12 @@ alters(
     DQEVENT,
     {"u.ctrl.flags": lambda flags: flags ^ 0x10},
 )
+alters(
+    "event.change_reaches_only_subscribers", "value_is_off_by_one", DQEVENT,
+    {"u.ctrl.value": lambda value: value + 1}, breaks="event.value-change",
+)  # fmt: skip
+
+
+@mutant("event.each_control_gives_its_state", SUBSCRIBE_EVENT, breaks="event.every-control")
+def only_user_controls_have_events(call):
+    return -EINVAL if call.argument.id >> 16 != 0x98 else None

@@ -29,14 +29,27 @@ for _check, _call in (
 ):
     mutant(_check, _call)(keeps_only_low_index_bits)
 
-alters("querybuf.describes_the_buffer", "always_says_mmap", QUERYBUF, {"memory": Memory.MMAP})
+alters(
+    "querybuf.describes_the_buffer",
+    "always_says_mmap",
+    QUERYBUF,
+    {"memory": Memory.MMAP},
+    breaks="querybuf.describes",
+)
 
 
 def soil_last_plane(descriptor):
     planes_of(descriptor)[-1].reserved[10] = 1
 
 
-alters("querybuf.describes_the_buffer", "leaks_reserved", QUERYBUF, soil_last_plane, on=MPLANE)
+alters(
+    "querybuf.describes_the_buffer",
+    "leaks_reserved",
+    QUERYBUF,
+    soil_last_plane,
+    breaks="buffer.reserved",
+    on=MPLANE,
+)
 
 
 def call_done_queued(descriptor):
@@ -52,8 +65,21 @@ def goes_by_the_format(call):
     call.argument.length = call.argument.length and len(call.queue.sizes)
 
 
-alters("qbuf.buffer_is_queued_once", "forgets_the_flag", QBUF, clearing(BufFlag.QUEUED))
-answers("qbuf.buffer_is_queued_once", "queues_twice", QBUF, instead_of=EINVAL, gives=0)
+alters(
+    "qbuf.buffer_is_queued_once",
+    "forgets_the_flag",
+    QBUF,
+    clearing(BufFlag.QUEUED),
+    breaks="qbuf.flags",
+)
+answers(
+    "qbuf.buffer_is_queued_once",
+    "queues_twice",
+    QBUF,
+    breaks="qbuf.twice",
+    instead_of=EINVAL,
+    gives=0,
+)
 
 
 @mutant("qbuf.overlong_payload_is_refused", QBUF, on="vivid-mplane-output")
@@ -123,16 +149,25 @@ answers("dqbuf.fault_is_reported", "calls_it_einval", DQBUF, instead_of=EIO, giv
 answers("dqbuf.fault_is_reported", "carries_on", DQBUF, instead_of=EIO, gives=0)
 
 FILLED = "dqbuf.everything_is_filled_in"
-alters(FILLED, "leaves_done_set", DQBUF, setting(BufFlag.DONE))
-alters(FILLED, "half_a_payload", DQBUF, {"bytesused": lambda old: old // 2})
-alters(FILLED, "forgets_the_descriptor", DQBUF, {"m.fd": 0}, variant="dmabuf")
+alters(FILLED, "leaves_done_set", DQBUF, setting(BufFlag.DONE), breaks="dqbuf.fills")
+alters(
+    FILLED, "half_a_payload", DQBUF, {"bytesused": lambda old: old // 2}, breaks="buffer.payload"
+)
+alters(FILLED, "forgets_the_descriptor", DQBUF, {"m.fd": 0}, breaks="dqbuf.fills", variant="dmabuf")
+alters(FILLED, "stale_reserved", DQBUF, {"reserved2": 1}, breaks="buffer.reserved")
 
 VALID = "buffer.flags_and_field_are_valid"
-alters(VALID, "never_sets_the_field", DQBUF, {"field": Field.ANY})
-alters(VALID, "two_kinds_of_frame", DQBUF, setting(BufFlag.KEYFRAME | BufFlag.PFRAME))
+alters(VALID, "never_sets_the_field", DQBUF, {"field": Field.ANY}, breaks="buffer.field")
+alters(
+    VALID,
+    "two_kinds_of_frame",
+    DQBUF,
+    setting(BufFlag.KEYFRAME | BufFlag.PFRAME),
+    breaks="buffer.frame-flags",
+)
 
 
-@mutant(VALID, DQBUF)
+@mutant(VALID, DQBUF, breaks="buffer.timestamp-flags")
 def one_buffer_names_no_clock(call):
     if call.real() == 0 and call.argument.index == 2:
         call.argument.flags &= ~int(BufFlag.TIMESTAMP_MASK)

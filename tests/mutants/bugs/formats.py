@@ -14,7 +14,7 @@ def copy(argument):
     return type(argument).from_buffer_copy(argument)
 
 
-@mutant("enum-fmt.formats_are_listed", ioctls.ENUM_FMT, on="testcam")
+@mutant("enum-fmt.formats_are_listed", ioctls.ENUM_FMT, breaks="enum-fmt.enumerates", on="testcam")
 def index_is_compared_as_signed(call):
     if call.argument.index >= 1 << 31:
         return 0
@@ -26,11 +26,18 @@ alters(
     "codec_flag_on_a_camera",
     ioctls.ENUM_FMT,
     {"flags": lambda flags: flags | FmtFlag.DYN_RESOLUTION},
+    breaks="enum-fmt.flags",
     on="compressed",
 )
 
 
-alters("enum-fmt.formats_are_listed", "listed_twice", ioctls.ENUM_FMT, {"pixelformat": NV12})
+alters(
+    "enum-fmt.formats_are_listed",
+    "listed_twice",
+    ioctls.ENUM_FMT,
+    {"pixelformat": NV12},
+    breaks="enum-fmt.once",
+)
 
 
 @mutant("enum-fmt.bus_code_narrows_the_list", ioctls.ENUM_FMT, on="vimc-raw")
@@ -52,7 +59,7 @@ for _check, _request in (
     mutant(_check, _request, on="testcam", name="type_in_a_byte")(_keeps_a_byte_of_the_type)
 
 
-@mutant("format.present_format_is_valid", ioctls.G_FMT)
+@mutant("format.present_format_is_valid", ioctls.G_FMT, breaks="format.field")
 def field_is_any_on_another_input(call):
     if call.real() == 0 and call.ioctl(ioctls.G_INPUT).value:
         call.argument.fmt.pix.field = Field.ANY
@@ -63,25 +70,32 @@ alters(
     "stride_in_pixels",
     ioctls.G_FMT,
     {"fmt.pix.bytesperline": lambda stride: stride // 2},
+    breaks="format.sizes",
 )
-alters("format.present_format_is_valid", "no_colorspace", ioctls.G_FMT, {"fmt.pix.colorspace": 0})
+alters(
+    "format.present_format_is_valid",
+    "no_colorspace",
+    ioctls.G_FMT,
+    {"fmt.pix.colorspace": 0},
+    breaks="colorimetry.defined",
+)
 
 
-@mutant("format.awkward_request_is_adjusted", ioctls.TRY_FMT)
+@mutant("format.awkward_request_is_adjusted", ioctls.TRY_FMT, breaks="format.sizes")
 def size_ignores_padding(call):
     call.real()
     pix = call.argument.fmt.pix
     pix.sizeimage = pix.width * pix.height * 2
 
 
-@mutant("format.awkward_request_is_adjusted", ioctls.TRY_FMT, on="testcam")
+@mutant("format.awkward_request_is_adjusted", ioctls.TRY_FMT, breaks="format.adjusts", on="testcam")
 def unknown_format_is_refused(call):
     asked = call.argument.fmt.pix.pixelformat
     call.real()
     return -EINVAL if call.argument.fmt.pix.pixelformat != asked else None
 
 
-@mutant("format.listed_formats_are_granted", ioctls.TRY_FMT)
+@mutant("format.listed_formats_are_granted", ioctls.TRY_FMT, breaks="format.sizes")
 def size_leaves_out_chroma(call):
     call.real()
     pix = call.argument.fmt.pix
@@ -89,7 +103,7 @@ def size_leaves_out_chroma(call):
         pix.sizeimage = pix.bytesperline * pix.height
 
 
-@mutant("format.listed_formats_are_granted", ioctls.TRY_FMT)
+@mutant("format.listed_formats_are_granted", ioctls.TRY_FMT, breaks="format.grants-listed")
 def one_format_is_only_listed(call):
     if call.argument.fmt.pix.pixelformat == NV12:
         call.argument.fmt.pix.pixelformat = 0
@@ -116,14 +130,14 @@ def try_is_busy(call):
     return None
 
 
-@mutant("format.setting_gives_what_was_tried", ioctls.TRY_FMT)
+@mutant("format.setting_gives_what_was_tried", ioctls.TRY_FMT, breaks="format.try-equals-set")
 def only_set_fills_in_the_field(call):
     field = call.argument.fmt.pix.field
     call.real()
     call.argument.fmt.pix.field = field
 
 
-@mutant("format.setting_gives_what_was_tried", ioctls.G_FMT)
+@mutant("format.setting_gives_what_was_tried", ioctls.G_FMT, breaks="format.set-is-kept")
 def padding_is_not_stored(call):
     call.real()
     call.argument.fmt.pix.bytesperline = call.argument.fmt.pix.width * 2
@@ -168,6 +182,7 @@ alters(
     "second_field_as_for_525_lines",
     ioctls.G_FMT,
     {"fmt.vbi.start.1": 273},
+    breaks="vbi.lines",
     on="vivid-vbi-capture",
 )
 alters(
@@ -175,6 +190,7 @@ alters(
     "summary_has_every_service",
     ioctls.G_SLICED_VBI_CAP,
     {"service_set": 0x5401},
+    breaks="sliced-vbi.capabilities",
     on="vivid-vbi-capture",
 )
 alters(
@@ -186,18 +202,29 @@ alters(
     variant="all",
 )
 alters(
-    "sdr.samples_have_a_format", "no_size", ioctls.G_FMT, {"fmt.sdr.buffersize": 0}, on="vivid-sdr"
+    "sdr.samples_have_a_format",
+    "no_size",
+    ioctls.G_FMT,
+    {"fmt.sdr.buffersize": 0},
+    breaks="sdr.format",
+    on="vivid-sdr",
 )
 alters(
     "meta.metadata_has_a_format",
     "size_as_a_width",
     ioctls.G_FMT,
     {"fmt.meta.width": 22},
+    breaks="meta.lines",
     on="vivid-meta-capture",
 )
 
 
-@mutant("framesizes.sizes_are_listed", ioctls.ENUM_FRAMESIZES, on="vim2m")
+@mutant(
+    "framesizes.sizes_are_listed",
+    ioctls.ENUM_FRAMESIZES,
+    breaks="framesizes.enumerates",
+    on="vim2m",
+)
 def range_at_every_index(call):
     index, call.argument.index = call.argument.index, call.argument.index // 2
     call.real()
@@ -208,6 +235,7 @@ answers(
     "framesizes.sizes_are_listed",
     "list_ends_in_another_error",
     ioctls.ENUM_FRAMESIZES,
+    breaks="framesizes.enumerates",
     instead_of=EINVAL,
     gives=EBUSY,
 )
@@ -219,7 +247,12 @@ alters(
 )
 
 
-@mutant("frameintervals.intervals_are_listed", ioctls.ENUM_FRAMEINTERVALS, on="testcam")
+@mutant(
+    "frameintervals.intervals_are_listed",
+    ioctls.ENUM_FRAMEINTERVALS,
+    breaks="frameintervals.einval",
+    on="testcam",
+)
 def height_is_not_looked_at(call):
     height, call.argument.height = call.argument.height, call.argument.width * 3 // 4
     call.real()
@@ -227,11 +260,15 @@ def height_is_not_looked_at(call):
 
 
 alters(
-    "parm.parameters_are_valid", "no_read_buffers", ioctls.G_PARM, {"parm.capture.readbuffers": 0}
+    "parm.parameters_are_valid",
+    "no_read_buffers",
+    ioctls.G_PARM,
+    {"parm.capture.readbuffers": 0},
+    breaks="parm.buffers",
 )
 
 
-@mutant("parm.awkward_interval_is_adjusted", ioctls.S_PARM)
+@mutant("parm.awkward_interval_is_adjusted", ioctls.S_PARM, breaks="parm.adjusts")
 def request_is_handed_back(call):
     asked = copy(call.argument.parm.capture.timeperframe)
     if call.real() == 0 and asked.numerator and asked.denominator:
@@ -246,7 +283,7 @@ alters(
 )
 
 
-@mutant("parm.awkward_interval_is_adjusted", ioctls.G_PARM, ioctls.S_PARM)
+@mutant("parm.awkward_interval_is_adjusted", ioctls.G_PARM, ioctls.S_PARM, breaks="parm.adjusts")
 def unclaimed_and_zero_is_refused(call):
     parameters = call.argument.parm.capture
     if call.name == ioctls.S_PARM.name and not parameters.timeperframe.numerator:
@@ -277,3 +314,52 @@ def rate_is_reported_as_the_interval(call):
     if call.real() == 0:
         period = call.argument.parm.capture.timeperframe
         period.numerator, period.denominator = period.denominator, period.numerator
+
+
+SIZES, INTERVALS = "framesizes.sizes_are_listed", "frameintervals.intervals_are_listed"
+_AWKWARD = "parm.awkward_interval_is_adjusted"
+for _check, _name, _request, _change, _clause in (
+    ("enum-fmt.formats_are_listed", "no_description", ioctls.ENUM_FMT, {"description": b""},
+     "enum-fmt.entries"),
+    (SIZES, "stale_reserved", ioctls.ENUM_FRAMESIZES, {"reserved.1": 1}, "framesizes.values"),
+    (INTERVALS, "no_denominator", ioctls.ENUM_FRAMEINTERVALS, {"discrete.denominator": 0},
+     "frameintervals.values"),
+    ("parm.parameters_are_valid", "unknown_mode", ioctls.G_PARM, {"parm.capture.capturemode": 2},
+     "parm.values"),
+    (_AWKWARD, "stale_reserved", ioctls.S_PARM, {"parm.capture.reserved.3": 1}, "parm.values"),
+):  # fmt: skip
+    alters(_check, _name, _request, _change, breaks=_clause)
+
+answers(
+    INTERVALS, "intervals_end_in_another_error", ioctls.ENUM_FRAMEINTERVALS, instead_of=EINVAL,
+    gives=EBUSY, breaks="frameintervals.enumerates",
+)  # fmt: skip
+
+
+@mutant(SIZES, ioctls.ENUM_FRAMESIZES, breaks="framesizes.einval-format")
+def format_is_not_looked_at(call):
+    asked, call.argument.pixel_format = call.argument.pixel_format, NV12
+    call.real()
+    call.argument.pixel_format = asked
+
+
+@mutant(INTERVALS, ioctls.ENUM_FRAMEINTERVALS, breaks="frameintervals.einval")
+def no_width_means_any(call):
+    return None if call.argument.width else 0
+
+
+@mutant(
+    "format.listed_formats_are_granted", ioctls.TRY_FMT, breaks="format.grants-listed", on="testcam"
+)
+def only_the_present_format_is_granted(call):
+    call.argument.fmt.pix.pixelformat = call.ioctl(ioctls.G_FMT, type=1).fmt.pix.pixelformat
+
+
+@mutant(_AWKWARD, ioctls.S_PARM, breaks="parm.keeps-format")
+def rate_chooses_another_format(call):
+    present = call.ioctl(ioctls.G_FMT, type=1)
+    if not call.memo.get("changed"):
+        call.memo["changed"] = True
+        call.bench.defer(call.bench.node.attempt, ioctls.S_FMT, copy(present))
+    present.fmt.pix.pixelformat = NV12
+    call.ioctl(ioctls.S_FMT, present)

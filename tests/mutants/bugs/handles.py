@@ -31,7 +31,9 @@ def compares_all_flags(call):
 
 
 mutant("open.opening_changes_nothing", "open")(reset_brightness)
-mutant("close.settings_outlast_the_last_handle", "open")(reset_brightness)
+mutant("close.settings_outlast_the_last_handle", "open", breaks="open.no-side-effects")(
+    reset_brightness
+)
 
 
 @mutant("open.idle_handle_owns_nothing", ioctls.G_FMT, ioctls.REQBUFS)
@@ -66,6 +68,7 @@ answers(
     "open.other_handle_cannot_take_the_stream",
     "repeated_start_is_tested_before_the_owner",
     ioctls.STREAMON,
+    breaks="open.owner",
     instead_of=EBUSY,
     gives=0,
 )
@@ -91,7 +94,12 @@ def owner_until_close(call):
     return -EBUSY if call.memo.setdefault("owner", call.fd) != call.fd else None
 
 
-mutant("open.panel_leaves_the_stream_alone", "close", name="every_close_stops")(stop_stream)
+mutant(
+    "open.panel_leaves_the_stream_alone",
+    "close",
+    breaks="close.only-its-own",
+    name="every_close_stops",
+)(stop_stream)
 mutant("open.duplicate_is_the_same_handle", "close", name="stops_in_flush")(stop_stream)
 
 
@@ -107,7 +115,7 @@ def leaks_the_queue(call):
 
 mutant("close.close_in_mid_stream", "close")(leaks_the_queue)
 mutant("close.death_in_mid_stream", "close")(leaks_the_queue)
-mutant("io.reopening_allows_the_other_method", "close")(leaks_the_queue)
+mutant("io.reopening_allows_the_other_method", "close", breaks="close.ends-io")(leaks_the_queue)
 
 
 @mutant("close.nothing_is_written_afterwards", "close", on="slow")
@@ -148,6 +156,7 @@ answers(
     "unplug.removal_in_mid_stream",
     "gone_is_an_io_error",
     ioctls.DQBUF,
+    breaks="unplug.enodev",
     instead_of=ENODEV,
     gives=EIO,
     variant="disconnect",
@@ -162,3 +171,29 @@ def woken_with_a_stale_buffer(call):
 @mutant("unplug.removal_ends_poll", "poll", variant="disconnect")
 def woken_without_an_error(call):
     return call.arguments[1] if call.real() & POLLERR else None
+
+
+@mutant("io.reopening_allows_the_other_method", "read", ioctls.REQBUFS, breaks="io.reopen-switches")
+def method_is_kept_in_the_device(call):
+    has_read = ("read", "nth") in call.memo
+    return -EBUSY if call.request and call.argument.count and has_read else None
+
+
+@mutant("close.settings_outlast_the_last_handle", "close", breaks="close.keeps-settings")
+def close_resets_brightness(call):
+    call.ioctl(ioctls.S_CTRL, id=BRIGHTNESS, value=128)
+
+
+@mutant("open.other_handle_cannot_take_the_stream", "read", breaks="open.owner-has-the-data")
+def anyone_may_read(call):
+    return call.arguments[2] if call.real() == -EBUSY else None
+
+
+answers(
+    "open.panel_leaves_the_stream_alone", "controls_are_the_owners", ioctls.S_CTRL, instead_of=0,
+    gives=EBUSY, breaks="open.panel",
+)  # fmt: skip
+answers(
+    "unplug.removal_in_mid_stream", "close_finds_no_device", "close", instead_of=0, gives=ENODEV,
+    breaks="unplug.memory-stays", variant="disconnect",
+)  # fmt: skip

@@ -21,22 +21,22 @@ def in_nv12(call):
     return call.real() == 0 and call.argument.fmt.pix.pixelformat == NV12
 
 
-_EACH = "format.each_format_is_set_and_kept"
+EACH = "format.each_format_is_set_and_kept"
 
 
-@mutant(_EACH, ioctls.G_FMT)
+@mutant(EACH, ioctls.G_FMT, breaks="format.set-is-kept")
 def stored_size_leaves_out_chroma(call):
     if in_nv12(call):
         call.argument.fmt.pix.sizeimage = call.argument.fmt.pix.sizeimage * 2 // 3
 
 
-@mutant(_EACH, ioctls.TRY_FMT)
+@mutant(EACH, ioctls.TRY_FMT, breaks="format.try-equals-set")
 def only_try_rounds_the_size(call):
     if in_nv12(call):
         call.argument.fmt.pix.sizeimage += 4096
 
 
-@mutant(_EACH, *FORMAT_CALLS, ioctls.G_FMT)
+@mutant(EACH, *FORMAT_CALLS, ioctls.G_FMT, breaks="format.sizes")
 def chroma_ignores_padding(call):
     pix = call.argument.fmt.pix
     if call.real() == 0 and pix.bytesperline > pix.width and pix.pixelformat in SEMI_PLANAR:
@@ -46,7 +46,7 @@ def chroma_ignores_padding(call):
 SEMI_PLANAR = NV12, int.from_bytes(b"NV21", "little")
 
 
-@mutant(_EACH, ioctls.QUERYBUF)
+@mutant(EACH, ioctls.QUERYBUF, breaks="querybuf.describes")
 def buffers_are_for_two_bytes_a_pixel(call):
     if call.real() == 0:
         call.argument.length = min(call.argument.length, 2 * 320 * 180)
@@ -57,25 +57,36 @@ def stride_only_grows(call):
     pix.bytesperline = max(pix.bytesperline, call.ioctl(ioctls.G_FMT, type=1).fmt.pix.bytesperline)
 
 
-for _check in (_EACH, "format.earlier_format_leaves_no_trace"):
-    mutant(_check, *FORMAT_CALLS)(stride_only_grows)
+alters(
+    EACH,
+    "buffers_are_half_the_size",
+    ioctls.QUERYBUF,
+    {"length": lambda length: length // 2},
+    breaks="querybuf.describes",
+    on="testcam",
+)
+for _check in (EACH, "format.earlier_format_leaves_no_trace"):
+    mutant(_check, *FORMAT_CALLS, breaks="format.repeatable")(stride_only_grows)
 
 _LISTS = "framesizes.each_format_has_its_lists"
 for _request in (ioctls.ENUM_FRAMESIZES, ioctls.ENUM_FRAMEINTERVALS):
-    mutant(_LISTS, _request, name=f"{_request.name[12:].lower()}_leave_out_a_layout")(
+    _list = _request.name[12:].lower()
+    mutant(_LISTS, _request, name=f"{_list}_leave_out_a_layout", breaks=f"{_list}.enumerates")(
         lambda call: -EINVAL if call.argument.pixel_format in SEMI_PLANAR else None
     )
 
 
-def _semi_planar_sizes(name, change):
-    @mutant(_LISTS, ioctls.ENUM_FRAMESIZES, name=name)
+def _semi_planar_sizes(name, change, breaks):
+    @mutant(_LISTS, ioctls.ENUM_FRAMESIZES, name=name, breaks=breaks)
     def tamper(call):
         if call.real() == 0 and call.argument.pixel_format in SEMI_PLANAR:
             call.argument.discrete.height = change(call.argument.discrete.height)
 
 
-_semi_planar_sizes("height_includes_chroma", lambda height: height * 3 // 2)
-_semi_planar_sizes("height_is_left_out", lambda _: 0)
+_semi_planar_sizes(
+    "height_includes_chroma", lambda height: height * 3 // 2, breaks="framesizes.granted"
+)
+_semi_planar_sizes("height_is_left_out", lambda _: 0, breaks="framesizes.values")
 
 
 @mutant("frameintervals.earlier_interval_leaves_no_trace", ioctls.G_PARM, on="testcam")
@@ -88,22 +99,22 @@ answers("parm.claims_agree", "only_claimed", ioctls.S_PARM, instead_of=0, gives=
 answers("parm.claims_agree", "only_set", ioctls.G_PARM, instead_of=0, gives=EINVAL)
 
 
-@mutant("expbuf.exports_the_plane", ioctls.EXPBUF)
+@mutant("expbuf.exports_the_plane", ioctls.EXPBUF, breaks="expbuf.exports")
 def first_buffer_counts_as_none(call):
     return None if call.argument.index else -EINVAL
 
 
 _OUTPUT, _PLANES = {"on": "vivid-output"}, {"on": "vivid-mplane-output"}
 _CLAIMS = "selection.claims_agree"
-alters(_CLAIMS, "crop_has_no_place", ioctls.G_CROP, {"c.left": 2}, **_OUTPUT)
+alters(_CLAIMS, "crop_has_no_place", ioctls.G_CROP, {"c.left": 2}, breaks="crop.sets", **_OUTPUT)
 
 
-@mutant(_CLAIMS, ioctls.S_SELECTION, **_PLANES)
+@mutant(_CLAIMS, ioctls.S_SELECTION, breaks="selection.argument", **_PLANES)
 def only_one_type_can_be_set(call):
     return -EINVAL if call.argument.type == BufType.VIDEO_OUTPUT else None
 
 
-@mutant(_CLAIMS, ioctls.S_SELECTION, **_OUTPUT)
+@mutant(_CLAIMS, ioctls.S_SELECTION, breaks="selection.adjusts", **_OUTPUT)
 def whole_image_is_refused(call):
     whole = call.ioctl(ioctls.G_FMT, type=BufType.VIDEO_OUTPUT).fmt.pix.width
     crops = call.argument.target == SelTarget.CROP
@@ -113,7 +124,7 @@ def whole_image_is_refused(call):
 _EARLIER = "selection.earlier_rectangle_leaves_no_trace"
 
 
-@mutant(_EARLIER, ioctls.G_SELECTION, ioctls.S_SELECTION)
+@mutant(_EARLIER, ioctls.G_SELECTION, ioctls.S_SELECTION, breaks="selection.within-bounds")
 def place_outlasts_a_smaller_image(call):
     if call.real() == 0 and call.argument.target == SelTarget.COMPOSE:
         if call.request is ioctls.S_SELECTION:
@@ -121,20 +132,22 @@ def place_outlasts_a_smaller_image(call):
         call.argument.r.left = call.memo.get("left", call.argument.r.left)
 
 
-@mutant(_EARLIER, ioctls.S_SELECTION)
+@mutant(_EARLIER, ioctls.S_SELECTION, breaks="selection.adjusts")
 def limited_by_the_present_rectangle(call):
     now = call.ioctl(ioctls.G_SELECTION, type=1, target=call.argument.target).r
     call.argument.r.width = min(call.argument.r.width, now.width)
 
 
-@mutant("format.formats_on_other_connectors", ioctls.TRY_FMT)
+@mutant("format.formats_on_other_connectors", ioctls.TRY_FMT, breaks="format.sizes")
 def last_input_ignores_padding(call):
     if call.real() == 0 and on_hdmi(call):
         pix = call.argument.fmt.pix
         pix.sizeimage = min(pix.sizeimage, 2 * pix.width * pix.height)
 
 
-@mutant("selection.rectangles_on_other_connectors", ioctls.G_SELECTION)
+@mutant(
+    "selection.rectangles_on_other_connectors", ioctls.G_SELECTION, breaks="selection.within-bounds"
+)
 def bounds_stay_those_of_television(call):
     if call.real() == 0 and call.argument.target == SelTarget.CROP_BOUNDS and on_hdmi(call):
         call.argument.r.width, call.argument.r.height = 720, 576
@@ -190,10 +203,16 @@ def nothing_is_copied_out_on_an_error(call):
 
 
 _CONTROLS = "queryctrl.controls_on_other_connectors"
-alters(_CONTROLS, "silent", ioctls.DQEVENT, {"u.ctrl.changes": CtrlChange.VALUE})
+alters(
+    _CONTROLS,
+    "silent",
+    ioctls.DQEVENT,
+    {"u.ctrl.changes": CtrlChange.VALUE},
+    breaks="event.range-change",
+)
 
 
-@mutant(_CONTROLS, ioctls.S_INPUT, ioctls.DQEVENT, ioctls.G_CTRL)
+@mutant(_CONTROLS, ioctls.S_INPUT, ioctls.DQEVENT, ioctls.G_CTRL, breaks="control.get")
 def value_is_not_moved(call):
     """Not while the input's settings are saved: a wrong value would be written back to vivid."""
     if call.request is not ioctls.G_CTRL:
@@ -202,7 +221,7 @@ def value_is_not_moved(call):
         call.argument.value %= 256
 
 
-@mutant(_CONTROLS, ioctls.QUERY_EXT_CTRL)
+@mutant(_CONTROLS, ioctls.QUERY_EXT_CTRL, breaks="queryctrl.limits")
 def default_is_not_moved(call):
     if call.real() == 0 and call.argument.name == b"Brightness":
         call.argument.default_value = 128

@@ -1,5 +1,6 @@
 """Frames that hold something else than the driver says."""
 
+from tests.mutants.bugs.formats import copy
 from tests.mutants.mutant import alters, mutant
 from v4l2probe import fourcc
 from v4l2probe.constants import BufType, Cid, Colorspace, Quantization, SelTarget
@@ -43,18 +44,26 @@ def control(check, name, number, change, **target):
         return change(call.argument, call) if call.argument.id == number else None
 
 
-misprogrammed(BARS, "cb_for_cr", "pixelformat", instead("YUYV", "YVYU"))
+misprogrammed(BARS, "cb_for_cr", "pixelformat", instead("YUYV", "YVYU"), breaks="picture.layout")
 alters(
-    BARS, "says_full_range", ioctls.G_FMT, {"fmt.pix.quantization": Quantization.FULL_RANGE}
+    BARS, "says_full_range", ioctls.G_FMT, {"fmt.pix.quantization": Quantization.FULL_RANGE},
+    breaks="picture.colorimetry",
 )  # fmt: skip
-misprogrammed(SAME, "one_bayer_order", "pixelformat", instead("GRBG", "GBRG"), on="vim2m")
+misprogrammed(
+    SAME,
+    "one_bayer_order",
+    "pixelformat",
+    instead("GRBG", "GBRG"),
+    breaks="picture.layout",
+    on="vim2m",
+)
 misprogrammed(
     SAME, "input_of_the_other_endianness", "pixelformat", instead("RGBR", "RGBP"),
-    BufType.VIDEO_OUTPUT, on="vim2m",
+    BufType.VIDEO_OUTPUT, breaks="picture.layout", on="vim2m",
 )  # fmt: skip
 misprogrammed(
     "picture.every_format_holds_the_picture", "red_for_blue", "pixelformat",
-    instead("BGR3", "RGB3"), BufType.VIDEO_CAPTURE, on="vim2m",
+    instead("BGR3", "RGB3"), BufType.VIDEO_CAPTURE, breaks="picture.layout", on="vim2m",
 )  # fmt: skip
 alters(
     "picture.encoding_is_the_reported_one", "labelled_as_before", ioctls.G_FMT,
@@ -62,7 +71,7 @@ alters(
 )  # fmt: skip
 
 
-@mutant(SAME, ioctls.DQBUF, on="vivid-mplane-webcam")
+@mutant(SAME, ioctls.DQBUF, breaks="picture.layout", on="vivid-mplane-webcam")
 def data_offset_is_not_reported(call):
     if call.real() == 0:
         planes_of(call.argument)[-1].data_offset = 0
@@ -78,13 +87,30 @@ def padding_is_rounded_and_not_reported(call):
     pix.bytesperline -= 4 * bool(call.memo.get("stride"))
 
 
-control(FLIPS, "other_axis", Cid.VFLIP, lambda c, _: setattr(c, "id", Cid.HFLIP), on="vim2m")
-control(FLIPS, "stays_on", Cid.VFLIP, lambda c, _: None if c.value else 0)
-control(LEVELS, "stored_only", Cid.SATURATION, lambda *_: 0)
 control(
-    LEVELS, "backwards", Cid.BRIGHTNESS, lambda c, _: setattr(c, "value", min(256 - c.value, 255))
+    FLIPS,
+    "other_axis",
+    Cid.VFLIP,
+    lambda c, _: setattr(c, "id", Cid.HFLIP),
+    breaks="picture.flips",
+    on="vim2m",
 )
-control(LEVELS, "default_is_not_written", Cid.HUE, lambda c, _: None if c.value else 0)
+control(FLIPS, "stays_on", Cid.VFLIP, lambda c, _: None if c.value else 0, breaks="picture.undone")
+control(LEVELS, "stored_only", Cid.SATURATION, lambda *_: 0, breaks="picture.levels")
+control(
+    LEVELS,
+    "backwards",
+    Cid.BRIGHTNESS,
+    lambda c, _: setattr(c, "value", min(256 - c.value, 255)),
+    breaks="picture.levels",
+)
+control(
+    LEVELS,
+    "default_is_not_written",
+    Cid.HUE,
+    lambda c, _: None if c.value else 0,
+    breaks="picture.undone",
+)
 control("picture.alpha_is_that_of_the_control", "stored_only", Cid.ALPHA_COMPONENT, lambda *_: 0)
 
 
@@ -103,8 +129,8 @@ def offset_is_dropped(target, member, **where):
                 setattr(selection.r, member, call.memo.get(call.fd, 0))
 
 
-offset_is_dropped(SelTarget.CROP, "left")
-offset_is_dropped(SelTarget.COMPOSE, "top", on="vivid-output")
+offset_is_dropped(SelTarget.CROP, "left", breaks="picture.rectangles")
+offset_is_dropped(SelTarget.COMPOSE, "top", breaks="picture.rectangles", on="vivid-output")
 
 
 @mutant("picture.scaling_keeps_the_whole_picture", *FORMATS, on="vim2m")
@@ -120,3 +146,34 @@ for check in ("encoded_picture_decodes_to_itself", "every_format_survives_coding
         f"picture.{check}", "chroma_planes_swapped", "pixelformat", instead("YU12", "YV12"),
         BufType.VIDEO_OUTPUT, on="vicodec-encoder",
     )  # fmt: skip
+
+
+def says_full_range_if(check, name, holds, **target):
+    @mutant(check, *FORMATS, name=name, breaks="picture.colorimetry", **target)
+    def tamper(call):
+        if call.real() == 0 and holds(call.argument.fmt.pix):
+            call.argument.fmt.pix.quantization = Quantization.FULL_RANGE
+
+
+EVERY = "picture.every_format_holds_the_picture"
+says_full_range_if(
+    SAME, "one_says_full_range", lambda pix: pix.pixelformat == fourcc.encode("YUYV"), on="vim2m"
+)
+says_full_range_if(
+    EVERY, "one_says_full_range", lambda pix: pix.pixelformat == fourcc.encode("YUYV"), on="vim2m"
+)
+mutant(EVERY, *FORMATS, breaks="picture.stride")(padding_is_rounded_and_not_reported)
+
+
+@mutant(RECTANGLES, ioctls.S_SELECTION, ioctls.G_SELECTION, breaks="picture.undone")
+def crop_never_moves_back(call):
+    selection = call.argument
+    if selection.target != SelTarget.CROP:
+        return None
+    if call.request is ioctls.S_SELECTION and call.memo.get("moved"):
+        call.memo["told"] = copy(selection.r)
+        return 0
+    if call.real() == 0:
+        call.memo["moved"] = call.memo.get("moved") or selection.r.left
+        selection.r = call.memo.get("told", selection.r)
+    return None

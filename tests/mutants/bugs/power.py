@@ -3,18 +3,18 @@
 from pathlib import Path
 
 from tests.mutants.mutant import mutant
-from v4l2probe.uapi.ioctls import QUERY_EXT_CTRL, STREAMON, SUBDEV_G_FMT
+from v4l2probe.uapi.ioctls import QUERY_EXT_CTRL, STREAMOFF, STREAMON, SUBDEV_G_FMT
 
 FIRST_CALLS = ("open", QUERY_EXT_CTRL, STREAMON, SUBDEV_G_FMT)
 BUG = Path("/sys/module/testsensor/parameters/bug")
 DRIVER, CLIENT = Path("/sys/bus/i2c/drivers/acme-sensor"), "77-0010"
 
 
-def driver_has(check, bug, variant="", *, on="receiver", in_probe=False):
+def driver_has(check, bug, variant="", *, breaks="", on="receiver", in_probe=False):
     """From the check's first call on."""
     name = bug.replace("-", "_")
 
-    @mutant(check, *FIRST_CALLS, on=on, variant=variant, name=name)
+    @mutant(check, *FIRST_CALLS, breaks=breaks, on=on, variant=variant, name=name)
     def tamper(call):
         if not call.memo.get("asked"):
             call.memo["asked"] = True
@@ -58,11 +58,19 @@ driver_has("power.registers_have_power", "format-without-power", "format")
 driver_has("power.registers_have_power", "write-after-stop", "stream")
 driver_has("power.stop_gives_power_back", "stop-keeps-reference")
 driver_has("power.stop_gives_power_back", "start-keeps-clock")
-driver_has("power.bus_error_in_start", "error-keeps-reference")
-driver_has("power.bus_error_in_start", "control-error-keeps-reference")
-driver_has("power.bus_error_in_start", "error-keeps-streaming")
-driver_has("power.bus_error_in_start", "error-keeps-grab")
-driver_has("power.bus_error_in_start", "start-error-is-dropped")
+driver_has("power.bus_error_in_start", "error-keeps-reference", breaks="power.failed-start")
+driver_has("power.bus_error_in_start", "control-error-keeps-reference", breaks="power.failed-start")
+driver_has("power.bus_error_in_start", "error-keeps-streaming", breaks="power.failed-start")
+driver_has("power.bus_error_in_start", "error-keeps-grab", breaks="power.failed-start")
+driver_has("power.bus_error_in_start", "start-error-is-dropped", breaks="power.failed-start")
 driver_has("power.bus_error_in_stop", "stop-error-keeps-reference")
 driver_has("power.runtime_pm_precedes_registration", "late-runtime-pm", in_probe=True)
 driver_has("power.removal_gives_power_back", "remove-keeps-clock", "powered")
+
+
+@mutant(
+    "power.bus_error_in_start", STREAMON, breaks="streamon.failure-keeps-buffers", on="receiver"
+)
+def error_cancels_the_queue(call):
+    if call.real() < 0:
+        call.ioctl(STREAMOFF, value=call.argument.value)

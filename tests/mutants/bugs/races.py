@@ -21,7 +21,7 @@ def buffer_slips_past_the_stop(call):
 
 
 for _check in ("race.queue_calls", "race.queue_at_length"):
-    mutant(_check, ioctls.QBUF, ioctls.STREAMOFF)(buffer_slips_past_the_stop)
+    mutant(_check, ioctls.QBUF, ioctls.STREAMOFF, breaks="race.queue")(buffer_slips_past_the_stop)
 
 
 def racing_close_keeps_the_owner(call):
@@ -32,7 +32,7 @@ def racing_close_keeps_the_owner(call):
 
 
 for _check in ("race.close_and_calls", "race.queue_at_length"):
-    mutant(_check, "close", ioctls.REQBUFS)(racing_close_keeps_the_owner)
+    mutant(_check, "close", ioctls.REQBUFS, breaks="race.close")(racing_close_keeps_the_owner)
 
 
 def release_resets_the_control(call):

@@ -81,6 +81,7 @@ def runs_on_into_the_next_frame(call):
     return None
 
 
+@mutant("read.frame_holds_still_between_reads", "read", breaks="read.short")
 @mutant("read.short_read_is_no_error", "read")
 def wants_room_for_a_frame(call):
     return -EINVAL if count(call) < FRAME else None
@@ -101,7 +102,7 @@ def rest_is_from_another_frame(call):
 mutant("read.frames_are_not_torn", "read")(rest_is_from_another_frame)
 
 
-@mutant("read.frame_holds_still_between_reads", "read")
+@mutant("read.frame_holds_still_between_reads", "read", breaks="read.whole-frames")
 def captures_into_the_half_read_buffer(call):
     if 0 < call.real() < FRAME:
         rest_is_from_another_frame(call)

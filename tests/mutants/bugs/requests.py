@@ -37,7 +37,7 @@ def one_request_for_all(call):
         call.argument.value = call.memo["fd"]
 
 
-@mutant("request.buffer_waits_for_its_request", ioctls.QBUF, **ON)
+@mutant("request.buffer_waits_for_its_request", ioctls.QBUF, breaks="request.holds-back", **ON)
 def buffer_is_queued_at_once(call):
     call.argument.flags &= ~int(BufFlag.REQUEST_FD)
 
@@ -47,7 +47,7 @@ def reinit_keeps_the_buffer(call):
     return 0
 
 
-@mutant("request.request_completes_with_its_buffer", "poll", **ON)
+@mutant("request.request_completes_with_its_buffer", "poll", breaks="request.poll", **ON)
 def completion_is_flagged_as_an_error(call):
     return call.real() | POLLERR if call.real() & POLLPRI else None
 
@@ -67,3 +67,26 @@ def request_in_hardware_is_forgotten(call):
 def control_is_applied_at_once(call):
     entry = structs.v4l2_ext_control.from_address(call.argument.controls)
     call.ioctl(ioctls.S_CTRL, id=entry.id, value=entry.value)
+
+
+_COMPLETES = "request.request_completes_with_its_buffer"
+answers(
+    _COMPLETES,
+    "complete_is_still_busy",
+    REINIT,
+    instead_of=0,
+    gives=EBUSY,
+    breaks="request.reinit",
+    **ON,
+)
+
+
+@mutant(_COMPLETES, ioctls.QUERYBUF, breaks="request.completes", **ON)
+def completes_before_its_buffer(call):
+    if call.real() == 0 and call.argument.flags & BufFlag.DONE:
+        call.argument.flags ^= BufFlag.DONE | BufFlag.QUEUED
+
+
+@mutant("request.buffer_waits_for_its_request", "poll", breaks="request.poll", **ON)
+def idle_request_is_no_error(call):
+    return call.real() & ~POLLERR

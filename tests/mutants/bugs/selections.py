@@ -10,7 +10,9 @@ OUTPUT = "vivid-output"
 BOUNDS = SelTarget.CROP_BOUNDS, SelTarget.COMPOSE_BOUNDS
 
 
-@mutant("selection.rectangles_lie_within_bounds", ioctls.G_SELECTION)
+@mutant(
+    "selection.rectangles_lie_within_bounds", ioctls.G_SELECTION, breaks="selection.within-bounds"
+)
 def default_is_not_implemented(call):
     return -EINVAL if call.argument.target == SelTarget.COMPOSE_DEFAULT else None
 
@@ -27,7 +29,7 @@ mutant(*_IMAGE, on="vicodec-decoder", variant="capture", name="past_the_coded_si
 )
 
 
-@mutant("selection.awkward_rectangle_is_adjusted", ioctls.S_SELECTION)
+@mutant("selection.awkward_rectangle_is_adjusted", ioctls.S_SELECTION, breaks="selection.adjusts")
 def adjusted_place_is_not_handed_back(call):
     left = call.argument.r.left
     call.real()
@@ -85,3 +87,28 @@ def cropped_picture_cannot_start(call):
 @mutant("sweep.every_connector_streams", ioctls.STREAMON, on=OUTPUT)
 def first_output_cannot_start(call):
     return None if call.ioctl(ioctls.G_OUTPUT).value else -EIO
+
+
+WITHIN = "selection.rectangles_lie_within_bounds"
+AWKWARD = "selection.awkward_rectangle_is_adjusted"
+alters(WITHIN, "stale_reserved", ioctls.G_SELECTION, {"reserved.8": 1}, breaks="selection.argument")
+
+
+@mutant(WITHIN, ioctls.G_SELECTION, breaks="selection.einval")
+def unknown_target_is_the_crop(call):
+    if call.argument.target > SelTarget.COMPOSE_PADDED:
+        call.argument.target = SelTarget.CROP
+
+
+@mutant(AWKWARD, ioctls.S_SELECTION, breaks="selection.read-only")
+def bounds_can_be_set(call):
+    return 0 if call.argument.target in BOUNDS else None
+
+
+@mutant(AWKWARD, ioctls.S_SELECTION, ioctls.G_SELECTION, breaks="selection.within-bounds")
+def place_is_not_limited(call):
+    selection = call.argument
+    if call.request is ioctls.S_SELECTION and selection.target == SelTarget.CROP:
+        call.memo["left"] = selection.r.left
+    if call.real() == 0 and selection.target == SelTarget.CROP:
+        selection.r.left = call.memo.get("left", selection.r.left)

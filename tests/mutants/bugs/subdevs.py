@@ -43,12 +43,21 @@ def which_ignored(call):
     call.ioctl(SET, which=SubdevWhich.ACTIVE, interval=call.argument.interval)
 
 
-@mutant("subdev.client_capabilities", ioctls.SUBDEV_S_CLIENT_CAP, on=SENSOR)
+@mutant(
+    "subdev.client_capabilities", ioctls.SUBDEV_S_CLIENT_CAP, breaks="subdev.client-caps", on=SENSOR
+)
 def capabilities_add_up(call):
     call.argument.capabilities |= call.ioctl(ioctls.SUBDEV_G_CLIENT_CAP).capabilities
 
 
-alters("subdev.client_capabilities", "which_is_kept", GET, {"which": SubdevWhich.TRY}, on=SENSOR)
+alters(
+    "subdev.client_capabilities",
+    "which_is_kept",
+    GET,
+    {"which": SubdevWhich.TRY},
+    breaks="subdev.client-unaware",
+    on=SENSOR,
+)
 for name, setter, device in (
     ("interval", SET, "testcam-subdev-fixed-sensor"),
     ("timings", ioctls.SUBDEV_S_DV_TIMINGS, "testcam-subdev-fixed-receiver"),

@@ -12,7 +12,7 @@ def gives(check, name, wrong, right, on=ON):
     answers(f"write.{check}", name, "write", instead_of=right, gives=wrong, on=on)
 
 
-@mutant("write.whole_frames_are_taken", "write", on=ON)
+@mutant("write.whole_frames_are_taken", "write", breaks="write.takes-frames", on=ON)
 def full_for_good(call):
     return -ENOSPC if call.nth > 2 else None
 
@@ -45,3 +45,8 @@ gives("second_writer_is_refused_or_served", "busy_is_invalid", EINVAL, EBUSY)
 gives("bad_address_is_refused", "failed_copy_is_an_io_error", EIO, EFAULT)
 gives("hardware_fault_is_reported", "fault_is_invalid", EINVAL, EIO)
 gives("unsupported_write_is_refused", "answers_like_an_ioctl", ENOTTY, EINVAL, on="vivid-webcam")
+
+
+@mutant("write.whole_frames_are_taken", "write", breaks="write.within-count", on=ON)
+def counts_a_byte_too_many(call):
+    return call.arguments[2] + 1 if call.real() > 0 else None

@@ -1,14 +1,16 @@
 """A suite with two checks for each mutant: the one that it aims at, as it is and mutated.
 
-Their ids are `pair.<subject>-<check>.<mutant>.baseline` and `.mutated`.
+The mutants of one check on one device and variant share the first.
 """
 
 import ctypes
 import inspect
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
 from tests.mutants.mutant import mutants, tampering
-from tests.mutants.trial import pair_id
+from tests.mutants.trial import baseline_id, mutated_id
 from v4l2probe import spec
 from v4l2probe.check import Only, Scope
 from v4l2probe.check.index import checks_in, modules_citing
@@ -28,26 +30,30 @@ def _target(bug, scope):
     return Scope(first, "no such variant")
 
 
-def _twin(bug, role):
+def _twin(bug, name, surround):
     check, body = _CHECKS[bug.check]
     wanted = list(inspect.signature(body).parameters)
 
     def test(**fixtures):
-        arguments = {name: fixtures[name] for name in wanted}
-        if role == "baseline":
-            return body(**arguments)
-        with tampering(bug, fixtures["bench"]):
-            return body(**arguments)
+        with surround(fixtures["bench"]):
+            return body(**{name: fixtures[name] for name in wanted})
 
     names = dict.fromkeys([*wanted, "bench"])
     test.__signature__ = inspect.Signature(
         [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names]
     )
     only = Only.ALWAYS if check.only is Only.THOROUGH else check.only
-    paired = replace(check, id=pair_id(bug, role), scope=_target(bug, check.scope), only=only)
+    paired = replace(check, id=name, scope=_target(bug, check.scope), only=only)
     return replace(paired, device=bug.device).attach(test)
 
 
-for _number, _bug in enumerate(_BUGS):
-    for _role in ("baseline", "mutated"):
-        globals()[f"test_{_number}_{_role}"] = _twin(_bug, _role)
+def _twins():
+    paired = set()
+    for bug in _BUGS:
+        if baseline_id(bug) not in paired:
+            paired.add(baseline_id(bug))
+            yield _twin(bug, baseline_id(bug), nullcontext)
+        yield _twin(bug, mutated_id(bug), partial(tampering, bug))
+
+
+globals().update((f"test_{number}", twin) for number, twin in enumerate(_twins()))

@@ -1,0 +1,1 @@
+"""Chooses the checks of --quick, from what each catches and costs."""

@@ -1,0 +1,74 @@
+"""What each check catches, by its mutants, and what it costs, by the runs of real drivers."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from scripts.quick_checks.choice import Candidate
+from tests.mutants.mutant import mutants
+from v4l2probe import spec
+from v4l2probe.check import Only
+from v4l2probe.check.index import bundled_checks
+from v4l2probe.results.model import BROKEN, Run, Severity, Status
+from v4l2probe.results.triage.severity import by_name
+
+_SEVERITY = {Severity.CRITICAL: 3.0, Severity.MAJOR: 2.0, Severity.MINOR: 1.0}
+_SUBJECT = 3.0
+_MEMORY = re.compile(r"-(mmap|userptr|dmabuf)\b")
+
+
+def weights() -> dict[str, float]:
+    """Of each clause, and of each subject: the part of a clause's id before the dot."""
+    clauses = spec.catalogue()
+    found = {name: _SEVERITY[clause.severity or by_name(name)] for name, clause in clauses.items()}
+    return found | {name.partition(".")[0]: _SUBJECT for name in clauses}
+
+
+@dataclass
+class Costs:
+    roles: dict[str, str] = field(default_factory=dict)
+    seconds: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By check and device, for the variants that --quick keeps."""
+    variants: dict[str, set[str]] = field(default_factory=dict)
+    """By check, those that it keeps."""
+
+    def add(self, device: str, role: str, durations: Iterable[tuple[str, float]]) -> None:
+        """Results by id, in the order of the plan. They replace earlier ones of their checks."""
+        self.roles[device] = role
+        kept: dict[tuple[str, str], tuple[str, float]] = {}
+        for name, seconds in durations:
+            check = ".".join(name.split(".")[:2])
+            if check in bundled_checks():
+                every = bundled_checks()[check][0].proves_flow
+                kept.setdefault((check, name if every else _MEMORY.sub("", name)), (name, seconds))
+        totals: dict[str, float] = {}
+        for (check, _), (name, seconds) in kept.items():
+            totals[check] = totals.get(check, 0) + seconds
+            self.variants.setdefault(check, set()).add(name.removeprefix(check))
+        for check, seconds in totals.items():
+            self.seconds.setdefault(check, {})[device] = seconds
+
+    def add_run(self, run: Run) -> None:
+        """A check that gave no verdict may have ended early, so its time says nothing."""
+        judged = [r for r in run.results if r.duration and r.status in (Status.PASS, *BROKEN)]
+        for device in run.devices:
+            own = ((r.id, r.duration) for r in judged if r.device == device.name)
+            self.add(device.name, device.role, own)
+
+    def _caught(self, check: str) -> Counter[str]:
+        """The mutation tests prove that it catches each of its mutants, and cites its clauses."""
+        own = (bug for bug in mutants() if bug.check == check)
+        reached = (bug for bug in own if any(bug.variant in v for v in self.variants[check]))
+        first = bundled_checks()[check][0].clauses[:1]
+        clauses = [clause for bug in reached for clause in bug.breaks or first]
+        return Counter(clauses + [clause.partition(".")[0] for clause in clauses])
+
+    def candidates(self, role: str) -> Iterator[Candidate]:
+        for name, times in self.seconds.items():
+            check, _ = bundled_checks()[name]
+            seconds = {device: s for device, s in times.items() if self.roles[device] == role}
+            if seconds and check.only in (Only.ALWAYS, Only.VIRTUAL):
+                yield Candidate(name, seconds, self._caught(name), check.proves_flow)

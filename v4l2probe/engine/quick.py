@@ -1,0 +1,45 @@
+"""What --quick leaves of the bundled checks. `python -m scripts.quick_checks` chooses them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+
+from v4l2probe import shipped
+from v4l2probe.check import Variant
+from v4l2probe.check.declaration import Check
+
+TABLE = Path(__file__).with_suffix(".json")
+"""For each role, the ids of its checks under the modules that hold them."""
+
+
+@cache
+def _table() -> dict[str, dict[str, list[str]]]:
+    return json.loads(TABLE.read_bytes())  # type: ignore[no-any-return]
+
+
+@cache
+def checks_for(role: str) -> frozenset[str]:
+    return frozenset(check for checks in _table()[role].values() for check in checks)
+
+
+def modules_for(roles: Iterable[str]) -> list[Path]:
+    names = {name for role in roles for name in _table()[role]}
+    return sorted(shipped.SUITES / name for name in names)
+
+
+@cache
+def is_bundled(module: Path) -> bool:
+    return module.resolve().is_relative_to(shipped.SUITES.resolve())
+
+
+def variants_of(check: Check, variants: Sequence[Variant]) -> list[Variant]:
+    """Those with each queue's first memory type.
+
+    A check that proves flow keeps them all, or a memory type that gives no frames would leave its
+    own checks `untested` and fail none.
+    """
+    first = {v.queue and v.queue.type: v.memory for v in reversed(variants)}
+    return [v for v in variants if check.proves_flow or v.memory == first[v.queue and v.queue.type]]
