@@ -8,14 +8,12 @@ python -m scripts.quick_checks --webcam reports/webcam.json RUN...
 from __future__ import annotations
 
 import argparse
-import inspect
 import json
 import sys
 from pathlib import Path
 
 from scripts.quick_checks.choice import choose
-from scripts.quick_checks.measured import Costs, weights
-from v4l2probe import shipped
+from scripts.quick_checks.measured import Costs, check_id, homes, weights
 from v4l2probe.check import Only
 from v4l2probe.check.index import bundled_checks
 from v4l2probe.engine import quick
@@ -23,9 +21,11 @@ from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import ROLES
 from v4l2probe.results import store
 
-WEBCAM = "slow webcam"
-BUDGET, WEBCAM_BUDGET = 15.0, 9.0
-"""Seconds under emulation that the checks may take on each device."""
+SHARE, LEAST = 0.5, 15.0
+"""On each device the checks may take this share of the default run's time, or these seconds."""
+STILL, STARTED = "webcam, without a start", "webcam, with a start"
+WEBCAM = {STILL: 5.0, STARTED: 5.0}
+"""Seconds under emulation. In one budget the cheap checks would leave no time for any stream."""
 STAND_INS = {
     "video-loopback": ("video-capture", "video-output"),
     "sdr-output": ("sdr-capture", "vbi-output"),
@@ -34,16 +34,16 @@ STAND_INS = {
 """No driver at hand with one of these roles gives most checks a verdict."""
 
 
-def _by_module(checks: set[str]) -> dict[str, list[str]]:
-    modules: dict[str, list[str]] = {}
-    for name in sorted(checks):
-        path = Path(inspect.getfile(bundled_checks()[name][1])).relative_to(shipped.SUITES)
-        modules.setdefault(str(path), []).append(name)
-    return modules
+def _text(table: dict[str, set[str]]) -> str:
+    modules: dict[str, dict[str, str]] = {}
+    for name in set().union(*table.values()):
+        marks = "".join("x" if name in checks else "." for checks in table.values())
+        modules.setdefault(str(homes()[name]), {})[name] = marks
+    return json.dumps({"roles": list(table), "modules": modules}, indent=0, sort_keys=True) + "\n"
 
 
 def _table(costs: Costs) -> dict[str, set[str]]:
-    budgets = dict.fromkeys(costs.roles, BUDGET) | {WEBCAM: WEBCAM_BUDGET}
+    budgets = {device: max(SHARE * whole, LEAST) for device, whole in costs.whole.items()} | WEBCAM
     table = {}
     for role in sorted(set(ROLES) - set(STAND_INS)):
         if not (candidates := list(costs.candidates(role))):
@@ -73,12 +73,11 @@ def main() -> None:
     for folder in args.runs:
         costs.add_run(store.load(folder))
     rows = json.loads(args.webcam.read_text())
-    costs.add(WEBCAM, "video-capture", ((name, seconds) for seconds, _, name, _ in rows if seconds))
-    roles = []
-    for role, checks in sorted(_table(costs).items()):
-        lines = (f'  "{m}": {json.dumps(ids)}' for m, ids in sorted(_by_module(checks).items()))
-        roles.append(f' "{role}": {{\n' + ",\n".join(lines) + "\n }")
-    quick.TABLE.write_text("{\n" + ",\n".join(roles) + "\n}\n")
+    started = {check_id(name) for _, starts, name, _ in rows if starts}
+    for part in WEBCAM:
+        own = (row for row in rows if row[0] and (check_id(row[2]) in started) == (part == STARTED))
+        costs.add(part, "video-capture", ((name, seconds) for seconds, _, name, _ in own))
+    quick.TABLE.write_text(_text(_table(costs)))
 
 
 if __name__ == "__main__":

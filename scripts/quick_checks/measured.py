@@ -6,30 +6,50 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
 
 from scripts.quick_checks.choice import Candidate
 from tests.mutants.mutant import mutants
-from v4l2probe import spec
+from v4l2probe import shipped, spec
 from v4l2probe.check import Only
-from v4l2probe.check.index import bundled_checks
+from v4l2probe.check.index import bundled_checks, checks_in, modules_citing
 from v4l2probe.results.model import BROKEN, Run, Severity, Status
 from v4l2probe.results.triage.severity import by_name
 
 _SEVERITY = {Severity.CRITICAL: 3.0, Severity.MAJOR: 2.0, Severity.MINOR: 1.0}
-_SUBJECT = 3.0
+_SUBJECT, _FOLDER = 6.0, 20.0
 _MEMORY = re.compile(r"-(mmap|userptr|dmabuf)\b")
 
 
+def check_id(result_id: str) -> str:
+    return ".".join(result_id.split(".")[:2])
+
+
+@cache
+def homes() -> dict[str, Path]:
+    """The test module of each check, within the suites."""
+    modules = modules_citing()
+    return {c.id: m.relative_to(shipped.SUITES) for m in modules for c, _ in checks_in([m])}
+
+
+def _folder(check: str) -> str:
+    return f"{homes()[check].parent}/"
+
+
 def weights() -> dict[str, float]:
-    """Of each clause, and of each subject: the part of a clause's id before the dot."""
+    """Of each clause, each subject (the part of its id before the dot) and each folder of checks."""
     clauses = spec.catalogue()
     found = {name: _SEVERITY[clause.severity or by_name(name)] for name, clause in clauses.items()}
+    found |= {_folder(check): _FOLDER for check in homes()}
     return found | {name.partition(".")[0]: _SUBJECT for name in clauses}
 
 
 @dataclass
 class Costs:
     roles: dict[str, str] = field(default_factory=dict)
+    whole: dict[str, float] = field(default_factory=dict)
+    """By device, the seconds of its longest run."""
     seconds: dict[str, dict[str, float]] = field(default_factory=dict)
     """By check and device, for the variants that --quick keeps."""
     variants: dict[str, set[str]] = field(default_factory=dict)
@@ -40,7 +60,7 @@ class Costs:
         self.roles[device] = role
         kept: dict[tuple[str, str], tuple[str, float]] = {}
         for name, seconds in durations:
-            check = ".".join(name.split(".")[:2])
+            check = check_id(name)
             if check in bundled_checks():
                 every = bundled_checks()[check][0].proves_flow
                 kept.setdefault((check, name if every else _MEMORY.sub("", name)), (name, seconds))
@@ -55,7 +75,9 @@ class Costs:
         """A check that gave no verdict may have ended early, so its time says nothing."""
         judged = [r for r in run.results if r.duration and r.status in (Status.PASS, *BROKEN)]
         for device in run.devices:
-            own = ((r.id, r.duration) for r in judged if r.device == device.name)
+            own = [(r.id, r.duration) for r in judged if r.device == device.name]
+            whole = sum(seconds for _, seconds in own)
+            self.whole[device.name] = max(whole, self.whole.get(device.name, 0))
             self.add(device.name, device.role, own)
 
     def _caught(self, check: str) -> Counter[str]:
@@ -64,7 +86,8 @@ class Costs:
         reached = (bug for bug in own if any(bug.variant in v for v in self.variants[check]))
         first = bundled_checks()[check][0].clauses[:1]
         clauses = [clause for bug in reached for clause in bug.breaks or first]
-        return Counter(clauses + [clause.partition(".")[0] for clause in clauses])
+        subjects = [clause.partition(".")[0] for clause in clauses]
+        return Counter(clauses + subjects + [_folder(check)] * bool(clauses))
 
     def candidates(self, role: str) -> Iterator[Candidate]:
         for name, times in self.seconds.items():

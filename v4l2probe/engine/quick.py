@@ -12,22 +12,27 @@ from v4l2probe.check import Variant
 from v4l2probe.check.declaration import Check
 
 TABLE = Path(__file__).with_suffix(".json")
-"""For each role, the ids of its checks under the modules that hold them."""
+"""Has `roles`, and `modules` with their checks. Each check has an x for each role that runs it."""
 
 
 @cache
-def _table() -> dict[str, dict[str, list[str]]]:
-    return json.loads(TABLE.read_bytes())  # type: ignore[no-any-return]
+def _modules(role: str) -> dict[str, list[str]]:
+    table = json.loads(TABLE.read_bytes())
+    column = table["roles"].index(role)
+    return {
+        module: chosen
+        for module, checks in table["modules"].items()
+        if (chosen := [check for check, marks in checks.items() if marks[column] == "x"])
+    }
 
 
 @cache
 def checks_for(role: str) -> frozenset[str]:
-    return frozenset(check for checks in _table()[role].values() for check in checks)
+    return frozenset(check for checks in _modules(role).values() for check in checks)
 
 
 def modules_for(roles: Iterable[str]) -> list[Path]:
-    names = {name for role in roles for name in _table()[role]}
-    return sorted(shipped.SUITES / name for name in names)
+    return sorted(shipped.SUITES / name for name in {n for role in roles for n in _modules(role)})
 
 
 @cache
