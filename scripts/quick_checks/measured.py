@@ -38,7 +38,7 @@ def _folder(check: str) -> str:
 
 
 def weights() -> dict[str, float]:
-    """Of each clause, each subject (the part of its id before the dot) and each folder of checks."""
+    """Of each clause, subject (the part of its id before the dot) and folder of checks."""
     clauses = spec.catalogue()
     found = {name: _SEVERITY[clause.severity or by_name(name)] for name, clause in clauses.items()}
     found |= {_folder(check): _FOLDER for check in homes()}

@@ -47,4 +47,5 @@ def variants_of(check: Check, variants: Sequence[Variant]) -> list[Variant]:
     own checks `untested` and fail none.
     """
     first = {v.queue and v.queue.type: v.memory for v in reversed(variants)}
-    return [v for v in variants if check.proves_flow or v.memory == first[v.queue and v.queue.type]]
+    kept = (v for v in variants if check.proves_flow or v.memory == first[v.queue and v.queue.type])
+    return [variant for variant in kept if not variant.repeats]

@@ -23,7 +23,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "clause": {"action": "append", "metavar": "GLOB", "help": "the checks of these clauses"},
     "destructive": {"action": "store_true", "help": DESTRUCTIVE_HELP},
     "quick": {"action": "store_true", "help": QUICK_HELP},
-    "thorough": {"action": "store_true", "help": "add the exhaustive sweeps"},
+    "thorough": {"action": "store_true", "help": "add the sweeps, and every memory type"},
     "inject-faults": {"action": "store_true", "help": INJECT_HELP},
 }
 
