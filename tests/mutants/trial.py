@@ -1,5 +1,7 @@
 """Runs the mutants in a guest, and judges the outcome."""
 
+import compileall
+
 from tests.commands import PROFILES, ROOT, v4l2probe
 from tests.guest.codec_table import TESTCODEC, profile_with_table
 from v4l2probe import spec
@@ -9,6 +11,7 @@ from v4l2probe.results.model import NEXT_OFFENDER, Status
 
 # A driver's own bug may strike the baseline, whose id no profile knows.
 KNOWN = loader.load("vivid").known
+CLAUSE = "pair.tried"
 
 
 def mutated_id(bug):
@@ -31,8 +34,10 @@ def trial(out, keyword, *options):
         options += ("--profile", profile, "--module", ROOT / "tests/driver", "--module", TESTCODEC)
         options += ("--module", "vimc-must-connect", "--module", ROOT / "tests/sensor")
         options += ("--module", "videodev-streams")
-    suite = ROOT / "tests/mutants/suite"
-    done = v4l2probe("vm", *options, "--suite", suite, "--destructive", "-k", keyword, "--out", out)
+    # A guest cannot keep what it compiles.
+    compileall.compile_dir(ROOT / "tests/mutants", quiet=1)
+    options += ("--suite", ROOT / "tests/mutants/suite", "--clause", CLAUSE, "--destructive")
+    done = v4l2probe("vm", *options, "-k", keyword, "--out", out)
     assert (out / "results.json").exists(), done.stderr
     return store.load(out)
 

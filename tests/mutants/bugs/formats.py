@@ -348,9 +348,7 @@ def no_width_means_any(call):
     return None if call.argument.width else 0
 
 
-@mutant(
-    "format.listed_formats_are_granted", ioctls.TRY_FMT, breaks="format.grants-listed", on="testcam"
-)
+@mutant("format.listed_formats_are_granted", ioctls.TRY_FMT, breaks="format.grants-listed")
 def only_the_present_format_is_granted(call):
     call.argument.fmt.pix.pixelformat = call.ioctl(ioctls.G_FMT, type=1).fmt.pix.pixelformat
 

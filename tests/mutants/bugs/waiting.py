@@ -124,9 +124,10 @@ mutant(_ROOM, "poll", breaks="poll.starts-writing", **_WRITER)(needs_buffers)
 
 @mutant("poll.stays_ready", "poll", breaks="poll.ready-at-once")
 def looking_uses_it_up(call):
+    """Of those who ask for POLLRDNORM, only the first is told."""
     if call.memo.get("told"):
         return 0
-    call.memo["told"] = call.real()
+    call.memo["told"] = call.real() & POLLRDNORM
     return None
 
 

@@ -5,12 +5,13 @@ The mutants of one check on one device and variant share the first.
 
 import ctypes
 import inspect
+import sys
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 
 from tests.mutants.mutant import mutants, tampering
-from tests.mutants.trial import baseline_id, mutated_id
+from tests.mutants.trial import CLAUSE, baseline_id, mutated_id
 from v4l2probe import spec
 from v4l2probe.check import Only, Scope
 from v4l2probe.check.index import checks_in, modules_citing
@@ -19,7 +20,11 @@ _BUGS = [bug for bug in mutants() if bug.bits == 8 * ctypes.sizeof(ctypes.c_void
 # Importing a module costs time here, and a 32-bit program needs few.
 _SUBJECTS = tuple({bug.check.partition(".")[0] for bug in _BUGS})
 _MODULES = modules_citing([clause for clause in spec.catalogue() if clause.startswith(_SUBJECTS)])
+# Without pytest's hook, which would rewrite each module and could cache none.
+_finders = sys.meta_path
+sys.meta_path = [finder for finder in _finders if not hasattr(finder, "mark_rewrite")]
 _CHECKS = {check.id: (check, body) for check, body in checks_in(_MODULES)}
+sys.meta_path = _finders
 
 
 def _target(bug, scope):
@@ -44,7 +49,7 @@ def _twin(bug, name, surround):
     )
     only = Only.ALWAYS if check.only is Only.THOROUGH else check.only
     paired = replace(check, id=name, scope=_target(bug, check.scope), only=only)
-    return replace(paired, device=bug.device).attach(test)
+    return replace(paired, clauses=(*check.clauses, CLAUSE), device=bug.device).attach(test)
 
 
 def _twins():
