@@ -99,11 +99,15 @@ def main() -> int:
     add("--rounds", type=int, default=3)
     add("--also", action="append", default=[], metavar="OPTIONS", help="such as --also=--quick")
     add("--list", type=int, default=15, metavar="N", help="show the N checks that cost most")
+    add("--costs", type=Path, metavar="FILE", help="write each check's, for scripts.quick_checks")
     args = parser.parse_args()
     if args.rounds < 1:
         parser.error("--rounds must be at least 1")
     task = json.dumps([program(host()), ["", *args.also], args.rounds])
-    return 0 if show(measure("benchmarks.camera", "6.12", MODULES, [task]), args.list) else 1
+    rounds = measure("benchmarks.camera", "6.12", MODULES, [task])
+    if args.costs:
+        args.costs.write_text(json.dumps(rounds[-1][DEFAULT]["costs"]))
+    return 0 if show(rounds, args.list) else 1
 
 
 if __name__ == "__main__":
