@@ -26,7 +26,7 @@ def planned(kind, out=Path(), *, virtual=False, destructive=False, known=()):
     device = Device("radio", info, DeviceEntry("radio", Match(), virtual=virtual), known=known)
     job = Job(destructive=destructive)
     plan = Plan(RunContext(job, out, (device,), frozenset(), out))
-    cases = [case for check, _ in bundled_checks().values() for case in plan.add(check, Path())]
+    cases = [case for check, _ in bundled_checks().values() for case in plan.add(check)]
     assert cases
     return plan, cases
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from v4l2probe import spec
+from v4l2probe import shipped, spec
 from v4l2probe.check import Device, NotApplicable, Only, Variant, index
 from v4l2probe.check.declaration import Check
 from v4l2probe.engine import quick
@@ -126,7 +126,7 @@ class Plan:
         others = [case.id for case in cases if not case.variant.repeats]
         return self._selection.singles_out(*repetition.key, others)
 
-    def add(self, check: Check, module: Path) -> list[Case]:
+    def add(self, check: Check, module: Path = shipped.SUITES) -> list[Case]:
         """Returns the cases that have yet to be run."""
         self.problems += [
             f"The check {check.id} cites {clause}, which is no clause. "
