@@ -114,9 +114,9 @@ control(
 control("picture.alpha_is_that_of_the_control", "stored_only", Cid.ALPHA_COMPONENT, lambda *_: 0)
 
 
-def offset_is_dropped(target, member, **where):
+def offset_is_dropped(target, member, check=RECTANGLES, **where):
     @mutant(
-        RECTANGLES, ioctls.S_SELECTION, ioctls.G_SELECTION,
+        check, ioctls.S_SELECTION, ioctls.G_SELECTION,
         name=f"{target.name.lower()}_{member}_is_dropped", **where,
     )  # fmt: skip
     def tamper(call):
