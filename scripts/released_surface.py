@@ -30,7 +30,8 @@ HANDED_OUT = """Answer Background Bench Connector Control Device Entity FormatIn
 LATER_EXPORTED = ("Buffer", "Ioctl", "Region", "Scope", "Variant")
 # What runs a check needs these. The manual leaves them out.
 INTERNAL = re.compile(
-    r"Bench\.(arrange|set_up|close|notes|options)|Levers\.close|Answer\.(before|after|end|thread)"
+    r"Bench\.(arrange|set_up|close|notes|options|heir|shared|primed|resume)"
+    r"|Levers\.close|Answer\.(before|after|end|thread)"
     r"|Device\.(profile|known|hardware|found)"
 )
 

@@ -4,8 +4,8 @@ from contextlib import suppress
 from errno import EAGAIN, EINVAL, EIO
 
 from v4l2probe import (
-    QUEUES, Bench, Demand, Failed, Levers, Queue, Refused, Stalled, checks, expect, expect_errno,
-    expect_member, ioctls, syscalls, untested_unless,
+    QUEUES, Bench, Demand, Failed, Levers, Queue, Refused, Stalled, Stream, checks, expect,
+    expect_errno, expect_member, ioctls, syscalls, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufFlag
 from v4l2probe.raw import new_descriptor
@@ -52,10 +52,10 @@ def test_held_buffer_stays_ours(bench: Bench) -> None:
     )
 
 
-@checks("dqbuf.only-queued", each=PLAIN.video)
-def test_nothing_comes_after_the_stop(bench: Bench, queue: Queue) -> None:
+@checks("dqbuf.only-queued", each=PLAIN.video, stream=Stream.ENDS)
+def test_nothing_comes_after_the_stop(bench: Bench) -> None:
     """Catches a stream that runs on after STREAMOFF."""
-    queue.start()
+    queue = bench.running_queue()
     queue.cycle(1)
     queue.stream_off()
     bench.idle()

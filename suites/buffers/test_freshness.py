@@ -2,7 +2,7 @@
 
 import time
 
-from v4l2probe import Bench, Frame, Levers, Queue, checks, expect, untested_unless
+from v4l2probe import Bench, Frame, Levers, Queue, Stream, checks, expect, untested_unless
 from v4l2probe.constants import BufFlag
 
 from ..formats.requests import planes
@@ -29,16 +29,17 @@ def pause_and_resume(
 
 
 def dequeue_all(bench: Bench, queue: Queue) -> BufferTracker:
-    tracker = BufferTracker(bench, queue)
-    tracker.give(queue.buffers)
-    queue.stream_on()
+    """The stream is running."""
+    tracker = BufferTracker(bench, queue, given=queue.buffers)
     tracker.drain()
     return tracker
 
 
-@checks("dqbuf.fresh", each=CAMERAS)
-def test_timestamp_is_new_after_a_pause(bench: Bench, queue: Queue) -> None:
+@checks("dqbuf.fresh", each=CAMERAS, stream=Stream.SHARES)
+def test_timestamp_is_new_after_a_pause(bench: Bench) -> None:
     """Catches a driver that keeps a frame in hand, and delivers it however late the QBUF comes."""
+    queue = bench.running_queue()
+
     last, new, resumed = pause_and_resume(bench, queue, dequeue_all(bench, queue))
 
     monotonic = new.flags & BufFlag.TIMESTAMP_MASK == BufFlag.TIMESTAMP_MONOTONIC
@@ -62,6 +63,7 @@ def test_picture_is_new_after_a_pause(bench: Bench, queue: Queue, levers: Levers
     def row(frame: Frame) -> bytes:
         return queue.buffer_of(frame).planes[0].read(stride)
 
+    queue.start()
     tracker = dequeue_all(bench, queue)
     while len(tracker.frames) < 2:
         tracker.take()

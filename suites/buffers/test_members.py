@@ -1,12 +1,11 @@
 """What DQBUF says about a frame."""
 
-import time
 from errno import EPIPE
 from itertools import pairwise
 from math import inf
 
 from v4l2probe import (
-    QUEUES, Bench, Frame, Memory, Only, Queue, checks, expect, expect_member, ioctls, under,
+    QUEUES, Bench, Frame, Memory, Only, Queue, Stream, checks, expect, expect_member, ioctls, under,
     untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufFlag, Field
@@ -44,10 +43,10 @@ def expect_own_memory(queue: Queue, frame: Frame) -> None:
         expect_member(frame.answer, member(queue, number, name), "==", value)
 
 
-@checks("dqbuf.fills", "buffer.payload", "buffer.reserved", each=BY_MEMORY)
-def test_everything_is_filled_in(bench: Bench, queue: Queue) -> None:
+@checks("dqbuf.fills", "buffer.payload", "buffer.reserved", each=BY_MEMORY, stream=Stream.OBSERVES)
+def test_everything_is_filled_in(bench: Bench) -> None:
     """Catches members that keep the application's junk, and a payload that is not the frame's."""
-    queue.start()
+    queue, _, (first,) = bench.first_frames(1)
     untested_unless(queue.await_finished(), "poll() never announces a finished buffer")
 
     answer = queue.node.attempt(ioctls.DQBUF, poisoned_descriptor(queue))
@@ -63,16 +62,23 @@ def test_everything_is_filled_in(bench: Bench, queue: Queue) -> None:
         expect_own_memory(queue, Frame.of(answer))
     if not queue.is_output:
         with under("buffer.payload"):
-            expect_payload(bench, queue, Frame.of(answer))
+            for frame in (first, Frame.of(answer)):
+                expect_payload(bench, queue, frame)
     expect_reserved_clear(answer)
 
 
-@checks("buffer.timestamp-flags", "buffer.frame-flags", "buffer.field", each=QUEUES)
-def test_flags_and_field_are_valid(bench: Bench, queue: Queue) -> None:
+@checks(
+    "buffer.timestamp-flags",
+    "buffer.frame-flags",
+    "buffer.field",
+    each=QUEUES,
+    stream=Stream.OBSERVES,
+)
+def test_flags_and_field_are_valid(bench: Bench) -> None:
     """Catches a field that is never set, and flags that change from one buffer to the next."""
-    queue.start()
+    queue, _, frames = bench.first_frames(FRAMES)
 
-    frames = [frame for frame in queue.cycle(FRAMES) if not frame.is_error]
+    frames = [frame for frame in frames if not frame.is_error]
 
     untested_unless(frames, "every buffer came back flagged as an error: is there a signal?")
     with under("buffer.timestamp-flags"):
@@ -85,13 +91,10 @@ def test_flags_and_field_are_valid(bench: Bench, queue: Queue) -> None:
             expect_fields(queue, frames)
 
 
-@checks("buffer.sequence", each=PLAIN)
-def test_sequence_counts_from_zero(bench: Bench, queue: Queue) -> None:
+@checks("buffer.sequence", each=PLAIN, stream=Stream.OBSERVES)
+def test_sequence_counts_from_zero(bench: Bench) -> None:
     """Catches a count that stands still, or goes on from the stream before."""
-    started = time.monotonic()
-    queue.start()
-
-    frames = queue.cycle(FRAMES)
+    queue, started, frames = bench.first_frames(FRAMES)
 
     # The queues of other data may follow video fields, without a format that says so.
     apart = 1 if is_video(queue.type) and not alternates(queue) else 2
@@ -116,16 +119,15 @@ def frames_a_second(frames: list[Frame], since: float) -> float:
     return (frames[-1].sequence - frames[0].sequence) / max(frames[-1].timestamp - since, 1e-6)
 
 
-@checks("buffer.sequence", each=PACED)
-def test_numbers_and_times_agree(bench: Bench, queue: Queue) -> None:
+@checks("buffer.sequence", each=PACED, stream=Stream.OBSERVES)
+def test_numbers_and_times_agree(bench: Bench) -> None:
     """Catches a count of fields or interrupts, and a frame with the time of the one before."""
+    queue, started, frames = bench.first_frames(2 * FRAMES)
     parm = queue.node.ask(ioctls.G_PARM, type=queue.type)
     claimed = parm and stream_parameters(parm).capability and bench.nominal_interval(queue.type)
     most = FASTEST / claimed if claimed and claimed <= 2 * bench.pace.interval else inf
-    started = time.monotonic()
-    queue.start()
 
-    frames = [frame for frame in queue.cycle(2 * FRAMES) if not frame.is_error]
+    frames = [frame for frame in frames if not frame.is_error]
 
     untested_unless(len(frames) > 1, "nearly every buffer was flagged as an error")
     monotonic = frames[0].flags & BufFlag.TIMESTAMP_MASK == BufFlag.TIMESTAMP_MONOTONIC
@@ -135,13 +137,13 @@ def test_numbers_and_times_agree(bench: Bench, queue: Queue) -> None:
         expect(before.sequence == after.sequence or before.timestamp != after.timestamp, seen)
     if frames_a_second(frames, frames[0].timestamp) > most:
         # Late frames may come in a burst, but none comes before STREAMON.
-        frames += [frame for frame in queue.cycle(LONG_RUN) if not frame.is_error]
-        rate = frames_a_second(frames, started)
+        later = [frame for frame in queue.cycle(LONG_RUN) if not frame.is_error] or frames
+        rate = frames_a_second([frames[0], later[-1]], started)
         seen = (
             f"the sequence number goes up by {rate:.1f} a second, and frames take {claimed:.6g} s"
         )
         # Frames that really come faster than G_PARM says are for another check.
-        skips = frames[-1].sequence - frames[0].sequence > FASTEST * (len(frames) - 1)
+        skips = later[-1].sequence - later[0].sequence > FASTEST * (len(later) - 1)
         expect(rate <= most or not skips, seen)
 
 

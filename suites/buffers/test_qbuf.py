@@ -3,7 +3,7 @@
 from errno import EBADR, EBUSY, EINVAL
 
 from v4l2probe import (
-    QUEUES, READERS, Bench, Cap, Levers, Memory, Queue, Reader, State, checks, expect_errno,
+    QUEUES, READERS, Bench, Cap, Levers, Memory, Queue, Reader, State, Stream, checks, expect_errno,
     expect_member, expect_states, ioctls, skip_unless, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufCap, BufFlag
@@ -86,7 +86,7 @@ def test_refused_buffer_stays_ours(queue: Queue, levers: Levers) -> None:
     queue.dequeue()
 
 
-@checks("prepare-buf.prepares", each=BY_MEMORY.one_memory)
+@checks("prepare-buf.prepares", each=BY_MEMORY.one_memory, stream=Stream.STARTS)
 def test_prepared_is_not_queued(queue: Queue) -> None:
     """Catches a PREPARE_BUF that queues, and a buffer that stays prepared after it was used."""
     mask = STATE_FLAGS | BufFlag.PREPARED

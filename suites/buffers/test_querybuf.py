@@ -3,8 +3,8 @@
 from errno import EINVAL
 
 from v4l2probe import (
-    QUEUES, Bench, Memory, Queue, State, checks, expect_errno, expect_member, expect_states, ioctls,
-    under, untested_unless,
+    QUEUES, Bench, Memory, Queue, State, Stream, checks, expect_errno, expect_member, expect_states,
+    ioctls, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufFlag
 from v4l2probe.raw import is_multiplanar
@@ -42,7 +42,7 @@ def test_describes_the_buffer(bench: Bench) -> None:
         queue.free()
 
 
-@checks("querybuf.state", each=QUEUES)
+@checks("querybuf.state", each=QUEUES, stream=Stream.STARTS)
 def test_flags_follow_the_buffer(queue: Queue) -> None:
     """Catches flags that are fixed, and a finished buffer that is still called queued."""
     expect_states(queue, State.DEQUEUED)

@@ -5,7 +5,7 @@ from errno import EBUSY, EINVAL, ENOSPC
 from typing import Any
 
 from v4l2probe import (
-    Answer, Bench, Cap, Demand, Failed, NotApplicable, Queue, Refused, Stalled, checks,
+    Answer, Bench, Cap, Demand, Failed, NotApplicable, Queue, Refused, Stalled, Stream, checks,
     expect_errno, expect_member, fourcc, ioctls, skip_unless, structs, syscalls, under,
 )  # fmt: skip
 from v4l2probe.constants import ParmCap
@@ -79,10 +79,10 @@ def test_format_is_fixed_while_streaming(bench: Bench) -> None:
     queue.dequeue()
 
 
-@checks("buffer.format-streaming", each=SWITCHING)
-def test_input_keeps_the_format_while_streaming(bench: Bench, queue: Queue) -> None:
+@checks("buffer.format-streaming", each=SWITCHING, stream=Stream.ENDS)
+def test_input_keeps_the_format_while_streaming(bench: Bench) -> None:
     """Catches an S_INPUT that brings another frame size to a running stream."""
-    queue.start()
+    queue = bench.running_queue()
 
     for connector in bench.info.inputs:
         expect_errno(bench.node.attempt(ioctls.S_INPUT, value=connector.index), 0, EBUSY)

@@ -3,7 +3,7 @@
 from errno import EBUSY, EINVAL
 
 from v4l2probe import (
-    QUEUES, Bench, Demand, Divergent, Levers, Memory, Queue, checks, expect, expect_errno,
+    QUEUES, Bench, Demand, Divergent, Levers, Memory, Queue, Stream, checks, expect, expect_errno,
     expect_member, expect_no_frame, ioctls, refused, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import V4L2_MEMORY_FLAG_NON_COHERENT, BufCap
@@ -34,10 +34,10 @@ def test_count_is_what_exists(bare_queue: Queue) -> None:
         expect_buffers(bare_queue, 0)
 
 
-@checks("reqbufs.zero-stops", each=QUEUES.video)
-def test_zero_stops_the_stream(bench: Bench, queue: Queue) -> None:
+@checks("reqbufs.zero-stops", each=QUEUES.video, stream=Stream.ENDS)
+def test_zero_stops_the_stream(bench: Bench) -> None:
     """Catches a driver that frees its buffers and streams on, or refuses and stops all the same."""
-    queue.start()
+    queue = bench.running_queue()
     queue.cycle(1)
     # Unmapped, so that EBUSY cannot mean that the buffers are in use.
     queue.release_memory()
@@ -53,10 +53,10 @@ def test_zero_stops_the_stream(bench: Bench, queue: Queue) -> None:
     expect_buffers(queue, 0)
 
 
-@checks("reqbufs.ebusy-streaming", each=QUEUES.video)
-def test_refused_while_streaming(queue: Queue) -> None:
+@checks("reqbufs.ebusy-streaming", each=QUEUES.video, stream=Stream.SHARES)
+def test_refused_while_streaming(bench: Bench) -> None:
     """Catches a driver that replaces the buffers that its hardware is working on."""
-    queue.start()
+    queue = bench.running_queue()
 
     with refused(EBUSY):
         queue.request(len(queue.buffers))

@@ -13,10 +13,11 @@ def listed(indices: Iterable[int]) -> str:
 class BufferTracker:
     """Queues and dequeues, and fails the check when a buffer comes back that was not out."""
 
-    def __init__(self, bench: Bench, queue: Queue) -> None:
+    def __init__(self, bench: Bench, queue: Queue, given: Iterable[Buffer] = ()) -> None:
+        """`given` are queued already."""
         self._bench, self._queue = bench, queue
-        self._given: list[int] = []
-        self.out: list[int] = []
+        self._given = [buffer.index for buffer in given]
+        self.out = list(self._given)
         """The buffers that the driver has, in the order in which it got them."""
         self.frames: list[Frame] = []
 

@@ -4,7 +4,7 @@ from errno import EBUSY
 from typing import Any
 
 from v4l2probe import (
-    QUEUES, Answer, Bench, Control, Device, Node, Queue, checks, expect, expect_errno, ioctls,
+    QUEUES, Answer, Bench, Control, Device, Node, Stream, checks, expect, expect_errno, ioctls,
     separately, skip_unless,
 )  # fmt: skip
 from v4l2probe.constants import Cid, CtrlFlag, CtrlType
@@ -88,10 +88,10 @@ def test_unflagged_turn_keeps_the_format(bench: Bench, node: Node) -> None:
             expect(not changes, f"{named(control)} lacks MODIFY_LAYOUT, but leads to {changes}")
 
 
-@checks("buffer.layout-streaming", each=RESHAPING)
-def test_layout_is_held_while_streaming(bench: Bench, node: Node, queue: Queue) -> None:
+@checks("buffer.layout-streaming", each=RESHAPING, stream=Stream.ENDS)
+def test_layout_is_held_while_streaming(bench: Bench, node: Node) -> None:
     """Catches a rotation under running DMA, and a refusal that the flags do not announce."""
-    queue.start()
+    queue = bench.running_queue()
     queue.dequeue()
 
     for control in _layout_controls(bench.device):
@@ -108,11 +108,11 @@ def test_layout_is_held_while_streaming(bench: Bench, node: Node, queue: Queue) 
                 expect(grabbed, f"{named(control)} gives EBUSY while streaming, but is not GRABBED")
 
 
-@checks("buffer.layout-released", each=CONTROLLED)
-def test_grabbed_controls_are_released(bench: Bench, node: Node, queue: Queue) -> None:
+@checks("buffer.layout-released", each=CONTROLLED, stream=Stream.ENDS)
+def test_grabbed_controls_are_released(bench: Bench, node: Node) -> None:
     """Catches a control that is grabbed at the start of a stream, and forgotten at its end."""
     free = [c for c in bench.info.controls if c.is_setting and not c.flags & _GRABBED]
-    queue.start()
+    queue = bench.running_queue()
     queue.dequeue()
     held = [control for control in free if node.query_control(control.id).flags & _GRABBED]
     skip_unless(held, "a stream grabs no control")

@@ -6,8 +6,8 @@ from math import isclose
 from typing import Any
 
 from v4l2probe import (
-    QUEUES, Answer, Bench, Cap, Frame, Node, checks, expect, expect_errno, expect_member, ioctls,
-    separately, skip_unless, syscalls, under, untested_unless,
+    QUEUES, Answer, Bench, Cap, Frame, Node, Stream, checks, expect, expect_errno, expect_member,
+    ioctls, separately, skip_unless, syscalls, under, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import V4L2_MODE_HIGHQUALITY, FrmivalType, ParmCap
 from v4l2probe.raw import argument_for, picture, stream_parameters
@@ -155,19 +155,18 @@ def test_listed_intervals_are_granted(bench: Bench) -> None:
             expect(isclose(interval(answer), seconds(period), rel_tol=TOLERANCE), seen)
 
 
-@checks("parm.actual", each=CLOCKED)
+@checks("parm.actual", each=CLOCKED, stream=Stream.SHARES)
 def test_frames_are_no_faster_than_reported(bench: Bench) -> None:
     """Catches a rate that is reported in place of the interval, such as 30/1 for 1/30."""
     answer = get_parameters(bench)
     claimed = interval(answer)
     skip_unless(stream_parameters(answer.argument).capability and claimed, "no interval is given")
     bench.warm_up()
-    queue = bench.prime(bench.queue())
     # A busy machine, or a camera in low light, only makes this take longer.
     least = (TIMED_FRAMES - WAITING_FRAMES) * claimed / MARGIN
     frames: list[Frame] = []
     started = time.monotonic()
-    queue.start()
+    queue = bench.running_queue()
 
     while (took := time.monotonic() - started) < least and len(frames) < TIMED_FRAMES:
         frames += queue.cycle(1)

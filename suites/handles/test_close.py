@@ -1,6 +1,6 @@
 """What ends with a handle, and what does not."""
 
-from v4l2probe import STREAMS, TYPES, Bench, Cap, Memory, Queue, checks, expect_member, ioctls
+from v4l2probe import STREAMS, TYPES, Bench, Cap, Memory, Stream, checks, expect_member, ioctls
 
 from ..streaming.marks import expect_unwritten, mark
 from .children import Child
@@ -8,10 +8,10 @@ from .methods import reader_or_writer
 from .sharing import PLAIN, close_abruptly, expect_fresh_start
 
 
-@checks("close.ends-io", each=PLAIN)
-def test_close_in_mid_stream(bench: Bench, queue: Queue) -> None:
+@checks("close.ends-io", each=PLAIN, stream=Stream.ENDS)
+def test_close_in_mid_stream(bench: Bench) -> None:
     """Catches a driver that relies on STREAMOFF and REQBUFS(0) to clear up."""
-    queue.start()
+    queue = bench.running_queue()
     queue.cycle(1)
 
     close_abruptly(bench)
@@ -19,10 +19,10 @@ def test_close_in_mid_stream(bench: Bench, queue: Queue) -> None:
     expect_fresh_start(bench)
 
 
-@checks("close.ends-io", each=PLAIN.video)
-def test_death_in_mid_stream(bench: Bench, queue: Queue) -> None:
+@checks("close.ends-io", each=PLAIN.video, stream=Stream.ENDS)
+def test_death_in_mid_stream(bench: Bench) -> None:
     """Catches a clean-up that gives up when a signal is pending, as one is in a killed process."""
-    queue.start()
+    queue = bench.running_queue()
     queue.cycle(1)
     last_holder = Child(bench)
     close_abruptly(bench)
@@ -32,10 +32,10 @@ def test_death_in_mid_stream(bench: Bench, queue: Queue) -> None:
     expect_fresh_start(bench)
 
 
-@checks("close.ends-io", each=STREAMS.not_m2m.capture.using(Memory.USERPTR))
-def test_nothing_is_written_afterwards(bench: Bench, queue: Queue) -> None:
+@checks("close.ends-io", each=STREAMS.not_m2m.capture.using(Memory.USERPTR), stream=Stream.ENDS)
+def test_nothing_is_written_afterwards(bench: Bench) -> None:
     """Catches a transfer into the application's memory that goes on after close()."""
-    queue.start()
+    queue = bench.running_queue()
     queue.cycle(1)
 
     queue.node.close()

@@ -5,8 +5,8 @@ from copy import copy
 from errno import EBUSY, ENOTTY, errorcode
 
 from v4l2probe import (
-    Answer, Bench, Cap, Demand, Failed, Node, Queue, Refused, Stalled, checks, expect, expect_errno,
-    ioctls, refused, skip_unless, syscalls,
+    Answer, Bench, Cap, Demand, Failed, Node, Queue, Refused, Stalled, Stream, checks, expect,
+    expect_errno, ioctls, refused, skip_unless, syscalls,
 )  # fmt: skip
 from v4l2probe.constants import Cid
 from v4l2probe.raw import picture, plane_sizes
@@ -85,20 +85,20 @@ def test_reading_or_writing_makes_an_owner(bench: Bench, bare_queue: Queue) -> N
     transfer().required()
 
 
-@checks("open.owner", each=SHARED)
-def test_other_handle_cannot_free_the_buffers(bench: Bench, queue: Queue) -> None:
+@checks("open.owner", each=SHARED, stream=Stream.SHARES)
+def test_other_handle_cannot_free_the_buffers(bench: Bench) -> None:
     """Catches a stream that breaks when another program merely asks which memory types exist."""
     other = another_handle(bench)
-    queue.start()
+    queue = bench.running_queue()
 
     expect_kept_out(queue, [request(other, queue, 0)])
 
 
-@checks("open.owner", "open.owner-has-the-data", each=SHARED)
-def test_other_handle_cannot_take_the_stream(bench: Bench, queue: Queue) -> None:
+@checks("open.owner", "open.owner-has-the-data", each=SHARED, stream=Stream.SHARES)
+def test_other_handle_cannot_take_the_stream(bench: Bench) -> None:
     """Catches a stream that breaks when a second program tries to use the device."""
     other = another_handle(bench)
-    queue.start()
+    queue = bench.running_queue()
 
     intrusions = [reader_or_writer(bench, other).attempt()] if bench.info.can(Cap.READWRITE) else []
     intrusions += [
@@ -110,7 +110,7 @@ def test_other_handle_cannot_take_the_stream(bench: Bench, queue: Queue) -> None
     expect_kept_out(queue, intrusions)
 
 
-@checks("open.owner-has-the-data", each=SHARED)
+@checks("open.owner-has-the-data", each=SHARED, stream=Stream.STARTS)
 def test_other_handle_cannot_move_buffers(bench: Bench, queue: Queue) -> None:
     """Catches a driver that guards REQBUFS and STREAMON, but not QBUF and DQBUF."""
     other = another_handle(bench)
@@ -121,7 +121,7 @@ def test_other_handle_cannot_move_buffers(bench: Bench, queue: Queue) -> None:
     expect_errno(other.attempt(ioctls.DQBUF, queue.descriptor()))
 
 
-@checks("open.owner-has-the-format", each=SHARED.video)
+@checks("open.owner-has-the-format", each=SHARED.video, stream=Stream.STARTS)
 def test_other_handle_cannot_resize(bench: Bench, queue: Queue) -> None:
     """Catches a driver that lets a second program make the frames outgrow the buffers."""
     other = another_handle(bench)
@@ -151,10 +151,10 @@ def test_ownership_ends_with_the_buffers(bench: Bench, bare_queue: Queue) -> Non
         bare_queue.request(2)
 
 
-@checks("open.panel", "close.only-its-own", each=SHARED)
-def test_panel_leaves_the_stream_alone(bench: Bench, queue: Queue) -> None:
+@checks("open.panel", "close.only-its-own", each=SHARED, stream=Stream.SHARES)
+def test_panel_leaves_the_stream_alone(bench: Bench) -> None:
     """Catches a driver that powers up in every open(), or stops streaming in every close()."""
-    queue.start()
+    queue = bench.running_queue()
 
     panel = another_handle(bench)
     panel.call(ioctls.QUERYCAP)
@@ -168,7 +168,7 @@ def test_panel_leaves_the_stream_alone(bench: Bench, queue: Queue) -> None:
     expect_flow(queue)
 
 
-@checks("open.copies-share", each=PLAIN.video)
+@checks("open.copies-share", each=PLAIN.video, stream=Stream.STARTS)
 def test_duplicate_is_the_same_handle(bench: Bench, queue: Queue) -> None:
     """Catches a driver that stops at every close(), instead of at the release of the handle."""
     duplicate = copy(queue.node)
@@ -182,10 +182,10 @@ def test_duplicate_is_the_same_handle(bench: Bench, queue: Queue) -> None:
     expect_flow(queue)
 
 
-@checks("open.copies-share", each=PLAIN.video)
-def test_child_process_shares_the_handle(bench: Bench, queue: Queue) -> None:
+@checks("open.copies-share", each=PLAIN.video, stream=Stream.ENDS)
+def test_child_process_shares_the_handle(bench: Bench) -> None:
     """Catches a driver whose owner is a process, and not a handle."""
-    queue.start()
+    queue = bench.running_queue()
     descriptor = queue.describe(queue.buffer_of(queue.dequeue()))
 
     status = Child(bench, lambda: queue.node.attempt(ioctls.QBUF, descriptor).errno).wait()

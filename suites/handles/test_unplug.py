@@ -28,8 +28,7 @@ def wait_ended_by(
 ) -> Answer:
     """The answer to a call that was blocked when the device went away."""
     remove = removal(bench)
-    bench.warm_up()
-    dequeue_all(bench, queue := bench.prime(bench.queue()))
+    dequeue_all(bench, queue := bench.running_queue())
     call = wait(bench, queue)
 
     remove()

@@ -4,7 +4,7 @@ from errno import EFAULT, EINVAL, ENOTTY
 
 from v4l2probe import (
     EVERY_NODE, NODES, QUEUES, STREAMS, Bench, BufType, Cap, Ioctl, Node, Queue, Stalled, State,
-    checks, expect_errno, expect_no_frame, expect_states, ioctls,
+    Stream, checks, expect_errno, expect_no_frame, expect_states, ioctls,
 )  # fmt: skip
 from v4l2probe.syscalls import INACCESSIBLE
 
@@ -36,10 +36,10 @@ def test_unsupported_type_is_refused(bench: Bench, queue: Queue) -> None:
     expect_unsupported_refused(bench, ioctls.STREAMON)
 
 
-@checks("streamon.einval-type", each=QUEUES)
-def test_unsupported_type_is_refused_while_streaming(bench: Bench, queue: Queue) -> None:
+@checks("streamon.einval-type", each=QUEUES, stream=Stream.SHARES)
+def test_unsupported_type_is_refused_while_streaming(bench: Bench) -> None:
     """Catches a driver that says "already streaming" before it has looked at the type."""
-    queue.start()
+    bench.running_queue()
 
     expect_unsupported_refused(bench, ioctls.STREAMON)
 
@@ -52,10 +52,10 @@ def test_unsupported_type_is_refused_when_stopped(bench: Bench, bare_queue: Queu
     expect_unsupported_refused(bench, ioctls.STREAMOFF)
 
 
-@checks("streamoff.einval-type", each=QUEUES)
-def test_unsupported_type_stops_nothing(bench: Bench, queue: Queue) -> None:
+@checks("streamoff.einval-type", each=QUEUES, stream=Stream.ENDS)
+def test_unsupported_type_stops_nothing(bench: Bench) -> None:
     """Catches a driver that stops its only queue whatever the type."""
-    queue.start()
+    queue = bench.running_queue()
 
     expect_unsupported_refused(bench, ioctls.STREAMOFF)
 

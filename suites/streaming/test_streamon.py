@@ -3,8 +3,9 @@
 from errno import EINVAL
 
 from v4l2probe import (
-    QUEUES, STREAMS, Bench, Demand, Divergent, Frame, Levers, Memory, Queue, State, checks, expect,
-    expect_errno, expect_member, expect_no_frame, expect_states, ioctls, refused, untested_unless,
+    QUEUES, STREAMS, Bench, Demand, Divergent, Frame, Levers, Memory, Queue, State, Stream, checks,
+    expect, expect_errno, expect_member, expect_no_frame, expect_states, ioctls, refused,
+    untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import BufFlag
 from v4l2probe.m2m import other_side
@@ -18,7 +19,7 @@ TOUCHED_BY_QBUF = VIDEO_MEMORIES.capture.repeating(
 )
 
 
-@checks("streamon.starts", each=STREAMS, proves_flow=True)
+@checks("streamon.starts", each=STREAMS, proves_flow=True, stream=Stream.STARTS)
 def test_every_buffer_is_used(bench: Bench, queue: Queue) -> None:
     """Catches a driver that loses one of the buffers, or hands one back without filling it."""
     if not queue.is_output:
@@ -45,7 +46,7 @@ def test_every_buffer_is_used(bench: Bench, queue: Queue) -> None:
     expect(not bench.pace.broken, f"an earlier attempt gave no frames: {bench.pace.broken}")
 
 
-@checks("streamon.starts", each=STREAMS.one_memory.capture)
+@checks("streamon.starts", each=STREAMS.one_memory.capture, stream=Stream.STARTS)
 def test_buffers_may_follow_the_start(queue: Queue) -> None:
     """Catches a driver that starts its hardware only with the buffers that it has at STREAMON."""
     queue.stream_on()
@@ -54,7 +55,7 @@ def test_buffers_may_follow_the_start(queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamon.capture-idle", each=TOUCHED_BY_QBUF)
+@checks("streamon.capture-idle", each=TOUCHED_BY_QBUF, stream=Stream.STARTS)
 def test_capture_waits_for_start(bench: Bench, queue: Queue) -> None:
     """Catches a driver whose DMA runs from the first QBUF."""
     mark(queue)
@@ -68,7 +69,7 @@ def test_capture_waits_for_start(bench: Bench, queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamon.output-idle", each=STREAMS.one_memory.output)
+@checks("streamon.output-idle", each=STREAMS.one_memory.output, stream=Stream.STARTS)
 def test_output_waits_for_start(bench: Bench, queue: Queue) -> None:
     """Catches a driver that sends a buffer as soon as it is queued."""
     queue.enqueue_all()
@@ -80,7 +81,7 @@ def test_output_waits_for_start(bench: Bench, queue: Queue) -> None:
     queue.dequeue()
 
 
-@checks("streamon.output-queued", each=STREAMS.one_memory.output)
+@checks("streamon.output-queued", each=STREAMS.one_memory.output, stream=Stream.STARTS)
 def test_one_buffer_is_enough(queue: Queue) -> None:
     """Catches a driver that needs several buffers and refuses to start, instead of waiting."""
     queue.enqueue(queue.buffers[0])
@@ -135,7 +136,7 @@ def test_failed_start_keeps_buffers(bench: Bench, queue: Queue, levers: Levers) 
     expect_still_waiting(bench, queue)
 
 
-@checks("streamon.failure-keeps-buffers", each=STREAMS.one_memory)
+@checks("streamon.failure-keeps-buffers", each=STREAMS.one_memory, stream=Stream.STARTS)
 def test_mistaken_start_keeps_buffers(bench: Bench, queue: Queue) -> None:
     """Catches an error path that cancels the queue, or starts it, for a type that is none."""
     queue.enqueue_all()
@@ -146,10 +147,10 @@ def test_mistaken_start_keeps_buffers(bench: Bench, queue: Queue) -> None:
     expect_still_waiting(bench, queue)
 
 
-@checks("streamon.repeat", each=STREAMS.one_memory)
-def test_twice_changes_nothing(queue: Queue) -> None:
+@checks("streamon.repeat", each=STREAMS.one_memory, stream=Stream.SHARES)
+def test_twice_changes_nothing(bench: Bench) -> None:
     """Catches a second STREAMON that is refused, drops a finished frame, or restarts the count."""
-    queue.start()
+    queue = bench.running_queue()
     last = queue.cycle(2)[-1]
     # A count that starts again shows only once it has left zero.
     last = last if last.sequence else queue.cycle(len(queue.buffers))[-1]

@@ -1,23 +1,21 @@
 """Timestamps are how an application learns when a stream really ran."""
 
-import time
 from itertools import count, pairwise
 from typing import Any
 
-from v4l2probe import STREAMS, Bench, Buffer, Queue, checks, expect, untested_unless
+from v4l2probe import STREAMS, Bench, Buffer, Queue, Stream, checks, expect, untested_unless
 from v4l2probe.constants import BufFlag
 
 FRAMES = 6
 FIRST_SECOND = 1000
 
 
-@checks("streamon.timestamps", each=STREAMS.one_memory.not_m2m)
-def test_timestamps_follow_the_clock(bench: Bench, queue: Queue) -> None:
+@checks("streamon.timestamps", each=STREAMS.one_memory.not_m2m, stream=Stream.OBSERVES)
+def test_timestamps_follow_the_clock(bench: Bench) -> None:
     """Catches wall-clock time that is flagged as monotonic, and times that stand or step back."""
-    started = time.monotonic()
-    queue.start()
+    _, started, frames = bench.first_frames(FRAMES)
 
-    frames = [frame for frame in queue.cycle(FRAMES) if not frame.is_error]
+    frames = [frame for frame in frames if not frame.is_error]
 
     untested_unless(len(frames) > 1, "nearly every buffer was flagged as an error")
     clock = frames[0].flags & BufFlag.TIMESTAMP_MASK

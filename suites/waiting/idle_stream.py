@@ -13,6 +13,9 @@ from v4l2probe import (
 READABLE = POLLIN | POLLRDNORM
 WRITABLE = POLLOUT | POLLWRNORM
 
+_parted_with: dict[tuple[str, int, int], int] = {}
+"""How many buffers came back, by device, buffer type and number of buffers."""
+
 
 def readiness(queue: Queue) -> int:
     return WRITABLE if queue.is_output else READABLE
@@ -27,16 +30,19 @@ def _finished(queue: Queue, most: int, seconds: float) -> list[Buffer]:
 
 
 def dequeue_all(bench: Bench, queue: Queue) -> Callable[[], None]:
-    """Starts the stream, and takes back every buffer that the driver will part with.
+    """Takes back every buffer that the running stream will part with.
 
     Returns what makes buffers flow again.
     """
-    queue.start()
     held = [queue.buffer_of(queue.dequeue())]
     # Hardware that always needs a buffer keeps its last ones. Only a long wait tells those from
-    # late ones, unless a lever can make sure that no more come.
-    lever = bench.levers.has("starve")
-    held += _finished(queue, len(queue.buffers) - 1, bench.pace.quiet if lever else queue.patience)
+    # late ones, unless a lever can make sure that no more come. One such wait is enough.
+    lever, count = bench.levers.has("starve"), len(queue.buffers)
+    if not lever:
+        key = bench.device.name, queue.type, count
+        held += _finished(queue, _parted_with.get(key, count) - 1, queue.patience)
+        _parted_with.setdefault(key, len(held))
+    held += _finished(queue, count - len(held), bench.pace.quiet)
     if starved := lever and len(held) < len(queue.buffers):
         bench.levers.pull("starve")
         held += _finished(queue, len(queue.buffers) - len(held), bench.pace.quiet)

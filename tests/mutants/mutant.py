@@ -123,6 +123,9 @@ def mutants():
 class _Tampered:
     def __init__(self, bug, bench):
         self._bug, self._bench, self._memo = bug, bench, {}
+        if bench.shared and bench.shared.running:
+            # An earlier check has made the first one.
+            self._memo["VIDIOC_STREAMON", "nth"] = 1
 
     def __getattr__(self, method):
         def intercept(*arguments):

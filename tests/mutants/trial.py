@@ -3,6 +3,7 @@
 from tests.commands import PROFILES, ROOT, v4l2probe
 from tests.guest.codec_table import TESTCODEC, profile_with_table
 from v4l2probe import spec
+from v4l2probe.engine.execution import ONLY_SHARED
 from v4l2probe.profile import known, loader
 from v4l2probe.results import store
 from v4l2probe.results.model import NEXT_OFFENDER, Status
@@ -47,6 +48,8 @@ def complaint(run, bug):
         )
     if mutated.status is not Status.FAIL:
         return f"with it the check is {mutated.status.value}: {mutated.message} {mutated.stack}"
+    if ONLY_SHARED in mutated.notes:
+        return f"it is caught only on a shared stream: {mutated.message}"
     if excused and not unknown_offenders(run, bug, mutated):
         return f"with it the check finds only the driver's own bug: {mutated.message}"
     if set(mutated.clauses) - set(baseline.clauses) & set(spec.SUPERVISED):

@@ -16,10 +16,10 @@ from tests.unit import runs
 from v4l2probe import spec
 from v4l2probe.check import Device, Only
 from v4l2probe.engine import execution, kernel_log
+from v4l2probe.engine.case import Case
 from v4l2probe.engine.context import RunContext
 from v4l2probe.engine.job import Job
 from v4l2probe.engine.kernel_log import KernelLog
-from v4l2probe.engine.plan import Case
 from v4l2probe.engine.sandbox import Sandbox
 from v4l2probe.engine.supervisor import Supervisor
 from v4l2probe.engine.turns import Turns

@@ -28,12 +28,13 @@ from v4l2probe.check.scopes import (
     Scope,
     Variant,
 )
+from v4l2probe.check.shared_stream import Stream
 from v4l2probe.check.verdicts import Demand, Divergent, Failed, NotApplicable, Untested
 
 __all__ = [
     "EVERY_NODE", "NODES", "QUEUES", "READERS", "STREAMS", "TYPES", "Background", "Bench", "Demand",
-    "Device", "Divergent", "Failed", "Levers", "NotApplicable", "Only", "Scope", "Untested",
-    "Variant", "checks", "expect", "expect_errno", "expect_events", "expect_member",
+    "Device", "Divergent", "Failed", "Levers", "NotApplicable", "Only", "Scope", "Stream",
+    "Untested", "Variant", "checks", "expect", "expect_errno", "expect_events", "expect_member",
     "expect_no_frame", "expect_states", "refused", "separately", "skip_unless", "under",
     "untested_unless",
 ]  # fmt: skip

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import time
 from contextlib import suppress
 from itertools import islice
 
@@ -14,6 +15,7 @@ from v4l2probe.check.paths import is_wired, paths_to
 from v4l2probe.check.propagation import Propagation
 from v4l2probe.check.resources import Resources
 from v4l2probe.check.restoring import select_connector
+from v4l2probe.check.scopes import Variant
 from v4l2probe.check.setup import (
     arrange_layout,
     arrange_node,
@@ -21,6 +23,7 @@ from v4l2probe.check.setup import (
     choose_format,
     choose_one_plane,
 )
+from v4l2probe.check.shared_stream import RECORDED_FRAMES, FirstFrames, SharedStream, Stream
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.check.warmup import warm_up
 from v4l2probe.device.formats import is_video
@@ -38,8 +41,14 @@ _FRAMES_ALLOWED = 100
 class Bench(Resources):
     """Adds the device's set-up and warm-up, which themselves need handles and queues."""
 
+    heir: Stream | None = None
+    """The kind of the next check, if that can go on with this one's stream."""
+    shared: SharedStream | None = None
+
     def arrange(self) -> None:
-        """Sets the device up as its profile says."""
+        """Sets the device up as its profile says, unless an earlier check's stream is running."""
+        if self.shared and self.shared.users:
+            return
         entry, queue = self.device.entry, self.variant.queue
         self.device.watch_controls()
         if self.info.takes_parameters:
@@ -71,6 +80,10 @@ class Bench(Resources):
         own = self._set_up or (queue and (self.variant.transfers or not is_video(queue.type)))
         self._set_up_is_common = not (own or entry.feeder or self.info.takes_parameters)
         self._set_up |= trace.take_names()
+        if self._opens_once:
+            self.heir = None
+        if self.heir:
+            self._outlasting.enter_context(self._opened.pop_all())
 
     def _second_handle(self) -> Node:
         """If the node can be open only once, the check's own is closed until it is next used."""
@@ -146,6 +159,51 @@ class Bench(Resources):
         if self.pace.broken and not self._proves_flow:
             raise Untested(f"needs frames, and a plain attempt gave none: {self.pace.broken}")
         self.allow(10 * self.pace.first + _FRAMES_ALLOWED * self.pace.interval)
+
+    def primed(self) -> SharedStream:
+        """The variant's queue, with buffers, and known to give frames."""
+        self.warm_up()
+        if not self.shared:
+            own = self._opened
+            self._opened = self._outlasting if self.heir else own
+            try:
+                self.shared = SharedStream(self.prime(self.queue()))
+            finally:
+                self._opened = own
+        return self.shared
+
+    def running_queue(self) -> Queue:
+        """The variant's queue, streaming with all its buffers queued, perhaps since another check.
+
+        On such a stream, each call queues the finished buffers again.
+        """
+        shared = self.shared or self.primed()
+        if shared.users:
+            shared.catch_up()
+        elif not shared.running:
+            shared.running = True
+            shared.queue.start()
+        return shared.queue
+
+    def first_frames(self, count: int) -> FirstFrames:
+        """Those of a plain stream, which is still running. Other checks may judge the same ones."""
+        if count > RECORDED_FRAMES:
+            raise ValueError(f"only the first {RECORDED_FRAMES} frames are kept")
+        shared = self.shared or self.primed()
+        if not shared.first:
+            started, queue = time.monotonic(), self.running_queue()
+            frames = queue.cycle(RECORDED_FRAMES if self.heir is Stream.OBSERVES else count)
+            shared.first = FirstFrames(queue, started, frames)
+        return shared.first._replace(frames=shared.first.frames[:count])
+
+    def resume(self, variant: Variant) -> bool:
+        """Makes this the bench of the next check. False if the stream no longer gives frames."""
+        assert self.shared
+        self.variant, self.queues, self._threads = variant, [self.shared.queue], []
+        self.notes, self.intervals, self.pictures = [], [], []
+        self.warm_up()
+        # If a busy machine makes this run out, it costs only a start.
+        return self.shared.resume(2 * self.pace.quiet_start)
 
     # Released names.
     rehearse, understudy = warm_up, Resources.scratch

@@ -46,6 +46,8 @@ class FrameTiming:
     """Frames cannot be expected, for this reason."""
     silent: bool = False
     """The stream started, and then nothing came."""
+    failing: bool = False
+    """Every job of a memory-to-memory node failed."""
     bystanders: tuple[Companion, ...] = ()
     """Frames came only while these streamed too."""
 
@@ -88,6 +90,8 @@ class Resources:
         self._proves_flow = proves_flow
         self._opens_once = False
         self._set_up: frozenset[str] = frozenset()
+        self._made: frozenset[str] = frozenset()
+        """The calls of the checks that have used this bench, by name."""
         self._set_up_is_common = False
         """Whether every check of the device begins with this one's set-up."""
         self._payload: Source | None = None
@@ -213,13 +217,21 @@ class Resources:
         """Puts a small picture beside a failure. Reports get shared: never a camera's view."""
         self.pictures.append(Thumbnail(label, width, height, rgb.hex()))
 
-    def close(self, *, may_stay_set_up: bool = False) -> str:
-        """Clears up. If a thread is stuck in the driver it cannot, and returns that call's name."""
+    def close(self, *, may_stay_set_up: bool = False, leave_stream: bool = False) -> str:
+        """Clears up. If a thread is stuck in the driver it cannot, and returns that call's name.
+
+        With `leave_stream`, the set-up and the running stream stay until it is called again.
+        """
         try:
             self.levers.close()
         finally:
             stuck = [thread.name for thread in self._threads if not thread.interrupt()]
-            if not stuck:
+            if not stuck and leave_stream:
+                try:
+                    self._opened.close()
+                finally:
+                    self._made |= trace.names()
+            elif not stuck:
                 self._clear(may_stay_set_up and self._set_up_is_common)
         return stuck[0] if stuck else ""
 
@@ -228,5 +240,6 @@ class Resources:
             with self._outlasting:
                 self._opened.close()
         finally:
-            if lost := restore(self.device, self._set_up, trace.names(), may_wait=may_wait):
+            made = self._made | trace.names()
+            if lost := restore(self.device, self._set_up, made, may_wait=may_wait):
                 self.note(f"could not be put back afterwards: {', '.join(lost)}")

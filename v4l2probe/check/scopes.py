@@ -28,6 +28,11 @@ class Variant:
     repeats: bool = False
     """It takes the driver down the same path as another variant, and is left to --thorough."""
 
+    @property
+    def has_videobuf2(self) -> bool:
+        """It has set this capability on every queue since Linux 5.0."""
+        return bool(self.queue and self.queue.capabilities & BufCap.SUPPORTS_ORPHANED_BUFS)
+
     def named(self, name: str, **changes: Any) -> Variant:
         return replace(self, name=f"{self.name}-{slug(name)}".strip("-"), **changes)
 
@@ -94,9 +99,8 @@ class Scope:
         """
 
         def step(_: Device, variant: Variant) -> Iterable[Variant]:
-            # videobuf2 has set this capability on every queue since Linux 5.0.
-            hidden = variant.queue and variant.queue.capabilities & BufCap.SUPPORTS_ORPHANED_BUFS
-            return [replace(variant, repeats=True) if hidden and holds(variant) else variant]
+            repeats = variant.has_videobuf2 and holds(variant)
+            return [replace(variant, repeats=True) if repeats else variant]
 
         return Scope(step, parent=self)
 

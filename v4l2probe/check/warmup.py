@@ -14,6 +14,7 @@ from itertools import islice
 from v4l2probe.check import excuses, partners
 from v4l2probe.check.device import Companion
 from v4l2probe.check.resources import FrameTiming, Resources
+from v4l2probe.check.scopes import Variant
 from v4l2probe.check.verdicts import Untested
 from v4l2probe.device.buffer import Frame
 from v4l2probe.device.formats import plane_sizes
@@ -110,7 +111,7 @@ def _try(
     except Untested as obstacle:
         return FrameTiming(obstacle=str(obstacle))
     except _JobsFail as failure:
-        return FrameTiming(broken=str(failure), exporter=exporter)
+        return FrameTiming(broken=str(failure), exporter=exporter, failing=True)
     except MemoryError as lack:
         return FrameTiming(obstacle=excuses.shortage(lack))
     except Refused as error:
@@ -151,12 +152,30 @@ def _attempt(
     return alone if together.broken or (together.obstacle and device.is_set_up) else together
 
 
+def _hopeless(bench: Resources, buffer_type: BufType) -> FrameTiming | None:
+    """If the queue's first memory type has given nothing, the others and read() do not wait too.
+
+    Under videobuf2 they all get their frames from the same code of the driver's.
+    """
+    queue = next((queue for queue in bench.info.queues if queue.type == buffer_type), None)
+    if not (queue and queue.memories and Variant(queue=queue).has_videobuf2):
+        return None
+    tried = _paces.get((bench.device.name, buffer_type, first := queue.memories[0]))
+    if not (tried and (tried.silent or tried.failing)):
+        return None
+    obstacle = f"needs frames, and a plain attempt with {first.name} gave none: {tried.broken}"
+    return replace(tried, obstacle=tried.obstacle or obstacle)
+
+
 def warm_up(bench: Resources, buffer_type: BufType, memory: Memory | None) -> FrameTiming:
     """With no memory type, of read(). The queue must be free."""
     key = bench.device.name, buffer_type, memory
     if key not in _paces:
+        if hopeless := _hopeless(bench, buffer_type):
+            return hopeless
         for exporter in exporters() if memory is Memory.DMABUF else [Exporter.QUEUE]:
-            _paces[key] = _attempt(bench, buffer_type, memory, exporter)
-            if not _paces[key].broken:
+            pace = _paces[key] = _attempt(bench, buffer_type, memory, exporter)
+            # Another exporter can help only with a refusal.
+            if not pace.broken or pace.silent:
                 break
     return _paces[key]

@@ -10,19 +10,26 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
-from v4l2probe.check import Bench, Device, commands
+from v4l2probe.check import Bench, Device, Stream, commands
 from v4l2probe.check.restoring import restore_waiting
 from v4l2probe.check.verdicts import Demand, Expected, NotApplicable, Untested
 from v4l2probe.device.node import Node
-from v4l2probe.engine import sandbox, verdict
+from v4l2probe.engine import sandbox, sharing, verdict
+from v4l2probe.engine.case import Case
 from v4l2probe.engine.evidence import gather
-from v4l2probe.engine.plan import Case
 from v4l2probe.errors import SetupError
 from v4l2probe.results.model import BROKEN, Result, Status
 from v4l2probe.uapi import describe, ioctls, trace
 from v4l2probe.uapi.trace import Answer, Refused
 
+ONLY_SHARED = "run again on a stream of its own, it did not fail"
+_SECOND_RUN = 15.0
+
 _last_answers: list[Answer] = []
+_earlier_users: list[str] = []
+"""The checks from which the latest one had its stream."""
+_left: dict[Case, Bench] = {}
+"""The bench whose stream is still running, by the check that is to have it."""
 
 
 @dataclass
@@ -66,6 +73,20 @@ def _no_debugger(*_: object, **__: object) -> NoReturn:
     raise SetupError("breakpoint() cannot work: checks run in a sandbox, which has no terminal.")
 
 
+def _end_stream() -> None:
+    while _left:
+        _left.popitem()[1].close()
+
+
+def _inherited(case: Case) -> Bench | None:
+    if case in _left and _left[case].resume(case.variant):
+        return _left.pop(case)
+    if _left:
+        _end_stream()
+        trace.start()
+    return None
+
+
 def execute(
     runner: Runner,
     case: Case,
@@ -73,10 +94,44 @@ def execute(
     allow: sandbox.Allow,
     options: Mapping[str, Any],
 ) -> Finished:
-    bench = Bench(case.device, case.variant, allow=allow, proves_flow=case.check.proves_flow)
-    bench.options, sys.breakpointhook = options, _no_debugger
+    sandbox.at_exit.update(device=restore_waiting, stream=_end_stream)
+
+    def run(bench: Bench | None) -> Finished:
+        proves_flow = case.check.proves_flow
+        bench = bench or Bench(case.device, case.variant, allow=allow, proves_flow=proves_flow)
+        bench.options, sys.breakpointhook = options, _no_debugger
+        return _run(runner, case, following, bench)
+
+    first = run(_inherited(case))
+    doubtful = first.result.status in (Status.FAIL, Status.ERROR, Status.UNTESTED)
+    # What an observer judges was recorded on a new stream, and its calls show all of that.
+    if not (doubtful and _earlier_users) or case.check.stream is Stream.OBSERVES or first.stuck:
+        return first
+    if sandbox.is_closing():
+        return first
+    # Alone, the check gets the verdict that -k would give it, and a short record of calls.
+    allow(_SECOND_RUN * case.device.entry.slowness)
+    trace.start()
+    alone = run(None)
+    if first.result.status is not Status.FAIL or alone.result.status is Status.FAIL:
+        return alone
+    # The driver did go wrong, and must not get off because it does so only now and then.
+    return replace(alone, result=replace(first.result, notes=(*first.result.notes, ONLY_SHARED)))
+
+
+def _leaves_stream(outcome: Outcome) -> bool:
+    bench, errors = outcome.bench, [error for error in outcome.errors.values() if error]
+    if not (bench.heir and bench.shared):
+        return False
+    skipped = bench.shared.running and all(isinstance(e, NotApplicable) for e in errors)
+    return skipped or not errors
+
+
+def _run(runner: Runner, case: Case, following: Case | None, bench: Bench) -> Finished:
+    heir = following if sharing.hands_over(case, following) else None
+    bench.heir = heir.check.stream if heir else None
+    _earlier_users[:] = bench.shared.users if bench.shared else ()
     outcome, stuck = Outcome(bench), ""
-    sandbox.at_exit["device"] = restore_waiting
     try:
         sandbox.interruptible(True)
         runner(case, following, outcome)
@@ -84,9 +139,18 @@ def execute(
         outcome.phase_ended("call", error)
     try:
         same = following is not None and following.device is case.device
-        stuck = bench.close(may_stay_set_up=same and not any(outcome.errors.values()))
+        if heir and _leaves_stream(outcome):
+            _left[heir] = bench
+        quiet = not any(outcome.errors.values())
+        stuck = bench.close(may_stay_set_up=same and quiet, leave_stream=bool(_left))
+        if stuck:
+            _left.clear()
+        elif _left and bench.shared:
+            bench.shared.leave(case.id)
     except Exception as error:
         outcome.phase_ended("teardown", error)
+        with suppress(Exception):
+            _end_stream()
     bench.queues.clear()
     intervals = tuple(round(interval, 6) for interval in bench.intervals)
     planned, notes = case.planned, tuple(dict.fromkeys(bench.notes))
@@ -102,11 +166,17 @@ def execute(
 def with_calls(result: Result, demand: Demand | None = None) -> Result:
     """Adds the calls of the latest check."""
     found = gather(_last_answers, threading.get_ident(), demand)
+    if _earlier_users:
+        first, *later = _earlier_users
+        unshown = f"; the calls of {', '.join(later)} on it are not shown" if later else ""
+        result = replace(result, notes=(*result.notes, f"{first} started the stream{unshown}"))
     return replace(result, calls=found.calls, wanted=found.wanted, unreplayable=found.unreplayable)
 
 
 def recover(device: Device) -> str:
     """Puts a device back after a hang or crash. Returns why it can no longer be checked, if so."""
+    with suppress(OSError):
+        _end_stream()
     # The process that pulled a lever may have been killed before it could let go.
     for action in (action for actions in device.entry.levers.values() for action in actions):
         if action.release:

@@ -4,44 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 
 from v4l2probe import spec
 from v4l2probe.check import Device, NotApplicable, Only, Variant
 from v4l2probe.check.declaration import Check
+from v4l2probe.engine import sharing
+from v4l2probe.engine.case import Case
 from v4l2probe.engine.context import RunContext
 from v4l2probe.profile import known
 from v4l2probe.results.journal import JournalWriter
-from v4l2probe.results.model import REPETITION, Key, PlannedKnown, Result, Settled, Status
+from v4l2probe.results.model import REPETITION, PlannedKnown, Result, Settled, Status
 from v4l2probe.uapi.constants import BufType
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """One check on one variant of one device."""
-
-    check: Check
-    device: Device = field(repr=False)
-    variant: Variant
-    round: int = 0
-
-    @cached_property
-    def id(self) -> str:
-        return f"{self.check.id}.{self.variant.name}".rstrip(".")
-
-    @property
-    def key(self) -> Key:
-        return self.device.name, self.id
-
-    @property
-    def label(self) -> str:
-        """What tells it from the check's other cases."""
-        return f"{self.device.name}-{self.variant.name}-{self.round or ''}".rstrip("-")
-
-    @cached_property
-    def planned(self) -> Result:
-        return Result(self.id, self.device.name, Status.NOTRUN, self.check.clauses)
 
 
 def _transmits(variant: Variant) -> bool:
@@ -154,6 +128,7 @@ class Plan:
             cases,
             key=lambda c: (c.check.only is Only.DESTRUCTIVE, c.round, self._places[c.device.name]),
         )
+        cases = sharing.in_order(cases)
         self.cases = [] if self.problems else cases
         if write:
             with self._context.journal() as writer:

@@ -65,6 +65,11 @@ def interruptible(allowed: bool) -> None:
     _interruptible = allowed
 
 
+def is_closing() -> bool:
+    """Whether the handler has been told to stop."""
+    return _closing
+
+
 def _interrupt(*_: object) -> None:
     global _closing
     _closing = True

@@ -14,9 +14,9 @@ from v4l2probe import spec
 from v4l2probe.check import Device, Only
 from v4l2probe.engine import execution, verdict
 from v4l2probe.engine.attribution import Attribution, in_a_check, in_process, name_process
+from v4l2probe.engine.case import Case
 from v4l2probe.engine.context import RunContext
 from v4l2probe.engine.kernel_log import KernelLog, KernelReport
-from v4l2probe.engine.plan import Case
 from v4l2probe.engine.report_forms import Kind
 from v4l2probe.engine.sandbox import Allow, Lost, Sandbox
 from v4l2probe.engine.turns import Turns

@@ -14,9 +14,9 @@ from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from typing import NoReturn
 
+from v4l2probe.engine.case import Case
 from v4l2probe.engine.context import RunContext
 from v4l2probe.engine.execution import Runner
-from v4l2probe.engine.plan import Case
 from v4l2probe.engine.supervisor import Supervisor
 from v4l2probe.uapi.process import on_parent_death
 

@@ -50,8 +50,7 @@ def bare_queue(bench: Bench) -> Queue:
 @pytest.fixture
 def queue(bench: Bench) -> Queue:
     """The variant's queue, with buffers, stopped, and known to give frames once it is started."""
-    bench.warm_up()
-    return bench.prime(bench.queue())
+    return bench.primed().queue
 
 
 @pytest.fixture

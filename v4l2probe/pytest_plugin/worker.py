@@ -8,9 +8,10 @@ from typing import Any
 import pytest
 
 from v4l2probe.check.declaration import Check, check_of
+from v4l2probe.engine.case import Case
 from v4l2probe.engine.context import RunContext
 from v4l2probe.engine.execution import Outcome
-from v4l2probe.engine.plan import Case, Plan
+from v4l2probe.engine.plan import Plan
 from v4l2probe.engine.supervisor import Supervisor
 from v4l2probe.pytest_plugin import fixtures, protocol
 from v4l2probe.results.model import EXCUSED, Status

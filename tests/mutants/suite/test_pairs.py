@@ -10,7 +10,7 @@ from dataclasses import replace
 from tests.mutants.mutant import mutants, tampering
 from tests.mutants.trial import pair_id
 from v4l2probe import spec
-from v4l2probe.check import Only, Scope
+from v4l2probe.check import Only, Scope, Stream
 from v4l2probe.check.index import checks_in, modules_citing
 
 _BUGS = [bug for bug in mutants() if bug.bits == 8 * ctypes.sizeof(ctypes.c_void_p)]
@@ -45,7 +45,9 @@ def _twin(bug, role):
     )
     only = Only.ALWAYS if check.only is Only.THOROUGH else check.only
     paired = replace(check, id=pair_id(bug, role), scope=_target(bug, check.scope), only=only)
-    return replace(paired, device=bug.device).attach(test)
+    # The frames that a baseline has recorded were not tampered with.
+    stream = Stream.OWN if check.stream is Stream.OBSERVES else check.stream
+    return replace(paired, device=bug.device, stream=stream).attach(test)
 
 
 for _number, _bug in enumerate(_BUGS):
