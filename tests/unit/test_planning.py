@@ -19,6 +19,10 @@ from v4l2probe.results.model import REPETITION, Status
 from v4l2probe.uapi.constants import BufCap
 
 
+def every_case(plan):
+    return [case for check, _ in bundled_checks().values() for case in plan.add(check)]
+
+
 def planned(kind, out=Path(), *, virtual=False, destructive=False, known=()):
     capabilities = Cap[kind.name] | Cap.STREAMING | Cap.READWRITE
     identity = Identity("/dev/swradio0", "", "acme", "", "", "", "sdr", capabilities)
@@ -26,7 +30,7 @@ def planned(kind, out=Path(), *, virtual=False, destructive=False, known=()):
     device = Device("radio", info, DeviceEntry("radio", Match(), virtual=virtual), known=known)
     job = Job(destructive=destructive)
     plan = Plan(RunContext(job, out, (device,), frozenset(), out))
-    cases = [case for check, _ in bundled_checks().values() for case in plan.add(check)]
+    cases = every_case(plan)
     assert cases
     return plan, cases
 
