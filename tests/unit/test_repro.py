@@ -223,3 +223,10 @@ def test_the_command_chooses_one_failure(tmp_path, capsys):
         code, text = repro(*words)
         assert code == 2
         assert said in text
+
+
+def test_buffer_0_too_is_queued_again_as_whichever_was_dequeued():
+    buffer = {"type": 1, "memory": 1}
+    run = failure(OPEN, ioctl("QBUF", **buffer), ioctl("DQBUF", **buffer), ioctl("QBUF", **buffer))
+
+    assert re.findall(r"\.index = [\w.]+", flat(run)) == [".index = dqbuf1.index"]

@@ -125,6 +125,10 @@ class Translator:
         stem = request.name.removeprefix("VIDIOC_").rpartition("IOC_")[2].lower()
         step = CallExpression(f"{head}, @)", self._name(stem), c.type_of(request.argument))
         members = {path: self._member(request, call, path) for path in call.given if path != "fill"}
+        if request.name == "VIDIOC_QBUF" and not {"index", "fill"} & set(call.given):
+            # A 0 is not recorded, and yet it may be what DQBUF returned.
+            index = self.origins.index(call.given.get("type", 0), 0)
+            members = members if index == "0" else {"index": index, **members}
         self._initialize(step, request, call, self._with_arrays(request, call, members))
         if call.result is not None and not call.errno:
             self.origins.learn(call, step.name)
