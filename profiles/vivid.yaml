@@ -152,10 +152,14 @@ known:
     seen: that is a multiple of 2
     reason: vivid_try_fmt_vid_out() does not round the width or height to the chroma subsampling.
   - check: format.formats_on_other_connectors
-    device: vivid-*
-    seen: that is a multiple of 2
+    device: vivid-*webcam
+    seen: a width that is a multiple of 2
     reason: On the inputs that scale, vivid_try_fmt_vid_cap() does not round the width to the chroma
-      subsampling. vivid_try_fmt_vid_out() rounds neither the width nor the height.
+      subsampling.
+  - check: format.formats_on_other_connectors
+    device: vivid-*output
+    seen: that is a multiple of 2
+    reason: vivid_try_fmt_vid_out() does not round the width or height to the chroma subsampling.
   - check: frameintervals.earlier_interval_leaves_no_trace
     device: vivid-*webcam
     kernels: ">6.1"
@@ -175,11 +179,13 @@ known:
     seen: "S_FMT of a stride on output 1"
     reason: With buffers allocated on an HDMI output, vivid_s_fmt_vid_out() does not compare bytesperline.
       It returns the new stride as granted, and keeps the old one.
-  - check: selection.earlier_rectangle_leaves_no_trace
+  - &crop-grows
+    check: selection.earlier_rectangle_leaves_no_trace
     device: vivid-*output
     seen: after COMPOSE was set to
     reason: vivid_vid_out_s_selection() enlarges the crop rectangle to what the scaler needs for the
       compose rectangle, and does not move it back inside the image.
+  - {<<: *crop-grows, check: selection.rectangles_on_other_connectors}
   - check: selection.bounds_in_the_buffer_are_the_image
     device: vivid-*
     seen: _BOUNDS is 16384x8640
