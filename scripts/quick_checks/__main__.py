@@ -13,7 +13,7 @@ import sys
 from pathlib import Path
 
 from scripts.quick_checks.choice import choose
-from scripts.quick_checks.measured import Costs, check_id, homes, weights
+from scripts.quick_checks.measured import STARTED, STILL, Costs, homes, weights
 from v4l2probe.check import Only
 from v4l2probe.check.index import bundled_checks
 from v4l2probe.engine import quick
@@ -23,7 +23,6 @@ from v4l2probe.results import store
 
 SHARE, LEAST = 0.5, 15.0
 """On each device the checks may take this share of the default run's time, or these seconds."""
-STILL, STARTED = "webcam, without a start", "webcam, with a start"
 WEBCAM = {STILL: 5.0, STARTED: 5.0}
 """Seconds under emulation. In one budget the cheap checks would leave no time for any stream."""
 STAND_INS = {
@@ -72,11 +71,7 @@ def main() -> None:
     args, costs = parser.parse_args(), Costs()
     for folder in args.runs:
         costs.add_run(store.load(folder))
-    rows = json.loads(args.webcam.read_text())
-    started = {check_id(name) for _, starts, name, _ in rows if starts}
-    for part in WEBCAM:
-        own = (row for row in rows if row[0] and (check_id(row[2]) in started) == (part == STARTED))
-        costs.add(part, "video-capture", ((name, seconds) for seconds, _, name, _ in own))
+    costs.add_webcam(json.loads(args.webcam.read_text()))
     quick.TABLE.write_text(_text(_table(costs)))
 
 

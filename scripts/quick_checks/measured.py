@@ -12,11 +12,13 @@ from pathlib import Path
 from scripts.quick_checks.choice import Candidate
 from tests.mutants.mutant import mutants
 from v4l2probe import shipped, spec
-from v4l2probe.check import Only
+from v4l2probe.check import Only, Stream
 from v4l2probe.check.index import bundled_checks, checks_in, modules_citing
 from v4l2probe.results.model import BROKEN, Run, Severity, Status
 from v4l2probe.results.triage.severity import by_name
 
+STILL, STARTED = "webcam, without a start", "webcam, with a start"
+_START = 0.5
 _SEVERITY = {Severity.CRITICAL: 3.0, Severity.MAJOR: 2.0, Severity.MINOR: 1.0}
 _SUBJECT, _FOLDER = 6.0, 20.0
 _MEMORY = re.compile(r"-(mmap|userptr|dmabuf)\b")
@@ -79,6 +81,18 @@ class Costs:
             whole = sum(seconds for _, seconds in own)
             self.whole[device.name] = max(whole, self.whole.get(device.name, 0))
             self.add(device.name, device.role, own)
+
+    def add_webcam(self, rows: Iterable[tuple[float, int, str, str]]) -> None:
+        """Seconds, starts, id and status. The run's own company decided who paid for a start."""
+        times, started = [], set()
+        for seconds, starts, name, _ in rows:
+            if seconds and (found := bundled_checks().get(check_id(name))):
+                # The first observer starts the stream for all, and one that ends it uses one up.
+                own = {Stream.OBSERVES: 0, Stream.ENDS: starts or 1}.get(found[0].stream, starts)
+                times.append((name, max(seconds + _START * (own - starts), 0.01)))
+                started |= {check_id(name)} if own else set()
+        self.add(STARTED, "video-capture", (t for t in times if check_id(t[0]) in started))
+        self.add(STILL, "video-capture", (t for t in times if check_id(t[0]) not in started))
 
     def _caught(self, check: str) -> Counter[str]:
         """The mutation tests prove that it catches each of its mutants, and cites its clauses."""

@@ -72,6 +72,11 @@ def _note_signal(*_: object) -> None:
     _signalled = True
 
 
+def is_closing() -> bool:
+    """Whether the handler has been told to stop."""
+    return _closing
+
+
 def _interrupt(*_: object) -> None:
     global _closing
     _closing = True

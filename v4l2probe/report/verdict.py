@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from v4l2probe.results.model import BROKEN, EXCUSED, Result, Run, Status
+from v4l2probe.results.model import BROKEN, EXCUSED, REPETITION, Result, Run, Status
 
 _Key = TypeVar("_Key")
 _LIBCAMERA = frozenset({"libcamera.mandatory-controls", "libcamera.mandatory-exposure-unit"})
@@ -29,12 +29,15 @@ _OTHER_KINDS = (
 
 
 def for_people(run: Run) -> Run:
-    """Without the checks that are for other kinds of node. Formats for programs keep them."""
+    """Without the checks that are for other kinds of node, or repeat others.
+
+    Formats for programs keep them.
+    """
     skip = Status.SKIP
     kept = (
         r for r in run.results if r.status is not skip or not r.message.startswith(_OTHER_KINDS)
     )
-    return replace(run, results=tuple(kept))
+    return replace(run, results=tuple(r for r in kept if r.message != REPETITION))
 
 
 def grouped(results: Iterable[Result], key: Callable[[Result], _Key]) -> dict[_Key, list[Result]]:

@@ -13,7 +13,7 @@ from functools import partial
 from tests.mutants.mutant import mutants, tampering
 from tests.mutants.trial import CLAUSE, baseline_id, mutated_id
 from v4l2probe import spec
-from v4l2probe.check import Only, Scope
+from v4l2probe.check import Only, Scope, Stream
 from v4l2probe.check.index import checks_in, modules_citing
 
 _BUGS = [bug for bug in mutants() if bug.bits == 8 * ctypes.sizeof(ctypes.c_void_p)]
@@ -48,8 +48,10 @@ def _twin(bug, name, surround):
         [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names]
     )
     only = Only.ALWAYS if check.only is Only.THOROUGH else check.only
-    paired = replace(check, id=name, scope=_target(bug, check.scope), only=only)
-    return replace(paired, clauses=(*check.clauses, CLAUSE), device=bug.device).attach(test)
+    paired = replace(check, id=name, scope=_target(bug, check.scope), only=only, device=bug.device)
+    # The frames that a baseline has recorded were not tampered with.
+    stream = Stream.OWN if check.stream is Stream.OBSERVES else check.stream
+    return replace(paired, clauses=(*check.clauses, CLAUSE), stream=stream).attach(test)
 
 
 def _twins():
