@@ -10,32 +10,20 @@ from argparse import ArgumentError
 from collections.abc import Generator, Iterable
 from contextlib import suppress
 from itertools import pairwise
-from typing import Any
 
 import pytest
 
-from v4l2probe.options import DEFAULT_OUT, DESTRUCTIVE_HELP, INJECT_HELP, QUICK_HELP
-
-_FLAGS: dict[str, dict[str, Any]] = {
-    "device": {"action": "append", "metavar": "NODE", "help": "check this node"},
-    "profile": {"action": "append", "help": "check the devices of this profile"},
-    "out": {"metavar": "DIR", "help": f"where the reports go (default: {DEFAULT_OUT})"},
-    "clause": {"action": "append", "metavar": "GLOB", "help": "the checks of these clauses"},
-    "destructive": {"action": "store_true", "help": DESTRUCTIVE_HELP},
-    "quick": {"action": "store_true", "help": QUICK_HELP},
-    "thorough": {"action": "store_true", "help": "add the sweeps, and every memory type"},
-    "inject-faults": {"action": "store_true", "help": INJECT_HELP},
-}
+from v4l2probe.options import FLAGS
 
 
 def add_flags(
-    parser: pytest.Parser, manager: pytest.PytestPluginManager, names: Iterable[str] = _FLAGS
+    parser: pytest.Parser, manager: pytest.PytestPluginManager, names: Iterable[str] = FLAGS
 ) -> bool:
     """Other projects have a --device or a --profile too. A flag that is taken stays theirs."""
     added = False
     for name in names:
         with suppress(ArgumentError, ValueError):
-            parser.getgroup("v4l2probe").addoption(f"--{name}", **_FLAGS[name])
+            parser.getgroup("v4l2probe").addoption(f"--{name}", **FLAGS[name])
             added = bool(manager.register(object(), f"v4l2probe--{name}"))
     return added
 
@@ -60,7 +48,7 @@ def pytest_load_initial_conftests(
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
-    ours = (name for name in _FLAGS if config.pluginmanager.has_plugin(f"v4l2probe--{name}"))
+    ours = (name for name in FLAGS if config.pluginmanager.has_plugin(f"v4l2probe--{name}"))
     flags = {name: value for name in ours if (value := config.getoption(f"--{name}"))}
     if "device" in flags or "profile" in flags:
         from v4l2probe.pytest_plugin import controller
