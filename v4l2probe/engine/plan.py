@@ -4,44 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
+from pathlib import Path
 
-from v4l2probe import spec
-from v4l2probe.check import Device, NotApplicable, Only, Variant
+from v4l2probe import shipped, spec
+from v4l2probe.check import Device, NotApplicable, Only, Variant, index
 from v4l2probe.check.declaration import Check
+from v4l2probe.engine import quick, sharing
+from v4l2probe.engine.case import Case
 from v4l2probe.engine.context import RunContext
 from v4l2probe.profile import known
 from v4l2probe.results.journal import JournalWriter
-from v4l2probe.results.model import REPETITION, Key, PlannedKnown, Result, Settled, Status
+from v4l2probe.results.model import REPETITION, PlannedKnown, Result, Settled, Status
 from v4l2probe.uapi.constants import BufType
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """One check on one variant of one device."""
-
-    check: Check
-    device: Device = field(repr=False)
-    variant: Variant
-    round: int = 0
-
-    @cached_property
-    def id(self) -> str:
-        return f"{self.check.id}.{self.variant.name}".rstrip(".")
-
-    @property
-    def key(self) -> Key:
-        return self.device.name, self.id
-
-    @property
-    def label(self) -> str:
-        """What tells it from the check's other cases."""
-        return f"{self.device.name}-{self.variant.name}-{self.round or ''}".rstrip("-")
-
-    @cached_property
-    def planned(self) -> Result:
-        return Result(self.id, self.device.name, Status.NOTRUN, self.check.clauses)
 
 
 def _transmits(variant: Variant) -> bool:
@@ -67,10 +42,18 @@ class Plan:
         """In the order in which to run them, once the plan is closed."""
 
     @property
-    def narrowed_to(self) -> list[str] | None:
-        """The clauses that --clause selects, if it was given."""
+    def modules(self) -> list[Path]:
+        """The bundled test modules that may hold a selected check."""
         covered = (clause for clause in self._catalogue if self._selection.covers([clause]))
-        return list(covered) if self._job.clauses else None
+        if not self._job.quick or self._job.destructive or self._job.inject_faults:
+            return index.modules_citing(list(covered) if self._job.clauses else None)
+        return quick.modules_for(device.info.role for device in self._context.devices)
+
+    def _asked_for(self, check: Check) -> bool:
+        """Whether a flag adds this check, which --quick then leaves alone."""
+        if check.only in (Only.DESTRUCTIVE, Only.VIRTUAL):
+            return self._job.destructive
+        return check.only is Only.INJECTING and self._job.inject_faults
 
     def _allowed(self, only: Only, device: Device) -> bool:
         return {
@@ -89,7 +72,9 @@ class Plan:
             self._settled.setdefault(key, []).append(device.name)
         return []
 
-    def _on(self, check: Check, device: Device) -> list[Case]:
+    def _on(self, check: Check, device: Device, reduced: bool) -> list[Case]:
+        if reduced and check.id not in quick.checks_for(device.info.role):
+            return []
         try:
             variants = check.scope.variants(device)
         except NotApplicable as lack:
@@ -97,6 +82,7 @@ class Plan:
         for only in (check.only, Only.VIRTUAL if any(map(_transmits, variants)) else Only.ALWAYS):
             if not self._allowed(only, device):
                 return self._settle(check, device, Status.UNTESTED, only.value)
+        variants = quick.variants_of(check, variants) if reduced else variants
         cases = [Case(check, device, variant) for variant in variants]
         chosen = [case for case in cases if self._selection.includes(*case.key)]
         self._selected += len(chosen)
@@ -113,7 +99,7 @@ class Plan:
         others = [case.id for case in cases if not case.variant.repeats]
         return self._selection.singles_out(*repetition.key, others)
 
-    def add(self, check: Check) -> list[Case]:
+    def add(self, check: Check, module: Path = shipped.SUITES) -> list[Case]:
         """Returns the cases that have yet to be run."""
         self.problems += [
             f"The check {check.id} cites {clause}, which is no clause. "
@@ -131,7 +117,8 @@ class Plan:
             return []
         devices = [d for d in self._context.devices if check.device in ("", d.name)]
         devices = [d for d in devices if d.entry.covers(check.clauses)]
-        cases = [case for device in devices for case in self._on(check, device)]
+        reduced = self._job.quick and quick.is_bundled(module) and not self._asked_for(check)
+        cases = [case for device in devices for case in self._on(check, device, reduced)]
         if len({case.key for case in cases}) < len(cases):
             self.problems.append(f"Two variants of {check.id} have one name. Name them apart.")
         rounds = (replace(c, round=n) if n else c for n in range(self._job.repeat) for c in cases)
@@ -147,13 +134,14 @@ class Plan:
         if not (self.problems or self._selected) and self._context.devices:
             self.problems.append(
                 "The selection selects no check. `v4l2probe list` shows the ids that -k and "
-                "--clause are matched with."
+                "--clause are matched with." + " --quick leaves many out." * self._job.quick
             )
         # A check that takes the device away goes last.
         cases = sorted(
             cases,
             key=lambda c: (c.check.only is Only.DESTRUCTIVE, c.round, self._places[c.device.name]),
         )
+        cases = sharing.in_order(cases)
         self.cases = [] if self.problems else cases
         if write:
             with self._context.journal() as writer:
@@ -182,5 +170,6 @@ class Plan:
         )
         # A search may fail on any clause.
         clauses = [c for name, c in self._catalogue.items() if name in cited or self._job.explore]
-        entries = list(self._known(results))
+        # A variant that --quick left out may still need its entry.
+        entries = [] if self._job.quick else list(self._known(results))
         writer.plan(results, clauses, rounds=self._job.repeat, known=entries, settled=settled)
