@@ -25,6 +25,8 @@ from v4l2probe.vm.cache import digest
 _RECORD, _STARTED, _ENDED = "record.json", "started", "ended"
 _OOPSED_OR_WARNED = 1 << 7 | 1 << 9
 _STEP = 0.3
+_MEMORY_MB = 3072
+"""v4l2-compliance makes as many buffers as a queue allows, which for VBI takes over 1 GB."""
 _SECONDS_TO_START, _SECONDS_FOR_BASELINE = 180, 3600
 
 
@@ -168,7 +170,9 @@ def run(
         ]
         (out / "script.sh").write_text("\n".join(lines) + "\n")
         command, console = ["/bin/sh", f"{vm.Guest.OUT}/script.sh"], out / "console.log"
-        with vm.Guest(image, command, out=out, console=console, env=environment()) as guest:
+        with vm.Guest(
+            image, command, out=out, console=console, env=environment(), memory_mb=_MEMORY_MB
+        ) as guest:
             while waiting and (record := observe(waiting[0], guest.poll, stop_early)):
                 tell(waiting.pop(0), record)
                 # Pulling the plug is quicker than letting a stopped run put the device back.

@@ -129,9 +129,8 @@ def encode(
     return Coded(chart, source.in_buffer(output), clip)
 
 
-def decode(bench: Bench, path: str, coded: Coded, wish: int) -> tuple[Picture, Rect]:
+def decode(bench: Bench, path: str, clip: Clip, area: Rect, wish: int) -> tuple[Picture, Rect]:
     """The last frame, in the format `wish` if that is listed, or else in the decoder's choice."""
-    _, area, clip = coded
     output, capture = queues_of(bench, bench.open(path=path))
     load(output, clip, (area.width, area.height))
     context, source = Context(bench, output, capture), Source(bench, output, capture)
@@ -161,7 +160,7 @@ def decode(bench: Bench, path: str, coded: Coded, wish: int) -> tuple[Picture, R
 
 def expect_decoded(bench: Bench, path: str, coded: Coded, wish: int = 0) -> int:
     """Returns the format that it was decoded into."""
-    seen, shown = decode(bench, path, coded, wish)
+    seen, shown = decode(bench, path, coded.clip, coded.area, wish)
     stage, got = Stage(coded.area.sized(shown.width, shown.height), shown), code_of(seen.format)
     name = f"{route_name(code_of(coded.chart.format), got)} through {coded.clip.pixelformat}"
     Expected(coded.chart, [stage], LOSSY, "the chart that went in").judge(bench, seen, name)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
@@ -138,13 +138,16 @@ class Source:
     def _feed(self) -> None:
         """Keeps the output going, if there is one."""
 
+    def _picture(self, data: Sequence[bytes]) -> Picture:
+        return Picture(self.capture.format, data)
+
     def _frames(self) -> Iterator[Picture]:
         errors = 0
         while errors < _MOST_ERRORS:
             buffer = self.capture.buffer_of(frame := self.capture.dequeue())
             errors = errors + 1 if frame.is_error else 0
             if not errors:
-                seen = Picture(self.capture.format, buffer.payload(frame))
+                seen = self._picture(buffer.payload(frame))
                 seen.is_pattern = self.virtual or self.bench.info.is_m2m
                 yield seen
             self.capture.enqueue(buffer)

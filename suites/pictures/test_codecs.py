@@ -2,15 +2,21 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
-from v4l2probe import NODES, Bench, Only, checks, expect, fourcc, skip_unless, untested_unless
+from v4l2probe import (
+    NODES, Bench, Failed, Only, checks, expect, fourcc, skip_unless, untested_unless,
+)  # fmt: skip
 from v4l2probe.constants import SelTarget
+from v4l2probe.m2m import Context, RequestQueue, clip_for, coded_formats, load_stateless
 
-from ..codecs.contexts import of_video, sides, warm_up
+from ..codecs.contexts import of_video, sides, start, warm_up
 from ..formats.layouts import LAYOUTS, Layout
+from ..formats.rectangles import Rect
 from ..formats.requests import code_of
 from .choice import faithful_first, one_of_each, representatives
-from .coding import bands, encode, expect_decoded, find_decoder, set_quality
+from .coding import bands, decode, encode, expect_decoded, find_decoder, set_quality
+from .pixels import Picture
 from .sources import Source
 from .trials import Trials
 
@@ -128,3 +134,35 @@ def test_best_quality_takes_more_bytes(bench: Bench) -> None:
 
     seen = "a noisy picture takes {} bytes at the best quality, and {} at the worst"
     expect(sizes[0] > sizes[1], seen.format(*sizes))
+
+
+@checks("decoder.exact-pictures", each=_WORKING.in_role("stateless-decoder"))
+def test_both_decoders_agree(bench: Bench) -> None:
+    """Catches a stateless decoder that predicts from the wrong buffer, or with the wrong stride."""
+    # The built-in streams of other formats come with checksums.
+    skip_unless(coded_formats(bench.info) == ["SFWH"], "no format that needs the device's encoder")
+    path = find_decoder(bench, fourcc.encode("FWHT"))
+    skip_unless(path, "no stateful decoder of its format is on the same device")
+    warm_up(bench)
+    output, capture = sides(bench)
+    assert isinstance(output, RequestQueue)
+    load_stateless(bench, output, references=True)
+    context = Context(bench, output, capture)
+    context.keeps_data, context.recycles = True, False
+    start(context)
+    clip = clip_for(bench, ["FWHT"])
+    clip = replace(clip, chunks=clip.chunks[: min(3, len(capture.buffers))])
+
+    context.send(len(clip.chunks))
+    context.until(lambda: not context.missing, "not every frame came with its timestamp")
+
+    seen = Picture(capture.format, context.products[-1].frame.planes)
+    area = Rect(0, 0, clip.width, clip.height)
+    wanted, _ = decode(bench, path, clip, area, code_of(capture.format))
+    untested_unless(wanted.name == seen.name, "the two decoders have no format in common")
+    spots = [(clip.width * n // 61, clip.height * (23 * n % 61) // 61) for n in range(61)]
+    for spot, own, other in zip(
+        spots, *(p.components_at(spots) for p in (seen, wanted)), strict=True
+    ):
+        if own != other:
+            raise Failed(f"pixel {spot} of the last frame is {own}, but {other} from {path}")

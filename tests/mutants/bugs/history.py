@@ -7,12 +7,13 @@ from select import POLLOUT
 
 from suites.formats.requests import NO_FORMAT
 from tests.mutants.mutant import alters, answers, mutant
-from v4l2probe.constants import BufCap, BufFlag, BufType, Cid, CtrlChange, SelTarget
+from v4l2probe.constants import BufCap, BufFlag, BufType, Cid, CtrlChange, Field, SelTarget
 from v4l2probe.raw import picture
 from v4l2probe.uapi import ioctls
 
-from .codecs import CAPTURE, DECODER, ENCODER, OUTPUT, gave_product
-from .pictures import control, offset_is_dropped
+from .codecs import CAPTURE, DECODER, ENCODER, OUTPUT, STATELESS, gave_product
+from .pictures import control, misprogrammed, offset_is_dropped
+from .races import buffer_slips_past_the_stop
 
 LARGE = 100_000
 
@@ -155,3 +156,26 @@ def each_trial_keeps_its_objects(call):
     if call.argument.fmt.pix.pixelformat == NO_FORMAT:
         for _ in range(3):
             call.bench.defer(os.close, os.eventfd(0))
+
+
+misprogrammed(
+    "picture.fields_hold_the_same_picture", "fields_are_woven_regardless", "field",
+    lambda pix: Field.INTERLACED if pix.field == Field.SEQ_BT else pix.field,
+)  # fmt: skip
+mutant("race.buffers_queued_during_a_stop", ioctls.QBUF, ioctls.STREAMOFF)(
+    buffer_slips_past_the_stop
+)
+
+
+@mutant(
+    "sliced-vbi.packets_are_those_negotiated", ioctls.S_FMT, on="vivid-vbi-capture"
+)  # fmt: skip
+def second_field_is_not_reported(call):
+    if call.real() == 0:
+        call.argument.fmt.sliced.service_lines[1][:] = [0] * 24
+
+
+@mutant("decoder.both_decoders_agree", ioctls.DQBUF, on=STATELESS)
+def reference_is_copied_and_no_more(call):
+    if call.fd == call.bench.node.fd and gave_product(call):
+        call.argument.index = call.memo.setdefault("first", call.argument.index)

@@ -8,3 +8,6 @@ clauses:
   sliced-vbi.chosen-by-format: >-
     On a node that has both raw and sliced VBI, read() gives a frame of the kind that its handle
     chose with S_FMT, whichever kind an earlier handle used.
+  sliced-vbi.packets: >-
+    A captured frame is one or more packets, in ascending order of fields and lines. Each is empty, or
+    has one service that was negotiated for its line, and a zeroed reserved member.
