@@ -15,6 +15,8 @@ PLAIN = QUEUES.where(
 
 
 def another_handle(bench: Bench) -> Node:
+    # The check's own comes first, in case the node can be open only once.
+    bench.node  # noqa: B018
     try:
         return bench.open()
     except Refused as refusal:
