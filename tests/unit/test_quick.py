@@ -11,7 +11,7 @@ from scripts.quick_checks.choice import Candidate, choose
 from scripts.quick_checks.measured import Costs, homes
 from tests.commands import v4l2probe
 from tests.unit import runs
-from v4l2probe import STREAMS, BufType, Cap, Memory, Only, report, shipped
+from v4l2probe import STREAMS, BufType, Cap, Memory, Only, Scope, report, shipped
 from v4l2probe.check import Device
 from v4l2probe.check.declaration import Check
 from v4l2probe.check.index import bundled_checks
@@ -24,7 +24,7 @@ from v4l2probe.profile.model import ROLES, DeviceEntry, Known, Match
 from v4l2probe.report import verdict
 from v4l2probe.results import journal, store
 from v4l2probe.results.compare import compare
-from v4l2probe.results.model import DeviceRecord, Result, Run, Status
+from v4l2probe.results.model import REPETITION, DeviceRecord, Result, Run, Status
 from v4l2probe.uapi.constants import BufCap
 
 CHECKS = {name: check for name, (check, _) in bundled_checks().items()}
@@ -134,6 +134,19 @@ def test_the_journal_says_that_it_was_quick_and_no_known_failure_goes_stale(tmp_
     assert store.merge([runs.run_of(Status.PASS), run]).quick
 
 
+@pytest.mark.parametrize(("thorough", "stale"), [(False, 0), (True, 1)])
+def test_a_known_failure_is_not_stale_while_a_repetition_may_need_it(tmp_path, thorough, stale):
+    Job().begin(tmp_path, ())
+    plan = plan_for(tmp_path, (Known("qbuf.a", "only with DMABUF"),), thorough=thorough)
+    scope = Scope(lambda _, v: [replace(v, repeats=v.memory is not Memory.MMAP)], parent=STREAMS)
+    plan.close(cases := plan.add(Check("qbuf.a", ("streamon.starts",), scope)))
+    with journal.JournalWriter(tmp_path / journal.NAME, durable=False) as writer:
+        for case in cases:
+            writer.end(replace(case.planned, status=Status.PASS))
+
+    assert len(store.load(tmp_path).stale) == stale
+
+
 def test_an_older_journal_is_of_a_whole_run():
     older = json.loads(json.dumps(asdict(Job())))
     del older["quick"]
@@ -157,13 +170,18 @@ def test_reports_say_that_it_was_a_selection(name):
 
 @pytest.mark.parametrize(
     ("device", "status", "lost"),
-    [("cam", Status.PASS, []), ("cam", Status.SKIP, ["a.b.mmap"]), ("x", Status.PASS, None)],
+    [
+        ("cam", Status.PASS, ["a.c.gone"]),
+        ("cam", Status.SKIP, ["a.b.mmap", "a.c.gone"]),
+        ("x", Status.PASS, None),
+    ],
 )
 def test_against_a_whole_run_only_a_lost_feature_or_device_is_a_loss(device, status, lost):
-    names = ["a.b.mmap", "a.c.mmap", "a.c.dmabuf", "a.d"]
+    names = ["a.b.mmap", "a.c.mmap", "a.c.dmabuf", "a.c.gone", "a.d"]
     whole = Run(results=tuple(Result(name, "cam", Status.PASS) for name in names))
     first = Result("a.b.mmap" if status is Status.PASS else "a.b", device, status)
-    results = first, Result("a.c.mmap", device, Status.PASS)
+    repetition = Result("a.c.dmabuf", device, Status.UNTESTED, message=REPETITION)
+    results = first, Result("a.c.mmap", device, Status.PASS), repetition
 
     found = compare(whole, Run(results=results, devices=(DeviceRecord(device),), quick=True))
 

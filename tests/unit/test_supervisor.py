@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 import time
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -250,6 +250,24 @@ def test_a_report_that_comes_between_two_checks_is_not_the_second_ones(
 def test_checks_that_pass_give_way_to_a_worker_that_waits(run_all, monkeypatch):
     monkeypatch.setattr(Turns, "is_awaited", lambda _: True)
     assert run_all("", "", "", parallel=True) == (["pass"] * 3, 3)
+
+
+@pytest.mark.parametrize("streaming", [False, True])
+def test_no_check_runs_alone_while_a_stream_is_left_running(
+    tmp_path, writer, monkeypatch, streaming
+):
+    case = Case(CHECK, Device("cam", None, DeviceEntry("cam", Match())), SimpleNamespace(name=""))
+    finished = execution.Finished(replace(case.planned, status=Status.PASS), streaming=streaming)
+    monkeypatch.setattr(execution, "execute", lambda *_: finished)
+    context = RunContext(Job(), tmp_path, (case.device,), frozenset(), tmp_path)
+
+    with closing(Supervisor(context, [case], None, parallel=True)) as supervisor:
+        supervisor.run(case, None)
+        with (
+            (tmp_path / "turn").open() as turn,
+            pytest.raises(BlockingIOError) if streaming else nullcontext(),
+        ):
+            fcntl.flock(turn, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def test_a_worker_that_wants_to_run_alone_is_seen_to_wait(tmp_path):

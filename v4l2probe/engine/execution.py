@@ -67,6 +67,8 @@ class Finished:
     """A call that another thread is still in. The process is then of no further use."""
     output: Any = None
     set_up_failed: bool = False
+    streaming: bool = False
+    """A stream has been left running for the next check."""
 
 
 def _no_debugger(*_: object, **__: object) -> NoReturn:
@@ -160,7 +162,7 @@ def _run(runner: Runner, case: Case, following: Case | None, bench: Bench) -> Fi
         result = with_calls(replace(result, pictures=tuple(bench.pictures)), demand)
         if bench.was_accompanied:
             result = replace(result, unreplayable="other nodes streamed, which was not recorded")
-    return Finished(result, stuck, outcome.output, outcome.set_up_failed)
+    return Finished(result, stuck, outcome.output, outcome.set_up_failed, bool(_left))
 
 
 def with_calls(result: Result, demand: Demand | None = None) -> Result:

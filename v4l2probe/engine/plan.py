@@ -154,7 +154,15 @@ class Plan:
         release = os.uname().release
         for device in self._context.devices:
             ids = [result.id for result in results if result.device == device.name]
+            # Such a variant may be the only one that fails.
+            unrun = [
+                name
+                for (name, _, _, message), devices in self._settled.items()
+                if message == REPETITION and device.name in devices
+            ]
             for entry in (entry for entry in device.known if not entry.intermittent):
+                if any(known.applies(entry, device.name, name, release) for name in unrun):
+                    continue
                 covered = (i for i in ids if known.applies(entry, device.name, i, release))
                 keys = tuple((device.name, result_id) for result_id in covered)
                 yield PlannedKnown(entry.check, device.profile, entry.reason, keys)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -41,11 +42,11 @@ def is_bundled(module: Path) -> bool:
 
 
 def variants_of(check: Check, variants: Sequence[Variant]) -> list[Variant]:
-    """Those with each queue's first memory type.
+    """With all but each queue's first memory type marked as repetitions.
 
     A check that proves flow keeps them all, or a memory type that gives no frames would leave its
     own checks `untested` and fail none.
     """
     first = {v.queue and v.queue.type: v.memory for v in reversed(variants)}
-    kept = (v for v in variants if check.proves_flow or v.memory == first[v.queue and v.queue.type])
-    return [variant for variant in kept if not variant.repeats]
+    kept = [check.proves_flow or v.memory == first[v.queue and v.queue.type] for v in variants]
+    return [v if keep else replace(v, repeats=True) for v, keep in zip(variants, kept, strict=True)]

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain, zip_longest
 
-from v4l2probe.check import Stream
+from v4l2probe.check import Only, Stream
 from v4l2probe.engine.case import Case
 
 
 def _stream_of(case: Case) -> Hashable | None:
     """None if the check has to have a stream of its own."""
     device, variant = case.device, case.variant
-    if case.check.stream is Stream.OWN or case.check.alone or variant.transfers:
+    apart = case.check.alone or case.check.only is Only.DESTRUCTIVE
+    if case.check.stream is Stream.OWN or apart or variant.transfers:
         return None
     # Such streams depend on more than their own queue. And only of videobuf2 is it known that
     # QUERYBUF tells which buffers the last check has kept.

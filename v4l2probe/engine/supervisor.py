@@ -66,6 +66,8 @@ class Supervisor:
         self._gone: dict[str, str] = {}
         self._set_up_errors: set[tuple[str, str]] = set()
         self._set_up_failed = False
+        self._streaming = False
+        """A stream runs between two checks, so no other worker may have a turn alone."""
         self._following: Case | None = None
         self._awaited: Case | None = None
 
@@ -114,7 +116,7 @@ class Supervisor:
             finished.result.status in _UNEVENTFUL
             and following.device is case.device
             and not (finished.stuck or case.check.alone or following.check.alone)
-            and not self._turns.is_awaited()
+            and (finished.streaming or not self._turns.is_awaited())
             and self._is_uneventful(case)
         )
 
@@ -146,7 +148,8 @@ class Supervisor:
         try:
             return self._conclude(self._outcome(case, in_order))
         finally:
-            self._turns.release()
+            if not self._streaming:
+                self._turns.release()
 
     def _outcome(self, case: Case, in_order: bool) -> Result:
         try:
@@ -257,7 +260,9 @@ class Supervisor:
                 told = seconds
                 self._writer.start(self._latest.key, round=self._latest.round, deadline=told)
 
-        self._turns.take(alone=alone)
+        if alone or not self._streaming:
+            self._turns.take(alone=alone)
+        self._streaming = False
         self._record_unattributed()
         self._writer.start(case.key, round=case.round, deadline=told)
         result = self._execute(case, in_order, extended)
@@ -278,7 +283,7 @@ class Supervisor:
         try:
             finished: execution.Finished = self._sandbox.ask(request, _deadline(case), extended)
             result, self.output = finished.result, finished.output
-            self._set_up_failed = finished.set_up_failed
+            self._set_up_failed, self._streaming = finished.set_up_failed, finished.streaming
             if finished.stuck:
                 lost = self._sandbox.give_up("did not return, even when it was signalled")
         except Lost as error:

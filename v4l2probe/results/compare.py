@@ -88,7 +88,9 @@ def _crashed(change: Change) -> bool:
 def compare(old: Run, new: Run) -> Comparison:
     before, after = _index(old), _index(new)
     if new.quick and not old.quick:
-        before = {key: r for key, r in before.items() if not _left_out(r, after, new)}
+        # --quick explains a check that is missing, but not a lost device or variant.
+        present, ran = {device.name for device in new.devices}, set(map(_check, new.results))
+        before = {k: r for k, r in before.items() if r.device not in present or _check(r) in ran}
     groups: dict[str, list[Change]] = {}
     for name, result in {**before, **after}.items():
         change = Change(result.key, before.get(name), after.get(name))
@@ -112,11 +114,8 @@ def _index(run: Run) -> dict[Key, Result]:
     return {(r.device, r.message) if is_unattributed(r) else r.key: r for r in run.results}
 
 
-def _left_out(result: Result, after: dict[Key, Result], quick: Run) -> bool:
-    """Whether --quick explains that it is missing, as a lost device or feature does not."""
-    check = result.device, ".".join(result.id.split(".")[:2])
-    present = any(device.name == result.device for device in quick.devices)
-    return present and result.key not in after and check not in after
+def _check(result: Result) -> Key:
+    return result.device, ".".join(result.id.split(".")[:2])
 
 
 def _classify(change: Change, strict: bool) -> str:
