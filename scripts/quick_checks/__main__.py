@@ -21,9 +21,9 @@ from v4l2probe.errors import SetupError
 from v4l2probe.profile.model import ROLES
 from v4l2probe.results import store
 
-SHARE, LEAST = 0.5, 15.0
+SHARE, LEAST = 0.6, 15.0
 """On each device the checks may take this share of the default run's time, or these seconds."""
-WEBCAM = {STILL: 5.0, STARTED: 5.0}
+WEBCAM = {STILL: 5.0, STARTED: 4.0}
 """Seconds under emulation. In one budget the cheap checks would leave no time for any stream."""
 STAND_INS = {
     "video-loopback": ("video-capture", "video-output"),

@@ -18,7 +18,8 @@ from v4l2probe.results.model import BROKEN, Run, Severity, Status
 from v4l2probe.results.triage.severity import by_name
 
 STILL, STARTED = "webcam, without a start", "webcam, with a start"
-_START = 0.5
+_START = 0.7
+"""Seconds for the webcam to start, and to give a few frames."""
 _SEVERITY = {Severity.CRITICAL: 3.0, Severity.MAJOR: 2.0, Severity.MINOR: 1.0}
 _SUBJECT, _FOLDER = 6.0, 20.0
 _MEMORY = re.compile(r"-(mmap|userptr|dmabuf)\b")
