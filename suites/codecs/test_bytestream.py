@@ -50,6 +50,7 @@ def test_stream_may_be_cut_anywhere(bench: Bench) -> None:
 
     wanted, seen = pictures(bench, clip), pictures(bench, cut_anywhere(clip))
 
+    untested_unless(wanted, "the first frames of the stream give no picture")
     counts = f"cut between frames the stream gives {len(wanted)} pictures, and cut elsewhere"
     expect(len(seen) == len(wanted), f"{counts} {len(seen)}")
     expect(seen == wanted, "cut elsewhere than between its frames, the stream gives other pictures")

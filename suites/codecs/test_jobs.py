@@ -24,7 +24,7 @@ MARKS = (
     BufFlag.PFRAME,
     BufFlag.BFRAME | BufFlag.TIMECODE,
 )
-COPIED = FRAME_TYPES | BufFlag.TIMECODE | BufFlag.TSTAMP_SRC_MASK
+GIVEN = FRAME_TYPES | BufFlag.TIMECODE | BufFlag.TSTAMP_SRC_MASK
 TIMECODE_25FPS = 2
 MOST_CONTROLS, GOP = 8, 3
 WITHOUT_HEADERS = ("FWHT", "VP80")
@@ -45,18 +45,22 @@ def test_products_carry_their_frames_marks(bench: Bench) -> None:
         descriptor.timecode.type, descriptor.timecode.frames = TIMECODE_25FPS, number % 25
 
     context.output.source = mark
+    context.output.enqueue(first := context.free.pop(0))
+    queued = context.node.attempt(ioctls.QUERYBUF, context.output.descriptor(first.index))
+    expect_member(queued, "flags", "==", MARKS[0], mask=GIVEN)
     context.flow(len(context.capture.buffers) + 1)
 
     for product in context.products:
         if product.stamp in context.sent and not product.frame.is_error:
             number, answer = context.sent.index(product.stamp), product.frame.answer
             flags = MARKS[number % len(MARKS)]
-            expect_member(answer, "flags", "==", flags, mask=COPIED)
-            if flags & BufFlag.TIMECODE:
+            source = BufFlag.TSTAMP_SRC_MASK
+            expect_member(answer, "flags", "==", flags & source, mask=source)
+            if product.frame.flags & BufFlag.TIMECODE:
                 expect_member(answer, "timecode.frames", "==", number % 25)
 
 
-@checks("buffer.sequence", each=M2M.in_role("encoder", "decoder", "stateless-decoder"))
+@checks("buffer.codec-sequence", each=M2M.in_role("encoder", "decoder", "stateless-decoder"))
 def test_codec_counts_its_frames(bench: Bench) -> None:
     """Catches a codec that numbers no buffer, or goes on counting after a restart."""
     context = running(bench)
@@ -73,7 +77,7 @@ def test_codec_counts_its_frames(bench: Bench) -> None:
 
 @checks("m2m.controls-in-job", each=writing(is_adjustable, "plain control", within=CONVERTERS))
 def test_controls_change_in_mid_job(bench: Bench, node: Node) -> None:
-    """Catches a job that reads a setting again half-way through, when it may be another."""
+    """Catches a driver that crashes, or loses a frame, if a control is set while it is at work."""
     controls = writable(bench, is_adjustable)[:MOST_CONTROLS]
     context = running(bench)
     context.flow()
@@ -87,6 +91,7 @@ def test_controls_change_in_mid_job(bench: Bench, node: Node) -> None:
                 context.within(bench.pace.quiet, lambda: not context.missing)
                 node.attempt(ioctls.S_CTRL, id=control.id, value=before)
     context.flow()
+    context.until(lambda: not context.missing, "not every frame gave a picture")
 
 
 @checks("poll.ready-at-once", each=of_video(NODES, "encoder", "decoder"))

@@ -2,20 +2,23 @@
 
 import re
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from v4l2probe import Failed, Untested, untested_unless
+from v4l2probe import Failed, Untested
 
 FLOORS = {"VmallocUsed": 4, "SUnreclaim": 64}
 """The least growth in kB that counts as such. Slabs come in pieces of up to 32 kB."""
+NOISE = 64
+"""In kB. A thread's stack, or a slab, may come or go at any time."""
+PERIODS = 1, 2, 1, 3, 2
+"""How often the work is done in each. They vary, so that no other program keeps in step."""
+CHANCES_TO_REST = 3
 GRACE = 0.1
 """What a thread or a file leaves behind is freed after a grace period of RCU."""
 LATE_FREES = 11.0
 """kfree_rcu() may put a free off for five seconds, and CONFIG_RCU_LAZY for ten."""
-_SLABS = Path("/sys/kernel/slab")
-_NO_SLABS = f"needs root, and the counts of objects in {_SLABS}"
 
 
 class Counters:
@@ -41,77 +44,76 @@ class Counters:
     wait, now = staticmethod(time.sleep), staticmethod(time.monotonic)
 
 
-class Slabs(Counters):
-    """The objects in each of kmalloc()'s caches, which are counted one by one."""
-
-    def __init__(self, least_objects: int) -> None:
-        # With RANDOM_KMALLOC_CACHES there are sixteen of each size, and a leak may be in any.
-        self._sizes = {
-            cache.name: int(found[1]) * (1024 if found[2] else 1)
-            for cache in _SLABS.glob("kmalloc-*")
-            if (found := re.fullmatch(r"kmalloc-(?:rnd-\d+-)?(\d+)(k?)", cache.name))
-        }
-        untested_unless(self._sizes, _NO_SLABS)
-        self.floors = {name: least_objects * size / 1024 for name, size in self._sizes.items()}
-
-    def read(self) -> Mapping[str, float]:
-        found = {}
-        try:
-            for name, size in self._sizes.items():
-                # Until then, a slab that a processor holds counts as full.
-                (_SLABS / name / "shrink").write_bytes(b"1")
-                found[name] = int((_SLABS / name / "objects").read_bytes().split()[0]) * size / 1024
-        except (OSError, ValueError, IndexError):
-            raise Untested(_NO_SLABS) from None
-        return found
+def _change(counters: Counters, before: Mapping[str, float]) -> dict[str, float]:
+    return {name: now - before[name] for name, now in counters.read().items()}
 
 
-def _growth(counters: Counters, work: Callable[[], None], times: int) -> dict[str, float]:
-    """In kB for each time, of the counters that rose by their floor or more for each."""
-
-    def risen() -> dict[str, float]:
-        rates = {name: (now - before[name]) / times for name, now in counters.read().items()}
-        return {name: rate for name, rate in rates.items() if rate >= counters.floors[name]}
-
+def _working(counters: Counters, work: Callable[[], None], times: int) -> dict[str, float]:
+    """Each counter's change in kB, for each time."""
     before = counters.read()
     for _ in range(times):
         work()
-    if not (first := risen()):
-        return {}
-    counters.wait(GRACE)
-    return {name: rate for name, rate in risen().items() if name in first}
+    first = _change(counters, before)
+    if any(first[name] >= floor * times for name, floor in counters.floors.items()):
+        counters.wait(GRACE)
+        first = {name: min(first[name], now) for name, now in _change(counters, before).items()}
+    return {name: change / times for name, change in first.items()}
+
+
+def _idling(counters: Counters, seconds: float, allow: Callable[[float], None]) -> dict[str, float]:
+    before = counters.read()
+    allow(seconds)
+    counters.wait(seconds)
+    return _change(counters, before)
+
+
+def _noisy(counters: Counters, changes: Mapping[str, float]) -> set[str]:
+    return {name for name, kb in changes.items() if abs(kb) >= max(counters.floors[name], NOISE)}
+
+
+def _restless(names: Iterable[str]) -> Untested:
+    return Untested(f"{' and '.join(sorted(names))} changed while the device was idle, too")
 
 
 def expect_level(
     counters: Counters, work: Callable[[], None], what: str, allow: Callable[[float], None]
 ) -> None:
-    """Does the work once, and more often only for as long as a counter grows in step with it."""
+    """Does the work once, and again only for as long as a counter grows in step with it.
+
+    A leak grows in each period of work, in none of the idle ones between, and stays.
+    """
     rates: dict[str, list[float]] = {name: [] for name in counters.floors}
+    restless: set[str] = set()
+    start = counters.read()
+    for period, times in enumerate(PERIODS):
+        started = counters.now()
+        found = _working(counters, work, times)
+        seconds = counters.now() - started
+        rates = {
+            n: [*seen, found[n]] for n, seen in rates.items() if found[n] >= counters.floors[n]
+        }
+        # The first period may fill a cache.
+        rates = {n: r for n, r in rates.items() if not period or max(r[1:]) <= 2 * min(r[1:])}
+        if not rates:
+            # Unless what moved a counter has come to rest, it may have hidden a leak.
+            noisy = _noisy(counters, found)
+            for _ in range(CHANCES_TO_REST):
+                noisy = noisy and noisy & _noisy(counters, _idling(counters, seconds, allow))
+            if noisy:
+                raise _restless(noisy)
+            return
+        if period:
+            drift = _idling(counters, seconds, allow)
+            restless |= {name for name in rates if 4 * drift[name] >= found[name] * times}
 
-    def grows(times: int) -> bool:
-        nonlocal rates
-        found = _growth(counters, work, times)
-        rates = {name: [*seen, found[name]] for name, seen in rates.items() if name in found}
-        # The first time may fill a cache.
-        later = {name: seen[1:] or seen for name, seen in rates.items()}
-        rates = {name: rates[name] for name, seen in later.items() if max(seen) <= 2 * min(seen)}
-        return bool(rates)
-
-    start, started = counters.read(), counters.now()
-    if not (grows(1) and grows(2) and grows(4)):
-        return
-    worked, pause = counters.read(), max(LATE_FREES, counters.now() - started)
-    allow(pause)
-    counters.wait(pause)
-    drift = {name: now - worked[name] for name, now in counters.read().items()}
-    # What came back was not lost.
-    rates = {n: seen for n, seen in rates.items() if -2 * drift[n] < worked[n] - start[n]}
-    if "SUnreclaim" in rates and counters.keeps_freed_slabs():
-        del rates["SUnreclaim"]
-    if not (rates and grows(2)):
-        return
-    for name, seen in rates.items():
-        if 4 * drift[name] < worked[name] - start[name]:
-            size = f"{seen[2]:.0f} kB" if seen[2] >= 4 else f"{1024 * seen[2]:.0f} bytes"
+    _idling(counters, LATE_FREES, allow)
+    kept = _change(counters, start)
+    leaks = {n: min(r[1:]) for n, r in rates.items() if 2 * kept[n] >= min(r[1:]) * sum(PERIODS)}
+    if leaks.keys() - {"VmallocUsed"} and counters.keeps_freed_slabs():
+        leaks = {name: rate for name, rate in leaks.items() if name == "VmallocUsed"}
+    for name, rate in leaks.items():
+        if name not in restless:
+            size = f"{rate:.0f} kB" if rate >= 4 else f"{1024 * rate:.0f} bytes"
             raise Failed(f"kernel memory is leaked: {name} grows by {size} for {what}")
-    raise Untested(f"{' and '.join(rates)} grew while the device was idle, too")
+    if leaks:
+        raise _restless(leaks)

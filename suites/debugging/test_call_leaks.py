@@ -1,19 +1,24 @@
 """Whether the calls that move no data give the kernel's memory back."""
 
+from dataclasses import replace
 from typing import Any
 
-from v4l2probe import NONBLOCKING, Bench, Ioctl, Node, checks, ioctls, structs, syscalls
+from v4l2probe import NONBLOCKING, Bench, Ioctl, Node, Scope, checks, ioctls, structs, syscalls
 from v4l2probe.constants import EventType
 from v4l2probe.raw import Batch
 
 from ..controls.choice import is_number
 from ..controls.values import unknown_control
 from ..formats.requests import NO_FORMAT, in_code
-from .counters import Slabs, expect_level
+from .counters import expect_level
+from .slabs import Slabs
 from .test_leaks import ONE_SIDE
 
 ROUNDS, LEAST_OBJECTS = 16, 10
 """A call that leaks loses an object in each round, while the system may free a few."""
+# Counting shrinks every cache of the system, and a camera may take 0.1 s to try a format.
+SHRINKABLE = Scope(lambda d, v: [replace(v, repeats=not d.entry.virtual)], parent=ONE_SIDE.video)
+"""On hardware it is left to --thorough."""
 
 
 def harmless_calls(bench: Bench) -> list[tuple[Ioctl, Any]]:
@@ -31,13 +36,13 @@ def harmless_calls(bench: Bench) -> list[tuple[Ioctl, Any]]:
     return calls
 
 
-@checks("close.calls-leak-nothing", each=ONE_SIDE.video, alone=True)
+@checks("close.calls-leak-nothing", each=SHRINKABLE, alone=True)
 def test_calls_leak_nothing(bench: Bench, node: Node) -> None:
     """Catches a temporary copy that one path forgets, and a small part of each handle."""
     calls = harmless_calls(bench)
 
     def work() -> None:
-        bench.allow(2 * bench.slowness)
+        bench.allow(ROUNDS * bench.slowness)
         with syscalls.aside():
             for _ in range(ROUNDS):
                 for request, given in calls:

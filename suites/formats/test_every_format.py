@@ -165,8 +165,10 @@ def test_each_format_has_its_lists(bench: Bench, node: Node) -> None:
     skip_unless(any(starts.values()), "no sizes are listed")
     with separately(), under("framesizes.enumerates"):
         expect_all_or_none({fourcc.decode(c): s for c, s in starts.items()}, "sizes are listed")
-    # Formats of one shape whose lists begin alike most likely share one table.
-    kinds = {(shape_of(c), bytes(s.stepwise)): c for c, s in starts.items() if s}
+    # Formats of one layout whose lists begin alike most likely share one table. With no hardware
+    # to have a mode for each depth, so do those of one shape.
+    alike = shape_of if bench.device.entry.virtual else lambda code: LAYOUTS.get(code, code)
+    kinds = {(alike(c), bytes(s.stepwise)): c for c, s in starts.items() if s}
     intervals = {}
 
     for code in kinds.values():

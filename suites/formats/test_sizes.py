@@ -11,7 +11,7 @@ from v4l2probe.constants import Field, FrmivalType, FrmsizeType, SelTarget
 from v4l2probe.raw import member_name, picture, size_of
 
 from ..ioctl_rules import expect_enumeration, expect_reserved_zeroed
-from .configurations import VIDEO, listed_formats, present_format, sample
+from .configurations import VIDEO, listed_formats, present_format, queue_of, sample
 from .requests import NO_FORMAT, negotiate, reshaped
 from .sizes import LONGEST_INTERVAL, listed_sizes, seconds
 
@@ -22,6 +22,13 @@ HALF_HEIGHT = (Field.TOP, Field.BOTTOM, Field.ALTERNATE)
 SELF_CONTAINED = VIDEO.not_m2m.where(
     lambda device, _: not device.info.can(Cap.IO_MC), "its pipeline decides the size"
 )
+
+
+def require_sizes(bench: Bench) -> None:
+    """A bridge may look the format up first, and only then find that its sensor lacks the call."""
+    present = bench.node.ask(ioctls.G_FMT, type=queue_of(bench).type)
+    code = picture(present).pixelformat if present else 0
+    skip_unless(bench.node.has(ioctls.ENUM_FRAMESIZES, pixel_format=code), "no ENUM_FRAMESIZES")
 
 
 def expect_one_kind(entries: list[Any], what: str) -> None:
@@ -60,7 +67,7 @@ def expect_interval(entry: Any) -> None:
 @checks("framesizes.enumerates", "framesizes.values", "framesizes.einval-format", each=VIDEO)
 def test_sizes_are_listed(bench: Bench, node: Node) -> None:
     """Catches a range that is repeated at every index, or given for any format at all."""
-    skip_unless(node.has(ioctls.ENUM_FRAMESIZES), "no ENUM_FRAMESIZES")
+    require_sizes(bench)
     seen = 0
 
     for code in sample(list(listed_formats(bench)), FORMATS_SAMPLED):
@@ -82,7 +89,7 @@ def test_sizes_are_listed(bench: Bench, node: Node) -> None:
 @checks("framesizes.offered", each=VIDEO.capture.in_role("video-capture", "m2m"))
 def test_some_format_has_sizes(bench: Bench, node: Node) -> None:
     """Catches a lookup that fails for every format, so that all checks of sizes are skipped."""
-    skip_unless(node.has(ioctls.ENUM_FRAMESIZES), "no ENUM_FRAMESIZES")
+    require_sizes(bench)
     # A standard or timings give the size of such an input, which another input may not have.
     has_signal = node.ask(ioctls.G_STD) is not None or node.ask(ioctls.G_DV_TIMINGS) is not None
     skip_unless(not has_signal, "the size follows the signal")

@@ -7,15 +7,16 @@ from dataclasses import replace
 from v4l2probe import (
     NODES, Bench, Failed, Only, checks, expect, fourcc, skip_unless, untested_unless,
 )  # fmt: skip
-from v4l2probe.constants import SelTarget
+from v4l2probe.constants import Cid, SelTarget
 from v4l2probe.m2m import Context, RequestQueue, clip_for, coded_formats, load_stateless
+from v4l2probe.raw import find_control
 
 from ..codecs.contexts import of_video, sides, start, warm_up
 from ..formats.layouts import LAYOUTS, Layout
 from ..formats.rectangles import Rect
 from ..formats.requests import code_of
 from .choice import faithful_first, one_of_each, representatives
-from .coding import bands, decode, encode, expect_decoded, find_decoder, set_quality
+from .coding import QUALITIES, bands, decode, encode, expect_decoded, find_decoder, set_quality
 from .pixels import Picture
 from .sources import Source
 from .trials import Trials
@@ -133,7 +134,10 @@ def test_best_quality_takes_more_bytes(bench: Bench) -> None:
             sizes.append(len(clip.chunks[0]))
 
     seen = "a noisy picture takes {} bytes at the best quality, and {} at the worst"
-    expect(sizes[0] > sizes[1], seen.format(*sizes))
+    # Some JPEG encoders have a few levels in place of the recommended range, with the best first.
+    quality = find_control(bench.info.controls, Cid.JPEG_COMPRESSION_QUALITY)
+    any_order = quality and QUALITIES[fourcc.decode(coded)] == quality.id and quality.maximum != 100
+    expect(sizes[0] != sizes[1] if any_order else sizes[0] > sizes[1], seen.format(*sizes))
 
 
 @checks("decoder.exact-pictures", each=_WORKING.in_role("stateless-decoder"))

@@ -9,7 +9,7 @@ import pytest
 from suites.buffers.test_imports import SWAPPABLE
 from suites.connectors.sides import OUTPUT, visit
 from suites.ioctl_rules import OTHER_OUTPUTS
-from v4l2probe.check import Bench, Device, NotApplicable, Variant
+from v4l2probe.check import Bench, Device, NotApplicable, Variant, restoring
 from v4l2probe.check.restoring import restore_waiting
 from v4l2probe.device import control_changes
 from v4l2probe.device.controls import Control, set_control
@@ -177,6 +177,23 @@ def test_one_inputs_controls_are_not_written_to_another(monkeypatch, way):
         node.call(ioctls.S_INPUT, value=1)
 
     way(found)
+
+    assert (card.input, card.gains) == (0, [5, 9])
+
+
+def test_controls_of_the_profiles_own_input_are_put_back(monkeypatch):
+    monkeypatch.setattr(syscalls, "kernel", card := TwoInputs())
+    monkeypatch.setattr(restoring, "_connectors", {})
+    identity = Identity(PATH, "", "acme", "", "", "", "video-capture")
+    info = NodeInfo(identity, controls=(CONTROLS["gain"],))
+    with Node(PATH) as node:
+        entry = DeviceEntry("card", Match(), input=1, virtual=True)
+        device = Device("card", info, entry, found=(NodeSettings.read(node, info),))
+        trace.start()
+        restoring.select_connector(device, node)
+        set_control(node, CONTROLS["gain"], 7)
+
+    restoring.restore(device, frozenset(), trace.names(), may_wait=False)
 
     assert (card.input, card.gains) == (0, [5, 9])
 

@@ -8,6 +8,9 @@ clauses:
     A captured buffer's `field` is the format's, and never ANY. Where fields alternate it is TOP or
     BOTTOM, and the two of a frame share a sequence number.
   buffer.sequence: The sequence number starts at zero, and counts frames.
+  buffer.codec-sequence:
+    text: A codec numbers its capture buffers upwards, and begins again when that queue is restarted.
+    convention: true
   buffer.timestamp-flags: >-
     The flags for a timestamp's clock and source are valid, and the same throughout a stream. Only a
     memory-to-memory device copies timestamps, and an output has no start of exposure.

@@ -5,7 +5,8 @@ clauses:
   encoder.crop: Setting the output format resets the crop, its default and its bounds to the whole frame.
   encoder.quality: >-
     With no rate control, a picture takes more bytes at the lowest quantizer, or the highest JPEG
-    quality, than at the other end of that control's range.
+    quality, than at the other end of that control's range. Where a JPEG quality does not run to
+    100, the two need only differ.
   encoder.key-frames:
     text: Of any GOP_SIZE frames in a row, one is a key frame.
     convention: true

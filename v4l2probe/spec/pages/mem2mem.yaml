@@ -16,8 +16,9 @@ clauses:
     convention: true
   m2m.marks-copied:
     text: >-
-      A converter's capture buffer has the timestamp source, the timecode and the frame type of the
-      output buffer that it came from. The page on buffers states the first.
+      A converter's capture buffer has the timestamp source of the output buffer that it came from,
+      as the page on buffers states, and no other timecode. The output buffer keeps those flags, and
+      its frame type.
     convention: true
   m2m.controls-in-job:
     text: A control that is set while a frame is being processed is taken or refused, and work goes on.
