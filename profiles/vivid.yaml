@@ -186,6 +186,15 @@ known:
     reason: vivid_vid_out_s_selection() enlarges the crop rectangle to what the scaler needs for the
       compose rectangle, and does not move it back inside the image.
   - {<<: *crop-grows, check: selection.rectangles_on_other_connectors}
+  - &loop-overruns
+    check: picture.rectangles_in_every_arrangement
+    device: vivid-*output
+    seen: unable to handle page fault
+    intermittent: true
+    reason: When its loop shrinks a 4:2:0 picture, vivid_copy_buffer() steps through the chroma plane
+      too fast, and reads past the buffer. Its thread dies holding the device's lock. Only
+      `--thorough --destructive` tries this.
+  - {<<: *loop-overruns, seen: did not return within}
   - check: selection.bounds_in_the_buffer_are_the_image
     device: vivid-*
     seen: _BOUNDS is 16384x8640

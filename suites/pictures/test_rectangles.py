@@ -14,13 +14,14 @@ from ..formats.rectangles import Rect
 from ..formats.requests import changed, code_of
 from .choice import arrangement, faithful_first, one_of_each, starts_quickly
 from .comparison import Expected, Stage
-from .painted import Converter, Painted, source_for
+from .painted import Converter, Loop, Painted, source_for
 from .sources import KNOWN, PROCESSED, Source
 from .trials import Trials, expect_undone
 
 POINTS = 96
 """More than for a format, so that some lie close to an edge of colour."""
 _FIXED = "no rectangle can be set"
+_MAY_CRASH = "scaling it in a loop may crash the kernel: needs --destructive"
 _ALIGNMENT = 8
 _TARGETS = (SelTarget.CROP, SelTarget.COMPOSE)
 _SIZES = {"shrunk": (2 / 3, 1 / 2), "enlarged": (4 / 3, 3 / 2)}
@@ -104,6 +105,9 @@ def try_arrangements(source: Source, trials: Trials, suits: Callable[[Layout], o
     codes = [code for code in source.codes(source.capture) if suits(LAYOUTS[code])]
     for code in one_of_each(faithful_first(codes), arrangement):
         with trials.of(name := fourcc.decode(code), judges=False):
+            # A loop that steps through a chroma plane too fast reads past the buffer's end.
+            is_safe = LAYOUTS[code].down == 1 or not isinstance(source, Loop)
+            untested_unless(is_safe or source.bench.device.destructive, _MAY_CRASH)
             if isinstance(source, Painted):
                 untested_unless(code in source.codes(source.output), "the output lacks it")
                 source.carry(code, code)
