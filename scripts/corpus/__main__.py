@@ -10,6 +10,7 @@ from pathlib import Path
 
 from scripts.corpus import boots, peer, sensors, table
 from v4l2probe.errors import SetupError
+from v4l2probe.options import DEBUG_KERNEL
 from v4l2probe.profile import loader, locations
 from v4l2probe.results import store
 
@@ -39,6 +40,7 @@ def _run_alone(name: str, kernel: str, out: Path) -> None:
     command += ["--out", str(out / name)]
     # On the board, that adds only the unbinding of the sensor's driver.
     command += ["--destructive"] if name in locations.sensors() else []
+    command += ["--inject-faults"] if kernel == DEBUG_KERNEL else []
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if "\nSummary\n" not in done.stdout:
         # What an earlier run left must not stand in for this one.
@@ -73,7 +75,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m scripts.corpus", description=__doc__)
     add = parser.add_argument
     add("profiles", nargs="*", metavar="GLOB", help=f"or one of {_GROUPS}; by default all")
-    add("--kernel", default="6.12", help="for all but the SoCs, which run on the latest")
+    add("--kernel", default="6.12", help="for all but the SoCs; `debug` also injects faults")
     add("--out", type=Path, default=Path("reports"))
     add("--table", type=Path, help="the page to bring up to date; by default OUT/corpus.md")
     add("--tool", choices=(*_TOOLS, "none"), help="run only this one; `none` writes only the table")
@@ -81,6 +83,8 @@ def main() -> int:
     try:
         # visl came with Linux 6.2.
         names = [name for name in choose(args.profiles) if (name, args.kernel) != ("visl", "6.1")]
+        if args.kernel == DEBUG_KERNEL:
+            names = [name for name in names if name not in locations.socs()]
         ours = names if args.tool in (None, "v4l2probe") else []
         incomplete = _run(ours, args.kernel, args.out)
         if args.tool in (None, "v4l2-compliance"):

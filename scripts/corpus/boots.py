@@ -35,7 +35,7 @@ def boot(module: str, tasks: Mapping[str, Any], kernel: str, out: Path, seconds:
     image, _ = guest.prepare(kernel_for(profiles[0].name, kernel), modules, present, print, arch)
     vm.byte_compile([Path(__file__).parent], image.userland)
     command = [guest.python(image), "-m", module, json.dumps(tasks)]
-    env, cpus = guest.environment(image), 1 if image.userland else 2
+    env, cpus = guest.environment(image), 1 if image.userland or image.counted else 2
     with tempfile.NamedTemporaryFile() as file:
         console = Path(file.name)
         with vm.Guest(image, command, out=out, console=console, env=env, cpus=cpus) as running:

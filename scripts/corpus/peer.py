@@ -23,7 +23,7 @@ _OPTIONS = {"subdev": "-u", "media": "-M"}
 _SECONDS_PER_ENTRY = 60
 
 
-def _program(architecture: Architecture) -> list[str]:
+def compliance(architecture: Architecture) -> list[str]:
     """It needs a newer C library than the guest's, so it runs through its own loader."""
     cache = Cache(cache_root(), print)
     archive = apt.Archive(cache, ("unstable",), architecture.name)
@@ -59,7 +59,7 @@ def run(names: Sequence[str], kernel: str, out: Path) -> None:
     while waiting:
         batch = sharing(waiting)
         print(f"v4l2-compliance: {', '.join(batch)}", flush=True)
-        program = _program(ARM64 if batch[0] in locations.socs() else host())
+        program = compliance(ARM64 if batch[0] in locations.socs() else host())
         seconds = _SECONDS_PER_ENTRY * sum(len(loader.load(name).devices) for name in batch)
         for name in boots.boot(__name__, dict.fromkeys(batch, program), kernel, out, seconds):
             waiting.remove(name)
