@@ -31,6 +31,8 @@ devices:
         - {control: Test Pattern, value: 0}
         - {control: OSD Text Mode, value: 2}
         - {control: Horizontal Movement, value: 4}
+      test-pattern: &squares [{control: Test Pattern, value: 4}, &no-text {control: OSD Text Mode, value: 2}]
+      colour-bars: &bars [{control: Test Pattern, value: 0}, *no-text]
 
   - name: vivid-output
     match: {driver: vivid, role: video-output, bus_info: "platform:vivid-000"}
@@ -42,7 +44,8 @@ devices:
     loop:
       match: {driver: vivid, role: video-capture, bus_info: "platform:vivid-000"}
       input: 3
-      controls: {Loop Video: 1, HDMI 000-0 Is Connected To: 2} # up to 6.10, and since
+      # The first is for Linux up to 6.10, and the second for later ones.
+      controls: {Loop Video: 1, HDMI 000-0 Is Connected To: 2, OSD Text Mode: 2}
 
   - name: vivid-mplane-webcam
     match: {driver: vivid, role: video-capture, bus_info: "platform:vivid-001"}
@@ -50,7 +53,7 @@ devices:
     virtual: true
     input: 0
     format: &two-planes {width: 320, height: 180, pixelformat: NM12, fps: 60}
-    levers: *injections
+    levers: {<<: *injections, test-pattern: *squares, colour-bars: *bars}
 
   - name: vivid-mplane-output
     match: {driver: vivid, role: video-output, bus_info: "platform:vivid-001"}
@@ -62,7 +65,7 @@ devices:
     loop:
       match: {driver: vivid, role: video-capture, bus_info: "platform:vivid-001"}
       input: 3
-      controls: {Loop Video: 1, HDMI 001-0 Is Connected To: 3}
+      controls: {Loop Video: 1, HDMI 001-0 Is Connected To: 3, OSD Text Mode: 2}
 
   - name: vivid-vbi-capture
     match: {driver: vivid, role: vbi-capture}

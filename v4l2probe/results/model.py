@@ -14,6 +14,8 @@ Key = tuple[str, str]
 
 NEXT_OFFENDER = "; next, "
 """Joins the failures in the message of a check that names several."""
+UNFINISHED = "it did not run to its end: "
+"""Starts a failure's note about its clean-up, or about another of its rounds."""
 ALSO = "; also, "
 """Joins what the check saw and what the supervisor saw."""
 LOGGED = "the kernel logged: "
@@ -119,6 +121,17 @@ class Wanted:
 
 
 @dataclass(frozen=True)
+class Thumbnail:
+    """A small copy of a test pattern, as it should have been or as it was."""
+
+    label: str
+    width: int
+    height: int
+    rgb: str
+    """Six hexadecimal digits for each pixel, line by line."""
+
+
+@dataclass(frozen=True)
 class Result:
     """The verdict of one check on one device."""
 
@@ -143,6 +156,8 @@ class Result:
     link: str = ""
     intervals: tuple[float, ...] = ()
     """Seconds between consecutive frames, where the check measured them."""
+    pictures: tuple[Thumbnail, ...] = ()
+    """Kept for fail and known."""
     rounds: Mapping[str, int] = field(default_factory=dict)
     """With --repeat, how often each status came out. `status` is the worst of them."""
     severity: Severity | None = None
@@ -157,6 +172,15 @@ class Result:
     @property
     def varies(self) -> bool:
         return len(self.rounds) > 1
+
+    @property
+    def hides_an_error(self) -> bool:
+        """Whether it is a failure that outranked an error, or a round that was not run."""
+        if self.status is not Status.FAIL:
+            return False
+        return Status.ERROR.value in self.rounds or any(
+            n.startswith(UNFINISHED) for n in self.notes
+        )
 
     def reaches(self, threshold: Severity) -> bool:
         """Whether a failure is this bad or worse."""
@@ -249,6 +273,7 @@ class Run:
             return 1
         counts = self.counts
         incomplete = self.problems or counts[Status.ERROR] or counts[Status.NOTRUN]
+        incomplete = incomplete or any(r.hides_an_error for r in self.results)
         return 2 if incomplete or not counts[Status.PASS] else 0
 
 
