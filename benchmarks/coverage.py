@@ -1,7 +1,7 @@
 """Compares the lines that v4l2probe and v4l2-compliance reach, in one guest of the debug kernel.
 
-Run it from the root of a checkout: `python -m benchmarks.coverage`. Each tool checks every node of
-a freshly loaded vivid. The counters start after the load, so probe() counts for neither.
+Run it from the root of a checkout: `python -m benchmarks.coverage`. Each tool checks the nodes of
+coverage.yaml, on a freshly loaded vivid. Loading it counts for neither.
 """
 
 from __future__ import annotations
@@ -10,66 +10,130 @@ import argparse
 import json
 import subprocess
 import sys
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from benchmarks.guest import INSIDE, hand_in, measure
-from scripts.corpus import peer
-from v4l2probe import vm
-from v4l2probe.device.discovery import find_nodes
+from benchmarks.guest import INSIDE
+from scripts.corpus import peer, table
+from v4l2probe import report, shipped, vm
+from v4l2probe.device import discovery
+from v4l2probe.engine.job import Job, load_profile
+from v4l2probe.engine.modules import load_modules
+from v4l2probe.errors import SetupError
+from v4l2probe.options import DEBUG_KERNEL
+from v4l2probe.profile.matching import matches
+from v4l2probe.results import journal
+from v4l2probe.targets.guest import environment
 from v4l2probe.vm import coverage
 from v4l2probe.vm.architectures import AMD64
 
+PROFILE = str(Path(__file__).with_suffix(".yaml").absolute())
 PARTS = {"videobuf2": "videobuf2", "V4L2 core": "v4l2-core", "vivid": "vivid"}
-TOOLS = ("v4l2-compliance", "v4l2probe")
+THEIRS, OURS = TOOLS = ("v4l2-compliance", "v4l2probe")
+_SMALLEST_TIMINGS = "--set-dv-bt-timings=index=0"
+_SECONDS = 2 * 3600
 
 
-def count(tool: str, words: list[str], vivid: list[str]) -> None:
-    subprocess.run(["modprobe", "vivid", *vivid], check=True)
-    commands = [words]
-    if tool != "v4l2probe":
-        commands = [[*words, "-M" if "media" in path else "-d", path] for path in find_nodes()]
+def _peer_commands(compliance: list[str], control: list[str]) -> Iterator[list[str]]:
+    """It tests the present input or output, so v4l2-ctl first selects that of the profile."""
+    nodes = [discovery.identify(path, {}) for path in discovery.find_nodes()]
+    exporter = next(n.path for n in nodes if n.role != "media" and n.bus_info.endswith("-001"))
+    for entry in load_profile(PROFILE).devices:
+        for node in (node for node in nodes if matches(entry.match, node)):
+            if node.role == "media":
+                yield [*compliance, "-M", node.path]
+                continue
+            choose = [*control, "-d", node.path]
+            test = [*compliance, "-d", node.path, "-e", exporter, "-s"]
+            if node.role == "video-capture":
+                # On the webcam, -f would take each format at every rate and size up to 3840x2160.
+                yield from ([*choose, "-i3"], [*choose, _SMALLEST_TIMINGS], [*test, "-f"])
+                yield from ([*choose, "-i0"], [*choose, "-vwidth=320,height=180", "-p60"], test)
+                continue
+            for option, index in (("-i", entry.input), ("-o", entry.output)):
+                if index is not None:
+                    yield [*choose, f"{option}{index}"]
+            if entry.timings:
+                yield [*choose, _SMALLEST_TIMINGS]
+            yield [*test, "-f"]
+
+
+def _inside(compliance: list[str], control: list[str]) -> None:
+    out, profiles = Path(vm.Guest.OUT), [load_profile(PROFILE)]
+    load_modules((), profiles)
+    commands = list(_peer_commands(compliance, control))
     coverage.reset()
-    for command in commands:
-        if subprocess.run(command, stdout=subprocess.DEVNULL).returncode not in (0, 1):
-            sys.exit(f"{' '.join(command)} could not do its work")
-    coverage.save(Path(vm.Guest.OUT, f"{tool}.tar"))
+    with (out / peer.LOG).open("wb", 0) as log:
+        for command in commands:
+            log.write(f"$ {' '.join(command).rpartition('/bin/')[2]}\n".encode())
+            subprocess.run(command, stdout=log, stderr=log, check=False)
+    coverage.save(out / f"{THEIRS}.tar")
+
     subprocess.run(["modprobe", "-r", "vivid"], check=True)
+    subprocess.run(["dmesg", "--clear"], check=True)
+    load_modules((), profiles)
+    coverage.reset()
+    subprocess.run([sys.executable, "-m", "v4l2probe.targets.agent", out / OURS], check=True)
+    coverage.save(out / f"{OURS}.tar")
 
 
-def show(out: Path) -> bool:
-    sources = dict(vm.prepare("debug", [], print).counted)
-    found = [coverage.read(out / f"{tool}.tar", sources) for tool in TOOLS]
-    print(f"| | lines | {' | '.join(TOOLS)} | only the first |\n|---|---|---|---|---|")
+def measure(image: vm.Image, out: Path) -> None:
+    job = Job(profiles=(PROFILE,), kernel=DEBUG_KERNEL)
+    job.begin(out / OURS, ("v4l2probe", "vm", "--kernel", job.kernel, *job.targeting()))
+    console = out / "console.log"
+    for file in (console, *(out / f"{tool}.tar" for tool in TOOLS)):
+        file.unlink(missing_ok=True)
+    programs = json.dumps([peer.program(AMD64), peer.program(AMD64, "v4l2-ctl")])
+    command = [sys.executable, "-m", "benchmarks.coverage", INSIDE, programs]
+    vm.byte_compile([shipped.SUITES])
+    print(f"{out / peer.LOG} and then {out / OURS / journal.NAME} show the progress", flush=True)
+    # kmemleak reaches no line of these parts, and slows every allocation.
+    image = replace(image, append=("kmemleak=off",))
+    with vm.Guest(image, command, out=out, console=console, env=environment(), cpus=1) as guest:
+        guest.wait(_SECONDS)
+
+
+def compare(image: vm.Image, out: Path) -> bool:
+    """Prints the table, and writes each tool's lines for lcov. Returns whether ours are more."""
+    if not all((out / f"{tool}.tar").exists() for tool in TOOLS):
+        raise SetupError(f"{out} does not have the counters of both tools. See its console.log.")
+    run = journal.JournalReader(out / OURS / journal.NAME).run()
+    report.write_all(run, out / OURS)
+    tests = table.read_peer((out / peer.LOG).read_text(errors="replace"))
+    print(f"{THEIRS}: {tests.passed} pass, {tests.failed} fail", *tests.failing, sep="; ")
+    print(f"{OURS}: {table.counts(run)}")
+
+    found = [coverage.read(out / f"{tool}.tar", dict(image.counted)) for tool in TOOLS]
+    for tool, files in zip(TOOLS, found, strict=True):
+        (out / f"{tool}.info").write_text(coverage.lcov(files))
+    print(f"| | lines | {THEIRS} | {OURS} | only {THEIRS} | only {OURS} |\n|---|{'--:|' * 5}")
     ahead = True
     for title, folder in PARTS.items():
         parts = [{p: f for p, f in files.items() if p.parent.name == folder} for files in found]
         theirs, ours = ({(p, n) for p, f in part.items() for n in f.reached} for part in parts)
-        total = sum(len(file.lines) for file in parts[0].values())
-        shares = " | ".join(f"{len(lines) / total:.1%}" for lines in (theirs, ours))
-        print(f"| {title} | {total} | {shares} | {len(theirs - ours)} |")
+        total = len({(p, n) for part in parts for p, f in part.items() for n in f.lines})
+        shares = " | ".join(f"{len(lines)} ({len(lines) / total:.1%})" for lines in (theirs, ours))
+        print(f"| {title} | {total} | {shares} | {len(theirs - ours)} | {len(ours - theirs)} |")
         ahead &= len(ours) > len(theirs)
     return ahead
 
 
 def main() -> int:
     if sys.argv[1:2] == [INSIDE]:
-        commands, vivid = json.loads(sys.argv[2])
-        for tool, words in zip(TOOLS, commands, strict=True):
-            count(tool, words, vivid)
-        hand_in({})
+        _inside(*json.loads(sys.argv[2]))
         return 0
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peer", default="-s -f", help="v4l2-compliance's options")
-    parser.add_argument("--ours", default="--thorough --destructive", help="those of `run`")
-    parser.add_argument("--vivid", default="", help="the module's options")
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.coverage", description=__doc__)
+    parser.add_argument("--out", type=Path, default=Path("reports/coverage"))
+    parser.add_argument("--show", action="store_true", help="only compare what OUT already has")
     args = parser.parse_args()
-    ours = [sys.executable, "-m", "v4l2probe", "run", "--all", "--out", "/run/tmp/out"]
-    commands = [*peer.program(AMD64), *args.peer.split()], [*ours, *args.ours.split()]
-    with TemporaryDirectory() as out:
-        task = json.dumps([commands, args.vivid.split()])
-        measure("benchmarks.coverage", "debug", ["vivid"], [task], Path(out))
-        return 0 if show(Path(out)) else 1
+    try:
+        image = vm.prepare(DEBUG_KERNEL, ["vivid"], print)
+        if not args.show:
+            measure(image, args.out.absolute())
+        return 0 if compare(image, args.out) else 1
+    except SetupError as error:
+        sys.exit(str(error))
 
 
 if __name__ == "__main__":

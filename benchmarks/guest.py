@@ -22,19 +22,13 @@ def _processor_time() -> tuple[int, int]:
     return steal, user + nice + system
 
 
-def measure(
-    module: str,
-    kernel: str,
-    modules: Sequence[str],
-    arguments: Sequence[str],
-    out: Path | None = None,
-) -> Any:
+def measure(module: str, kernel: str, modules: Sequence[str], arguments: Sequence[str]) -> Any:
     """Runs `python -m MODULE --inside ARGUMENTS…` there, and returns what it gives to `hand_in`."""
     image = vm.prepare(kernel, modules, print)
     vm.byte_compile([shipped.SUITES])
     command = [sys.executable, "-m", module, INSIDE, *arguments]
     with tempfile.TemporaryDirectory() as name:
-        out, (stolen, used) = out or Path(name), _processor_time()
+        out, (stolen, used) = Path(name), _processor_time()
         with vm.Guest(image, command, out=out, console=out / "console", env=environment()) as guest:
             guest.wait(None)
         if not (out / _FINDINGS).exists():

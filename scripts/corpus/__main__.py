@@ -8,7 +8,8 @@ import sys
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from scripts.corpus import boots, peer, sensors, table
+from scripts.corpus import jobs, peer, sensors, table
+from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
 from v4l2probe.options import DEBUG_KERNEL
 from v4l2probe.profile import loader, locations
@@ -35,12 +36,8 @@ def choose(words: list[str]) -> list[str]:
     return list(dict.fromkeys(chosen))
 
 
-def _run_alone(name: str, kernel: str, out: Path) -> None:
-    command = [*_COMMAND, "vm", "--kernel", boots.kernel_for(name, kernel), "--profile", name]
-    command += ["--out", str(out / name)]
-    # On the board, that adds only the unbinding of the sensor's driver.
-    command += ["--destructive"] if name in locations.sensors() else []
-    command += ["--inject-faults"] if kernel == DEBUG_KERNEL else []
+def _run_alone(name: str, job: Job, out: Path) -> None:
+    command = [*_COMMAND, *jobs.arguments(job), "--out", str(out / name)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if "\nSummary\n" not in done.stdout:
         # What an earlier run left must not stand in for this one.
@@ -56,13 +53,17 @@ def _crashes(name: str) -> bool:
     return any(entry.seen.startswith(("Oops", "BUG:")) for entry in loader.load(name).known)
 
 
-def _run(names: list[str], kernel: str, out: Path) -> list[str]:
+def _run(wanted: dict[str, Job], kernel: str, out: Path) -> list[str]:
     """Returns those on which not every check got a verdict. A driver may fail."""
-    sharing = [name for name in names if name in locations.sensors() and not _crashes(name)]
+    sharing = {
+        name: job
+        for name, job in wanted.items()
+        if name in locations.sensors() and (job.clauses or not _crashes(name))
+    }
     done, incomplete = {*sharing} - {*sensors.run(sharing, kernel, out)}, []
-    for name in names:
+    for name, job in wanted.items():
         if name not in done:
-            _run_alone(name, kernel, out)
+            _run_alone(name, job, out)
         run = store.load(out / name) if (out / name / "results.json").exists() else None
         if run:
             print(f"{name}: {table.counts(run)}", flush=True)
@@ -76,6 +77,7 @@ def main() -> int:
     add = parser.add_argument
     add("profiles", nargs="*", metavar="GLOB", help=f"or one of {_GROUPS}; by default all")
     add("--kernel", default="6.12", help="for all but the SoCs; `debug` also injects faults")
+    add("--whole", action="store_true", help="run every check on the debug kernel too")
     add("--out", type=Path, default=Path("reports"))
     add("--table", type=Path, help="the page to bring up to date; by default OUT/corpus.md")
     add("--tool", choices=(*_TOOLS, "none"), help="run only this one; `none` writes only the table")
@@ -84,9 +86,11 @@ def main() -> int:
         # visl came with Linux 6.2.
         names = [name for name in choose(args.profiles) if (name, args.kernel) != ("visl", "6.1")]
         if args.kernel == DEBUG_KERNEL:
+            # They are for arm64, which has no debug kernel.
             names = [name for name in names if name not in locations.socs()]
         ours = names if args.tool in (None, "v4l2probe") else []
-        incomplete = _run(ours, args.kernel, args.out)
+        wanted = {name: jobs.job_for(name, args.kernel, whole=args.whole) for name in ours}
+        incomplete = _run(wanted, args.kernel, args.out)
         if args.tool in (None, "v4l2-compliance"):
             peer.run(names, args.kernel, args.out)
         if args.tool != "v4l2probe":

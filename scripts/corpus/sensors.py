@@ -4,27 +4,25 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from scripts.corpus import boots
 from v4l2probe import report, shipped, vm
 from v4l2probe.engine.job import Job
-from v4l2probe.options import DEBUG_KERNEL
 from v4l2probe.results import journal
 
 _SECONDS_PER_SENSOR = 180
 
 
-def run(names: Sequence[str], kernel: str, out: Path) -> list[str]:
+def run(jobs: Mapping[str, Job], kernel: str, out: Path) -> list[str]:
     """Returns those that did not finish, as after a crash, and so need a guest of their own."""
     vm.byte_compile([shipped.SUITES])
-    waiting, unfinished, debug = list(names), [], kernel == DEBUG_KERNEL
-    for name in names:
-        job = Job(profiles=(name,), destructive=True, inject_faults=debug, kernel=kernel)
+    waiting, unfinished = list(jobs), []
+    for name, job in jobs.items():
         job.begin(out / name, ("v4l2probe", "vm", "--kernel", kernel, *job.targeting()))
     while waiting:
-        seconds = _SECONDS_PER_SENSOR * (5 if debug else 1) * len(waiting)
+        seconds = int(_SECONDS_PER_SENSOR * sum(jobs[name].slowness for name in waiting))
         for name in boots.boot(__name__, dict.fromkeys(waiting), kernel, out, seconds):
             waiting.remove(name)
             reader = journal.JournalReader(out / name / journal.NAME)

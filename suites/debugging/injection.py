@@ -2,7 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from threading import get_native_id
 
@@ -12,7 +13,7 @@ from v4l2probe import (
 )  # fmt: skip
 
 from ..basics.kernel_log import follow_kernel_log
-from .stacks import driver_frame
+from .stacks import call_site, driver_frame
 
 MOST_ALLOCATIONS = 500
 NEVER = 2**31 - 1
@@ -40,16 +41,39 @@ class Fault:
 Attempt = Callable[[Bench, Fault], None]
 
 
-def failed_allocation(log: int | None) -> str:
-    """The injector logs its stack, unless the allocation has __GFP_NOWARN."""
+def failed_stack(log: int | None) -> str:
+    """The injector logs it, unless the allocation has __GFP_NOWARN."""
     records = []
     with suppress(OSError):
         while log is not None:
             records.append(os.read(log, 8192).decode(errors="replace"))
     stacks = (part.partition("</TASK>")[0] for part in "".join(records).split(" PID: "))
     own = (stack for stack in stacks if stack.startswith(f"{get_native_id()} "))
-    function = driver_frame(next((stack for stack in own if "should_fail" in stack), ""))
-    return f"an allocation in {function}()" if function else "an allocation"
+    return next((stack for stack in own if "should_fail" in stack), "")
+
+
+def try_in_turn(site_of: Callable[[int], str | None]) -> bool:
+    """Asks for the sites of allocations 1, 2 and so on, until there is none, or gives up: False.
+
+    regmap allocates for each of a sensor's hundreds of registers. So once a site has come twice,
+    the end of its loop is searched for in growing steps. An empty site is an unknown one.
+    """
+    sites: dict[int, str | None] = {}
+    seen: Counter[str | None] = Counter()
+    done, step = 0, 1
+    while len(sites) < MOST_ALLOCATIONS:
+        beyond = min((nth for nth in sites if nth > done), default=NEVER)
+        nth = done + max(1, min(step, (beyond - done) // 2))
+        if nth not in sites:
+            sites[nth] = site_of(nth)
+        if sites[nth] and seen[sites[nth]] >= 2:
+            done, step = nth, 2 * step
+        elif nth == done + 1:
+            if sites[nth] is None:
+                return True
+            seen[sites[nth]] += 1
+            done, step = nth, 1
+    return False
 
 
 def complaint(bench: Bench, attempt: Attempt, fault: Fault) -> str:
@@ -72,23 +96,28 @@ def require_injection() -> None:
     untested_unless(not obstacle, obstacle)
 
 
-def attempts(bench: Bench, call: Ioctl | str, attempt: Attempt) -> Iterator[tuple[Fault, str]]:
+def attempts(bench: Bench, call: Ioctl | str, attempt: Attempt) -> list[tuple[Fault, str]]:
     """Each with what went wrong in it, if anything did. Each has a handle of its own."""
     plain = Fault(call, NEVER)
     if (seen := complaint(bench, attempt, plain)) or plain.refused:
         raise Untested(f"it does not work even if no allocation fails: {seen or 'it is refused'}")
     log = follow_kernel_log(bench)
-    for nth in range(1, MOST_ALLOCATIONS + 1):
+    made = []
+
+    def fail(nth: int) -> str | None:
         if log is not None:
             os.lseek(log, 0, os.SEEK_END)
         fault = Fault(call, nth)
-        if seen := complaint(bench, attempt, fault):
-            which = failed_allocation(log) if fault.happened else "an earlier allocation"
-            seen = f"after {which} failed: {seen}"
-        yield fault, seen
-        if not fault.happened:
-            return
-    bench.note(f"only the first {MOST_ALLOCATIONS} allocations were tried")
+        seen = complaint(bench, attempt, fault)
+        stack = failed_stack(log)
+        which = f"an allocation in {name}()" if (name := driver_frame(stack)) else "an allocation"
+        which = which if fault.happened else "an earlier allocation"
+        made.append((fault, seen and f"after {which} failed: {seen}"))
+        return call_site(stack) if fault.happened else None
+
+    if not try_in_turn(fail):
+        bench.note(f"only {MOST_ALLOCATIONS} allocations were tried")
+    return made
 
 
 def fail_each_allocation(bench: Bench, call: Ioctl | str, attempt: Attempt) -> int:

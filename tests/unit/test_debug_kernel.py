@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from suites.debugging.injection import try_in_turn
 from suites.debugging.kmemleak import lost_since
-from suites.debugging.stacks import driver_frame
+from suites.debugging.stacks import call_site, driver_frame
 from tests.commands import v4l2probe
 from v4l2probe.engine.job import Job
 from v4l2probe.engine.kernel_log import find_reports
@@ -98,6 +99,30 @@ def test_the_injectors_stack_does_not_tie_an_earlier_report_to_a_driver():
     (report,) = find_reports(f"[   40.0] kmemleak: 16 new suspected memory leaks\n{INJECTED}")
 
     assert (report.pid, report.modules) == (0, frozenset())
+
+
+def test_a_call_site_has_its_offsets_and_no_guess():
+    assert call_site(INJECTED) == call_site(INJECTED.replace("acme_guess", "other"))
+    assert call_site(INJECTED) != call_site(INJECTED.replace("+0x51/", "+0x77/"))
+
+
+@pytest.mark.parametrize(
+    ("sites", "most"),
+    [([*"abcabc"], 7), ([""] * 40, 41), ([*"s", *"ab" * 400, *"xy", *"cd" * 90, "z"], 50)],
+)
+def test_every_call_site_fails_and_a_long_loop_is_cut_short(sites, most):
+    asked = []
+
+    assert try_in_turn(lambda nth: asked.append(nth) or dict(enumerate(sites, 1)).get(nth))
+
+    tried = [sites[nth - 1] for nth in asked if nth <= len(sites)]
+    assert all(tried.count(site) >= min(2, sites.count(site)) for site in sites)
+    assert len(set(asked)) == len(asked) <= most
+    assert "" not in sites or tried == sites
+
+
+def test_endless_allocations_are_given_up():
+    assert not try_in_turn(str)
 
 
 def test_only_new_leaks_of_a_driver_count():

@@ -1,5 +1,7 @@
-"""Bugs that show only on the debug kernel: on error paths, in leaks and in the debugging calls."""
+"""Bugs on error paths, leaks and bugs in the debugging calls. Most need the debug kernel."""
 
+import mmap
+import os
 from errno import EAGAIN, EBUSY, EINVAL, ENOMEM, EPERM
 from pathlib import Path
 
@@ -8,6 +10,7 @@ from v4l2probe.uapi.ioctls import (
     DBG_G_CHIP_INFO,
     DBG_G_REGISTER,
     DBG_S_REGISTER,
+    EXPBUF,
     QBUF,
     REQBUFS,
     STREAMOFF,
@@ -61,6 +64,19 @@ def leaks_at_each_start(call):
         call.bench.defer(FAULT.write_text, "none")
     if call.real() == 0:
         call.ioctl(STREAMON, value=call.argument.value)
+
+
+@mutant("close.streaming_leaks_nothing", STREAMON)
+def keeps_a_buffer_of_a_failed_start(call):
+    if call.real() < 0 and (exported := call.ioctl(EXPBUF, type=call.argument.value)):
+        call.bench.defer(os.close, exported.fd)
+
+
+@mutant("close.long_use_leaks_nothing", STREAMON, on="testcam")
+def keeps_a_few_slab_objects_of_each_stream(call):
+    # Each shared mapping has an inode, a file and an area: over a kilobyte.
+    for _ in range(4):
+        call.bench.keep(mmap.mmap(-1, mmap.PAGESIZE))
 
 
 alters("dbg.chips_are_listed", "has_no_name", DBG_G_CHIP_INFO, {"name": b""}, **DEBUG)
