@@ -19,6 +19,8 @@ UNFINISHED = "it did not run to its end: "
 ALSO = "; also, "
 """Joins what the check saw and what the supervisor saw."""
 LOGGED = "the kernel logged: "
+REPETITION = "a repetition with another memory type or mode: needs --thorough"
+"""Why a variant is untested, for which another variant of its check stands."""
 
 QUIET = "kernel.quiet"
 RETURNS = "kernel.returns"
@@ -164,6 +166,12 @@ class Result:
     """For fail, known and divergent."""
     finding: str = ""
     """The same short text for failures that show the same evidence."""
+
+    def updated(self, **changes: Any) -> Result:
+        """As `dataclasses.replace`, which is too slow to be used on every result."""
+        made = object.__new__(Result)
+        vars(made).update(vars(self), **changes)
+        return made
 
     @property
     def key(self) -> Key:
