@@ -23,8 +23,8 @@ long: test-packages .venv/bin/tox
 docs: .venv/bin/v4l2probe
 	.venv/bin/python -m scripts.generated_docs
 
-# Every bundled profile, sensor and SoC, or ONLY='imx* vivid socs', beside v4l2-compliance. Then the x86
-# ones again, on the debug kernel and with --inject-faults.
+# Every bundled profile, sensor and SoC, or ONLY='imx* vivid socs', beside v4l2-compliance. Then
+# the x86 ones again, on the debug kernel and with --inject-faults.
 corpus: test-packages .venv/bin/v4l2probe $(if $(ONLY),,long)
 	set -f; $(CORPUS) $(ONLY)
 	set -f; $(CORPUS) --kernel debug --tool v4l2probe --out reports/debug $(ONLY)

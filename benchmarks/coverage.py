@@ -1,7 +1,7 @@
 """Compares the lines that v4l2probe and v4l2-compliance reach, in one guest of the debug kernel.
 
-Run it from the root of a checkout: `python -m benchmarks.coverage`. Each tool checks the nodes of
-coverage.yaml, on a freshly loaded vivid. Loading it counts for neither.
+Run it from the root of a checkout: `python -m benchmarks.coverage`. Each tool checks the first
+instance of a vivid that is freshly loaded as coverage.yaml says. Loading it counts for neither.
 """
 
 from __future__ import annotations
@@ -10,19 +10,16 @@ import argparse
 import json
 import subprocess
 import sys
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.guest import INSIDE
 from scripts.corpus import peer, table
 from v4l2probe import report, shipped, vm
-from v4l2probe.device import discovery
 from v4l2probe.engine.job import Job, load_profile
 from v4l2probe.engine.modules import load_modules
 from v4l2probe.errors import SetupError
 from v4l2probe.options import DEBUG_KERNEL
-from v4l2probe.profile.matching import matches
 from v4l2probe.results import journal
 from v4l2probe.targets.guest import environment
 from v4l2probe.vm import coverage
@@ -31,43 +28,33 @@ from v4l2probe.vm.architectures import AMD64
 PROFILE = str(Path(__file__).with_suffix(".yaml").absolute())
 PARTS = {"videobuf2": "videobuf2", "V4L2 core": "v4l2-core", "vivid": "vivid"}
 THEIRS, OURS = TOOLS = ("v4l2-compliance", "v4l2probe")
-_SMALLEST_TIMINGS = "--set-dv-bt-timings=index=0"
+# It streams on the present input or output. On the webcam, -f would take each format at every
+# rate and every size up to 3840x2160, so that gets only -s. Timings 0 are 640x480.
+PEER_COMMANDS = (
+    "v4l2-compliance -M /dev/media0",
+    "v4l2-ctl -d0 --set-input=3",
+    "v4l2-ctl -d0 --set-dv-bt-timings=index=0",
+    "v4l2-compliance -d0 -e2 -s -f",
+    "v4l2-ctl -d0 --set-input=0",
+    "v4l2-ctl -d0 --set-fmt-video=width=320,height=180,pixelformat=YUYV",
+    "v4l2-ctl -d0 --set-parm=60",
+    "v4l2-compliance -d0 -e2 -s",
+    "v4l2-ctl -d1 --set-output=1",
+    "v4l2-ctl -d1 --set-dv-bt-timings=index=0",
+    "v4l2-compliance -d1 -e2 -s -f",
+)
 _SECONDS = 2 * 3600
 
 
-def _peer_commands(compliance: list[str], control: list[str]) -> Iterator[list[str]]:
-    """It tests the present input or output, so v4l2-ctl first selects that of the profile."""
-    nodes = [discovery.identify(path, {}) for path in discovery.find_nodes()]
-    exporter = next(n.path for n in nodes if n.role != "media" and n.bus_info.endswith("-001"))
-    for entry in load_profile(PROFILE).devices:
-        for node in (node for node in nodes if matches(entry.match, node)):
-            if node.role == "media":
-                yield [*compliance, "-M", node.path]
-                continue
-            choose = [*control, "-d", node.path]
-            test = [*compliance, "-d", node.path, "-e", exporter, "-s"]
-            if node.role == "video-capture":
-                # On the webcam, -f would take each format at every rate and size up to 3840x2160.
-                yield from ([*choose, "-i3"], [*choose, _SMALLEST_TIMINGS], [*test, "-f"])
-                yield from ([*choose, "-i0"], [*choose, "-vwidth=320,height=180", "-p60"], test)
-                continue
-            for option, index in (("-i", entry.input), ("-o", entry.output)):
-                if index is not None:
-                    yield [*choose, f"{option}{index}"]
-            if entry.timings:
-                yield [*choose, _SMALLEST_TIMINGS]
-            yield [*test, "-f"]
-
-
-def _inside(compliance: list[str], control: list[str]) -> None:
+def _inside(programs: dict[str, list[str]]) -> None:
     out, profiles = Path(vm.Guest.OUT), [load_profile(PROFILE)]
     load_modules((), profiles)
-    commands = list(_peer_commands(compliance, control))
     coverage.reset()
     with (out / peer.LOG).open("wb", 0) as log:
-        for command in commands:
-            log.write(f"$ {' '.join(command).rpartition('/bin/')[2]}\n".encode())
-            subprocess.run(command, stdout=log, stderr=log, check=False)
+        for command in PEER_COMMANDS:
+            log.write(f"$ {command}\n".encode())
+            name, *options = command.split()
+            subprocess.run([*programs[name], *options], stdout=log, stderr=log, check=False)
     coverage.save(out / f"{THEIRS}.tar")
 
     subprocess.run(["modprobe", "-r", "vivid"], check=True)
@@ -79,12 +66,12 @@ def _inside(compliance: list[str], control: list[str]) -> None:
 
 
 def measure(image: vm.Image, out: Path) -> None:
-    job = Job(profiles=(PROFILE,), kernel=DEBUG_KERNEL)
+    job = Job(devices=("/dev/media0",), profiles=(PROFILE,), kernel=DEBUG_KERNEL)
     job.begin(out / OURS, ("v4l2probe", "vm", "--kernel", job.kernel, *job.targeting()))
     console = out / "console.log"
     for file in (console, *(out / f"{tool}.tar" for tool in TOOLS)):
         file.unlink(missing_ok=True)
-    programs = json.dumps([peer.program(AMD64), peer.program(AMD64, "v4l2-ctl")])
+    programs = json.dumps({name: peer.program(AMD64, name) for name in (THEIRS, "v4l2-ctl")})
     command = [sys.executable, "-m", "benchmarks.coverage", INSIDE, programs]
     vm.byte_compile([shipped.SUITES])
     print(f"{out / peer.LOG} and then {out / OURS / journal.NAME} show the progress", flush=True)
@@ -121,7 +108,7 @@ def compare(image: vm.Image, out: Path) -> bool:
 
 def main() -> int:
     if sys.argv[1:2] == [INSIDE]:
-        _inside(*json.loads(sys.argv[2]))
+        _inside(json.loads(sys.argv[2]))
         return 0
     parser = argparse.ArgumentParser(prog="python -m benchmarks.coverage", description=__doc__)
     parser.add_argument("--out", type=Path, default=Path("reports/coverage"))

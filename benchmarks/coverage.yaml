@@ -1,6 +1,6 @@
 schema: 1
 name: vivid-coverage
-description: One instance of vivid with every kind of node, and a second that only exports buffers
+description: One instance of vivid with video capture and output, and a second that only exports buffers
 extends: vivid
 
 modules:
@@ -8,12 +8,10 @@ modules:
     options:
       n_devs: 2
       multiplanar: [1, 1]
-      node_types: ["0xe1d3d", "0x1"]
+      node_types: ["0x101", "0x1"]
       # With these, `v4l2-compliance -f` streams each format at sizes of up to 16384x8640.
       ccs_cap_mode: [0, 0]
       ccs_out_mode: [0, 0]
 
 devices:
   - {name: vivid-output, timings: 640x480p60, format: {pixelformat: YUYV}}
-  - {name: vivid-mplane-webcam, match: {driver: none}, optional: true}
-  - {name: vivid-mplane-output, match: {driver: none}, optional: true}

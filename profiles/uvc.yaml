@@ -45,6 +45,11 @@ devices:
     optional: true
 
 known:
+  - check: enomem.*
+    seen: dma_buf_vmap+
+    intermittent: true # Once in a boot.
+    reason: dma_buf_vmap() has WARN_ON_ONCE for any error of the exporter. So QBUF of a DMABUF logs a
+      WARNING when vb2_vmalloc_map_dmabuf() only lacks memory.
   - check: streamon.needs_buffers*.capture*
     kernels: &older "<7.3"
     seen: gave EBUSY

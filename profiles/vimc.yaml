@@ -49,6 +49,11 @@ devices:
     virtual: true
 
 known:
+  - check: enomem.*
+    seen: dma_buf_vmap+
+    intermittent: true # Once in a boot.
+    reason: dma_buf_vmap() has WARN_ON_ONCE for any error of the exporter. So QBUF of a DMABUF logs a
+      WARNING when vb2_vmalloc_map_dmabuf() only lacks memory.
   - check: subdev.unsupported_format.blank
     device: vimc-subdev-[sr]*
     seen: format.code is 0

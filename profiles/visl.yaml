@@ -24,6 +24,11 @@ devices:
     virtual: true
 
 known:
+  - check: enomem.*
+    seen: dma_buf_vmap+
+    intermittent: true # Once in a boot.
+    reason: dma_buf_vmap() has WARN_ON_ONCE for any error of the exporter. So QBUF of a DMABUF logs a
+      WARNING when vb2_vmalloc_map_dmabuf() only lacks memory.
   - check: stateless.buffer_needs_a_request
     device: visl-*
     seen: succeeded; expected EBADR

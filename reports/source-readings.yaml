@@ -26,6 +26,7 @@ imx214:
   get_frame_interval() refuses: present
   has no subscribe_event: gone
 imx258:
+  without the mutex that this asserts: gone
   before it calls pm_runtime_enable(): present
   has no subscribe_event: present
 imx296:

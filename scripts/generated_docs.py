@@ -58,12 +58,19 @@ def cause(bug: Bug) -> str:
     return cell(bug.reason) + " †" * bug.estimated
 
 
-def finding(bug: Bug) -> str:
-    first = bug.entries[0]
+def needs_faults(bug: Bug) -> bool:
+    return bug.entries[0].check.startswith("enomem.")
+
+
+def finding(having: list[Bug]) -> str:
+    """Of drivers that share a cause."""
+    bug, first = having[0], having[0].entries[0]
     word = max(re.split(r"[*?]", first.check), key=len).strip(".")
     kernel = next(k for k, release in KERNELS.items() if known.within(first.kernels, release))
-    options = f"`--kernel {'latest' if bug.profile in locations.socs() else kernel} -k {word}`"
-    cells = (bug.profile, cause(bug), cell(first.kernels) or "any", bug.state, options)
+    kernel = "latest" if bug.profile in locations.socs() else kernel
+    options = f"`--kernel {'debug --inject-faults' if needs_faults(bug) else kernel} -k {word}`"
+    drivers = ", ".join(each.profile for each in having)
+    cells = (drivers, cause(bug), cell(first.kernels) or "any", bug.state, options)
     return f"| {' | '.join(cells)} |"
 
 
@@ -118,7 +125,12 @@ def findings_page() -> str:
             heading,
             f"| driver | cause | kernels | {NEWEST} | options |\n|---|---|---|---|---|",
         ]
-        lines += map(finding, bugs)
+        shared: dict[tuple[str, str, str], list[Bug]] = {}
+        for bug in bugs:
+            # What injected faults find is mostly in code that the drivers share.
+            owner = "" if needs_faults(bug) else bug.profile
+            shared.setdefault((owner, cause(bug), bug.state), []).append(bug)
+        lines += map(finding, shared.values())
     return "\n".join([*lines, "", LOG_ONLY]) + "\n"
 
 
@@ -129,6 +141,7 @@ Where the [bundled sensors'](sensors.md) drivers break a clause in Debian's Linu
 cause is a model-labelled trace to the driver's source, which is `drivers/media/i2c/NAME.c`, and
 a `known` entry of its profile, from which `make docs` writes this page. None has been reported
 upstream. To see one, run `v4l2probe vm --profile NAME --strict --destructive -k CHECK`.
+Add `--kernel debug` where the cause names lockdep or a kernel option.
 
 {LEGEND}"""
 

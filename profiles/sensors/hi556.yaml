@@ -23,3 +23,8 @@ known:
     seen: regulator_put
     reason: hi556_remove() does not power off a sensor that is active, so the clock and the
       regulator stay on.
+  - check: power.removal_gives_power_back.*-idle
+    seen: regulator_put
+    intermittent: true # The debug kernel is one such.
+    reason: hi556_i2c_driver wraps its runtime PM callbacks in pm_sleep_ptr(), so a kernel without
+      CONFIG_PM_SLEEP never switches the sensor off.

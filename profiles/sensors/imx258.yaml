@@ -26,3 +26,8 @@ known:
   - check: sensor.limits_do_not_depend_on_the_last_mode
     seen: EXPOSURE is
     reason: *set-pad-format
+  - check: "*"
+    seen: imx258_get_format_code+
+    intermittent: true # It needs lockdep.
+    reason: imx258_open() calls imx258_get_format_code() without the mutex that this asserts, so with
+      lockdep every open() logs a WARNING.

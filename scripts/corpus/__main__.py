@@ -11,7 +11,6 @@ from pathlib import Path
 from scripts.corpus import jobs, peer, sensors, table
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
-from v4l2probe.options import DEBUG_KERNEL
 from v4l2probe.profile import loader, locations
 from v4l2probe.results import store
 
@@ -85,12 +84,8 @@ def main() -> int:
     try:
         # visl came with Linux 6.2.
         names = [name for name in choose(args.profiles) if (name, args.kernel) != ("visl", "6.1")]
-        if args.kernel == DEBUG_KERNEL:
-            # They are for arm64, which has no debug kernel.
-            names = [name for name in names if name not in locations.socs()]
         ours = names if args.tool in (None, "v4l2probe") else []
-        wanted = {name: jobs.job_for(name, args.kernel, whole=args.whole) for name in ours}
-        incomplete = _run(wanted, args.kernel, args.out)
+        incomplete = _run(jobs.plan(ours, args.kernel, whole=args.whole), args.kernel, args.out)
         if args.tool in (None, "v4l2-compliance"):
             peer.run(names, args.kernel, args.out)
         if args.tool != "v4l2probe":

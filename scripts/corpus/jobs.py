@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from scripts.corpus import boots
 from v4l2probe.engine.job import Job
 from v4l2probe.options import DEBUG_KERNEL
-from v4l2probe.profile import locations
+from v4l2probe.profile import loader, locations
 
 DEBUG_CLAUSES = ("enomem.*", "dbg.*", "race.*", "power.removal")
 """Those that need the debug kernel, and those whose bugs often show only to its sanitizers."""
 
 
-def job_for(name: str, kernel: str, *, whole: bool = False) -> Job:
+def _job(name: str, kernel: str, whole: bool) -> Job:
     debug = kernel == DEBUG_KERNEL
     return Job(
         profiles=(name,),
@@ -21,6 +24,21 @@ def job_for(name: str, kernel: str, *, whole: bool = False) -> Job:
         inject_faults=debug,
         clauses=DEBUG_CLAUSES if debug and not whole else (),
     )
+
+
+def plan(names: Sequence[str], kernel: str, *, whole: bool = False) -> dict[str, Job]:
+    """By the name of each one's folder."""
+    if kernel == DEBUG_KERNEL:
+        # They are for arm64, which has no debug kernel.
+        names = [name for name in names if name not in locations.socs()]
+    jobs = {name: _job(name, kernel, whole) for name in names}
+    # There a boot costs as much as the selection does. A profile that lists nothing as known is
+    # that of a broken driver, whose first report would turn lockdep off for the others.
+    drivers = [n for n in names if jobs[n].clauses and n in locations.bundled()]
+    if len(sharing := tuple(name for name in drivers if loader.load(name).known)) > 1:
+        others = {name: job for name, job in jobs.items() if name not in sharing}
+        return {"drivers": replace(jobs[sharing[0]], profiles=sharing), **others}
+    return jobs
 
 
 def arguments(job: Job) -> tuple[str, ...]:

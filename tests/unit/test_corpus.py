@@ -1,10 +1,12 @@
 """What `make corpus` runs, and the table that it writes."""
 
+import fnmatch
+
 import pytest
 
-from scripts.corpus import boots, peer, table
+from scripts.corpus import boots, jobs, peer, table
 from scripts.corpus.__main__ import choose
-from v4l2probe import report
+from v4l2probe import report, spec
 from v4l2probe.engine.job import Job
 from v4l2probe.errors import SetupError
 from v4l2probe.results.model import Result, Run, Status
@@ -43,6 +45,31 @@ def test_socs_share_a_guest_on_the_latest_kernel():
     assert peer.sharing(["rga", "vivid", "imx219", "rkisp1"]) == ["rga", "rkisp1"]
     assert peer.sharing(["vivid", "vimc", "rga"]) == ["vivid"]
     assert [boots.kernel_for(name, "6.1") for name in NAMES] == ["6.1", "6.1", "latest"]
+
+
+def test_the_debug_kernel_gets_a_selection_with_faults_and_no_soc():
+    names = ["vim2m", "v4l2loopback", *NAMES]
+
+    selected, whole = jobs.plan(names, "debug"), jobs.plan(names, "debug", whole=True)
+
+    assert list(selected) == ["drivers", "v4l2loopback", "imx219"]
+    assert " ".join(jobs.arguments(selected["drivers"])).startswith(
+        "vm --kernel debug --profile vim2m --profile vivid --inject-faults --clause enomem.* "
+    )
+    assert list(whole) == names[:-1]
+    assert all(job.inject_faults and not job.clauses for job in whole.values())
+
+
+def test_each_clause_of_that_selection_exists():
+    assert all(fnmatch.filter(spec.catalogue(), glob) for glob in jobs.DEBUG_CLAUSES)
+
+
+def test_a_stock_kernel_gets_every_check():
+    assert [" ".join(jobs.arguments(job)) for job in jobs.plan(NAMES, "6.1").values()] == [
+        "vm --kernel 6.1 --profile vivid",
+        "vm --kernel 6.1 --profile imx219 --destructive",
+        "vm --kernel latest --profile rga",
+    ]
 
 
 def test_a_subset_keeps_the_other_rows(tmp_path):
