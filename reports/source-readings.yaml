@@ -8,6 +8,7 @@ ar0521:
 gc0308:
   without v4l2_ctrl_new_fwnode_properties(): present
 hi556:
+  pm_sleep_ptr(): present
   before it calls pm_runtime_enable(): present
   has no subscribe_event: present
   hi556_remove() does not power off: present
@@ -65,6 +66,8 @@ ov13b10:
   has no get_selection: present
   has no subscribe_event: present
 ov2680:
+  destroys the mutex: present
+  pm_sleep_ptr(): present
   get_frame_interval() refuses: present
   has no subscribe_event: present
 ov2685:

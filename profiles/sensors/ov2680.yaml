@@ -25,3 +25,13 @@ known:
     reason: &power-on With no reset GPIO, ov2680_power_on() writes the soft reset before it enables
       the clock.
   - {check: power.registers_have_power.*-stream, seen: "1 transfers were made", reason: *power-on}
+  - check: power.removal_gives_power_back
+    seen: __mutex_lock+
+    intermittent: true # It needs lockdep, and comes once in a boot.
+    reason: ov2680_remove() destroys the mutex that v4l2_ctrl_handler_free() then takes, so with
+      lockdep it logs a WARNING.
+  - check: power.removal_gives_power_back.*-idle
+    seen: regulator_put
+    intermittent: true # The debug kernel is one such.
+    reason: ov2680_i2c_driver wraps its runtime PM callbacks in pm_sleep_ptr(), so a kernel without
+      CONFIG_PM_SLEEP never switches the sensor off.
