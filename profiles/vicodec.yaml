@@ -35,6 +35,10 @@ known:
     intermittent: true # Once in a boot.
     reason: dma_buf_vmap() has WARN_ON_ONCE for any error of the exporter. So QBUF of a DMABUF logs a
       WARNING when vb2_vmalloc_map_dmabuf() only lacks memory.
+  - check: enomem.qbuf_recovers.*output-dmabuf
+    seen: "0) = EINVAL; expected success"
+    reason: When a DMABUF cannot be mapped, __vb2_plane_dmabuf_put() sets the plane's length to 0. On a
+      single-planar output, __verify_length() compares bytesused with that, and refuses every later QBUF.
   - check: "??coder.waits_after_a_drain.start-command"
     device: vicodec-*
     seen: EPIPE

@@ -97,10 +97,13 @@ ov9282:
 uvc:
   runs on an unbound workqueue: present
 vicodec:
+  __verify_length() compares: present
   enum_fmt() narrows the list: present
 vim2m:
+  __verify_length() compares: present
   vim2m_remove() only unregisters: present
 vivid:
+  __verify_length() compares: present
   For the Disconnect control: present
   starts reading at a plane's data_offset: present
   wake too early: present

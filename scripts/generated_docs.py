@@ -62,6 +62,11 @@ def needs_faults(bug: Bug) -> bool:
     return bug.entries[0].check.startswith("enomem.")
 
 
+def owner(bug: Bug) -> str:
+    """None for what injected faults find, which is mostly in code that drivers share."""
+    return "" if needs_faults(bug) else bug.profile
+
+
 def finding(having: list[Bug]) -> str:
     """Of drivers that share a cause."""
     bug, first = having[0], having[0].entries[0]
@@ -127,9 +132,7 @@ def findings_page() -> str:
         ]
         shared: dict[tuple[str, str, str], list[Bug]] = {}
         for bug in bugs:
-            # What injected faults find is mostly in code that the drivers share.
-            owner = "" if needs_faults(bug) else bug.profile
-            shared.setdefault((owner, cause(bug), bug.state), []).append(bug)
+            shared.setdefault((owner(bug), cause(bug), bug.state), []).append(bug)
         lines += map(finding, shared.values())
     return "\n".join([*lines, "", LOG_ONLY]) + "\n"
 
@@ -167,7 +170,8 @@ def readme() -> str:
         ("[USB, virtual and SoC drivers](docs/findings.md)", drivers_bugs()),
         ("[camera sensor drivers](docs/sensor-findings.md)", sensors_bugs()),
     ):
-        counts = [sum(bug.severity is severity for bug in bugs) for severity in Severity]
+        causes = {(owner(bug), bug.reason): bug.severity for bug in bugs}
+        counts = [[*causes.values()].count(severity) for severity in Severity]
         cells = (name, len({bug.profile for bug in bugs}), *counts)
         rows.append(f"| {' | '.join(map(str, cells))} |")
     before, start, rest = README.read_text(encoding="utf-8").partition("<!-- make docs -->\n")
