@@ -10,7 +10,7 @@ from select import POLLERR
 
 from v4l2probe import (
     QUEUES, Answer, Background, Bench, Only, Queue, checks, expect_errno, expect_events, ioctls,
-    refused, syscalls,
+    refused, syscalls, under,
 )  # fmt: skip
 
 from ..waiting.idle_stream import (
@@ -28,8 +28,7 @@ def wait_ended_by(
 ) -> Answer:
     """The answer to a call that was blocked when the device went away."""
     remove = removal(bench)
-    bench.warm_up()
-    dequeue_all(bench, queue := bench.prime(bench.queue()))
+    dequeue_all(bench, queue := bench.running_queue())
     call = wait(bench, queue)
 
     remove()
@@ -50,17 +49,19 @@ def test_removal_in_mid_stream(bench: Bench, value: Removal) -> None:
 
     remove()
 
-    expect_errno(queue.attempt_dequeue(), ENODEV)
-    expect_errno(queue.node.attempt(ioctls.QUERYCAP), ENODEV)
-    expect_events(queue.node.poll(queue.ready), has=POLLERR)
-    with refused(ENODEV, ENOENT, ENXIO):
-        bench.open()
+    with under("unplug.enodev"):
+        expect_errno(queue.attempt_dequeue(), ENODEV)
+        expect_errno(queue.node.attempt(ioctls.QUERYCAP), ENODEV)
+        expect_events(queue.node.poll(queue.ready), has=POLLERR)
+        with refused(ENODEV, ENOENT, ENXIO):
+            bench.open()
     for buffer in queue.buffers:
         buffer.fill(0)
     for each in bench.queues:
         each.release_memory()
     fd, queue.node.fd = queue.node.fd, -1
-    expect_errno(syscalls.close(fd), 0)
+    with under("unplug.memory-stays"):
+        expect_errno(syscalls.close(fd), 0)
 
 
 @checks("unplug.ends-waits", each=WAITS, only=Only.DESTRUCTIVE, alone=True)
