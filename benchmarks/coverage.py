@@ -88,7 +88,7 @@ def compare(image: vm.Image, out: Path) -> bool:
     run = journal.JournalReader(out / OURS / journal.NAME).run()
     report.write_all(run, out / OURS)
     tests = table.read_peer((out / peer.LOG).read_text(errors="replace"))
-    print(f"{THEIRS}: {tests.passed} pass, {tests.failed} fail", *tests.failing, sep="; ")
+    print(f"{THEIRS} fails: {', '.join(tests.failing) or 'nothing'}")
     print(f"{OURS}: {table.counts(run)}")
 
     found = [coverage.read(out / f"{tool}.tar", dict(image.counted)) for tool in TOOLS]
