@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,6 +10,11 @@ from v4l2probe import Failed, Untested
 
 FLOORS = {"VmallocUsed": 4, "SUnreclaim": 64}
 """The least growth in kB that counts as such. Slabs come in pieces of up to 32 kB."""
+NOISE = 64
+"""In kB. A thread's stack, or a slab, may come or go at any time."""
+PERIODS = 1, 2, 1, 3, 2
+"""How often the work is done in each. They vary, so that no other program keeps in step."""
+CHANCES_TO_REST = 3
 GRACE = 0.1
 """What a thread or a file leaves behind is freed after a grace period of RCU."""
 LATE_FREES = 11.0
@@ -17,7 +22,9 @@ LATE_FREES = 11.0
 
 
 class Counters:
-    def read(self) -> dict[str, int]:
+    floors: Mapping[str, float] = FLOORS
+
+    def read(self) -> Mapping[str, float]:
         with suppress(OSError):
             # Until root reads this, each processor keeps its share of the counts to itself.
             Path("/proc/sys/vm/stat_refresh").read_bytes()
@@ -37,51 +44,76 @@ class Counters:
     wait, now = staticmethod(time.sleep), staticmethod(time.monotonic)
 
 
-def _growth(counters: Counters, work: Callable[[], None], times: int) -> dict[str, float]:
-    """In kB for each time, of the counters that rose by their floor or more for each."""
+def _change(counters: Counters, before: Mapping[str, float]) -> dict[str, float]:
+    return {name: now - before[name] for name, now in counters.read().items()}
 
-    def risen() -> dict[str, float]:
-        rates = {name: (now - before[name]) / times for name, now in counters.read().items()}
-        return {name: rate for name, rate in rates.items() if rate >= FLOORS[name]}
 
+def _working(counters: Counters, work: Callable[[], None], times: int) -> dict[str, float]:
+    """Each counter's change in kB, for each time."""
     before = counters.read()
     for _ in range(times):
         work()
-    if not (first := risen()):
-        return {}
-    counters.wait(GRACE)
-    return {name: rate for name, rate in risen().items() if name in first}
+    first = _change(counters, before)
+    if any(first[name] >= floor * times for name, floor in counters.floors.items()):
+        counters.wait(GRACE)
+        first = {name: min(first[name], now) for name, now in _change(counters, before).items()}
+    return {name: change / times for name, change in first.items()}
+
+
+def _idling(counters: Counters, seconds: float, allow: Callable[[float], None]) -> dict[str, float]:
+    before = counters.read()
+    allow(seconds)
+    counters.wait(seconds)
+    return _change(counters, before)
+
+
+def _noisy(counters: Counters, changes: Mapping[str, float]) -> set[str]:
+    return {name for name, kb in changes.items() if abs(kb) >= max(counters.floors[name], NOISE)}
+
+
+def _restless(names: Iterable[str]) -> Untested:
+    return Untested(f"{' and '.join(sorted(names))} changed while the device was idle, too")
 
 
 def expect_level(
     counters: Counters, work: Callable[[], None], what: str, allow: Callable[[float], None]
 ) -> None:
-    """Does the work once, and more often only for as long as a counter grows in step with it."""
-    rates: dict[str, list[float]] = {name: [] for name in FLOORS}
+    """Does the work once, and again only for as long as a counter grows in step with it.
 
-    def grows(times: int) -> bool:
-        nonlocal rates
-        found = _growth(counters, work, times)
-        rates = {name: [*seen, found[name]] for name, seen in rates.items() if name in found}
-        # The first time may fill a cache.
-        later = {name: seen[1:] or seen for name, seen in rates.items()}
-        rates = {name: rates[name] for name, seen in later.items() if max(seen) <= 2 * min(seen)}
-        return bool(rates)
+    A leak grows in each period of work, in none of the idle ones between, and stays.
+    """
+    rates: dict[str, list[float]] = {name: [] for name in counters.floors}
+    restless: set[str] = set()
+    start = counters.read()
+    for period, times in enumerate(PERIODS):
+        started = counters.now()
+        found = _working(counters, work, times)
+        seconds = counters.now() - started
+        rates = {
+            n: [*seen, found[n]] for n, seen in rates.items() if found[n] >= counters.floors[n]
+        }
+        # The first period may fill a cache.
+        rates = {n: r for n, r in rates.items() if not period or max(r[1:]) <= 2 * min(r[1:])}
+        if not rates:
+            # Unless what moved a counter has come to rest, it may have hidden a leak.
+            noisy = _noisy(counters, found)
+            for _ in range(CHANCES_TO_REST):
+                noisy = noisy and noisy & _noisy(counters, _idling(counters, seconds, allow))
+            if noisy:
+                raise _restless(noisy)
+            return
+        if period:
+            drift = _idling(counters, seconds, allow)
+            restless |= {name for name in rates if 4 * drift[name] >= found[name] * times}
 
-    start, started = counters.read(), counters.now()
-    if not (grows(1) and grows(2) and grows(4)):
-        return
-    worked, pause = counters.read(), max(LATE_FREES, counters.now() - started)
-    allow(pause)
-    counters.wait(pause)
-    drift = {name: now - worked[name] for name, now in counters.read().items()}
-    # What came back was not lost.
-    rates = {n: seen for n, seen in rates.items() if -2 * drift[n] < worked[n] - start[n]}
-    if "SUnreclaim" in rates and counters.keeps_freed_slabs():
-        del rates["SUnreclaim"]
-    if not (rates and grows(2)):
-        return
-    for name, seen in rates.items():
-        if 4 * drift[name] < worked[name] - start[name]:
-            raise Failed(f"kernel memory is leaked: {name} grows by {seen[2]:.0f} kB for {what}")
-    raise Untested(f"{' and '.join(rates)} in /proc/meminfo grew while the device was idle, too")
+    _idling(counters, LATE_FREES, allow)
+    kept = _change(counters, start)
+    leaks = {n: min(r[1:]) for n, r in rates.items() if 2 * kept[n] >= min(r[1:]) * sum(PERIODS)}
+    if leaks.keys() - {"VmallocUsed"} and counters.keeps_freed_slabs():
+        leaks = {name: rate for name, rate in leaks.items() if name == "VmallocUsed"}
+    for name, rate in leaks.items():
+        if name not in restless:
+            size = f"{rate:.0f} kB" if rate >= 4 else f"{1024 * rate:.0f} bytes"
+            raise Failed(f"kernel memory is leaked: {name} grows by {size} for {what}")
+    if leaks:
+        raise _restless(leaks)

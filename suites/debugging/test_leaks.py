@@ -6,11 +6,11 @@ from v4l2probe import (
     NONBLOCKING, QUEUES, Bench, Memory, Only, Refused, Stalled, Untested, checks, ioctls, syscalls,
 )  # fmt: skip
 
-from .counters import Counters, expect_level
+from .counters import FLOORS, Counters, expect_level
 from .kmemleak import LeakWatch
 
 MOST_OPENS, SECONDS_TO_OPEN = 256, 0.05
-LONG = 8
+LONG = 4
 # Either queue of a memory-to-memory node starts both.
 ONE_SIDE = QUEUES.where(
     lambda device, v: not (device.info.is_m2m and v.queue and v.queue.is_output), "no capture queue"
@@ -87,6 +87,8 @@ def expect_level_counters(bench: Bench, memories: list[Memory], uses: int) -> No
 
     what = f"every {2 * uses * len(memories)} streams and {opens} more handles"
     expect_level(Counters(), work, what, bench.allow)
+    floors = " or ".join(f"{size} kB in {name}" for name, size in FLOORS.items())
+    bench.note(f"a leak of less than {floors}, for {what}, would not show")
 
 
 @checks("close.no-leak", each=ONE_SIDE, alone=True)

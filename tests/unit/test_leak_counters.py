@@ -43,10 +43,10 @@ class Model(Counters):
         pytest.param(Model([63] * 9), 1, id="below the floor"),
         pytest.param(Model([500], freed_after=0.05), 1, id="freed after a grace period"),
         pytest.param(Model([5000]), 3, id="a cache that fills"),
-        pytest.param(Model([100, 900, 900, 100, 100, 100, 100]), 7, id="out of step"),
-        pytest.param(Model([100] * 9, freed_after=10), 7, id="freed late"),
+        pytest.param(Model([100, 900, 900, 100]), 4, id="out of step"),
+        pytest.param(Model([100] * 9, freed_after=10), 9, id="freed late"),
         pytest.param(Model([100] * 7), 9, id="another program that has ended"),
-        pytest.param(Model([100] * 9, kasan=True), 7, id="quarantine"),
+        pytest.param(Model([100] * 9, kasan=True), 9, id="quarantine"),
     ],
 )
 def test_growth_that_is_no_leak_passes(model, uses):
@@ -69,6 +69,30 @@ def test_growth_in_step_with_the_work_fails(model, seen):
 def test_growth_in_step_with_the_clock_is_not_the_drivers():
     with pytest.raises(Untested, match="while the device was idle"):
         Model([], per_second=100).judge()
+
+
+@pytest.mark.parametrize("cycle", [4, 7, 20, 40])
+def test_another_programs_bursts_are_never_the_drivers(cycle):
+    class Bursts(Model):
+        def read(self):
+            full, part = divmod(self.now(), cycle)
+            return {"VmallocUsed": 0, "SUnreclaim": 200 * (full * cycle / 2 + min(part, cycle / 2))}
+
+    blamed = []
+    for phase in range(100):
+        model = Bursts([])
+        model.wait(cycle * phase / 100)
+        try:
+            model.judge()
+        except (Failed, Untested) as verdict:
+            blamed += [phase] * isinstance(verdict, Failed)
+
+    assert blamed == []
+
+
+def test_a_falling_counter_may_hide_a_leak():
+    with pytest.raises(Untested, match="SUnreclaim changed while"):
+        Model([128] * 9, per_second=-300).judge()
 
 
 def test_this_kernel_has_the_counters():

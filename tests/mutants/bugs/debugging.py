@@ -80,7 +80,7 @@ def keeps_a_buffer_of_a_failed_start(call):
 @mutant("close.long_use_leaks_nothing", STREAMON, on="testcam")
 def keeps_a_few_slab_objects_of_each_stream(call):
     # Each shared mapping has an inode, a file and an area: over a kilobyte.
-    for _ in range(4):
+    for _ in range(8):
         call.bench.keep(mmap.mmap(-1, mmap.PAGESIZE))
 
 
