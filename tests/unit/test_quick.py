@@ -46,7 +46,7 @@ SUBJECTS = {
     "touch": QUEUE,
     "radio-receiver": "querycap tuner frequency",
     "radio-transmitter": "querycap modulator frequency",
-    "subdev": "subdev sensor libcamera control dv-timings",
+    "subdev": "subdev sensor libcamera control routing dv-timings",
     "media": "media",
 }
 
