@@ -8,6 +8,7 @@ ar0521:
 gc0308:
   without v4l2_ctrl_new_fwnode_properties(): present
 hi556:
+  pm_sleep_ptr(): present
   before it calls pm_runtime_enable(): present
   has no subscribe_event: present
   hi556_remove() does not power off: present
@@ -26,6 +27,7 @@ imx214:
   get_frame_interval() refuses: present
   has no subscribe_event: gone
 imx258:
+  without the mutex that this asserts: gone
   before it calls pm_runtime_enable(): present
   has no subscribe_event: present
 imx296:
@@ -64,6 +66,8 @@ ov13b10:
   has no get_selection: present
   has no subscribe_event: present
 ov2680:
+  destroys the mutex: present
+  pm_sleep_ptr(): present
   get_frame_interval() refuses: present
   has no subscribe_event: present
 ov2685:
@@ -93,10 +97,13 @@ ov9282:
 uvc:
   runs on an unbound workqueue: present
 vicodec:
+  __verify_length() compares: present
   enum_fmt() narrows the list: present
 vim2m:
+  __verify_length() compares: present
   vim2m_remove() only unregisters: present
 vivid:
+  __verify_length() compares: present
   For the Disconnect control: present
   starts reading at a plane's data_offset: present
   wake too early: present

@@ -58,12 +58,24 @@ def cause(bug: Bug) -> str:
     return cell(bug.reason) + " †" * bug.estimated
 
 
-def finding(bug: Bug) -> str:
-    first = bug.entries[0]
+def needs_faults(bug: Bug) -> bool:
+    return bug.entries[0].check.startswith("enomem.")
+
+
+def owner(bug: Bug) -> str:
+    """None for what injected faults find, which is mostly in code that drivers share."""
+    return "" if needs_faults(bug) else bug.profile
+
+
+def finding(having: list[Bug]) -> str:
+    """Of drivers that share a cause."""
+    bug, first = having[0], having[0].entries[0]
     word = max(re.split(r"[*?]", first.check), key=len).strip(".")
     kernel = next(k for k, release in KERNELS.items() if known.within(first.kernels, release))
-    options = f"`--kernel {'latest' if bug.profile in locations.socs() else kernel} -k {word}`"
-    cells = (bug.profile, cause(bug), cell(first.kernels) or "any", bug.state, options)
+    kernel = "latest" if bug.profile in locations.socs() else kernel
+    options = f"`--kernel {'debug --inject-faults' if needs_faults(bug) else kernel} -k {word}`"
+    drivers = ", ".join(each.profile for each in having)
+    cells = (drivers, cause(bug), cell(first.kernels) or "any", bug.state, options)
     return f"| {' | '.join(cells)} |"
 
 
@@ -118,7 +130,10 @@ def findings_page() -> str:
             heading,
             f"| driver | cause | kernels | {NEWEST} | options |\n|---|---|---|---|---|",
         ]
-        lines += map(finding, bugs)
+        shared: dict[tuple[str, str, str], list[Bug]] = {}
+        for bug in bugs:
+            shared.setdefault((owner(bug), cause(bug), bug.state), []).append(bug)
+        lines += map(finding, shared.values())
     return "\n".join([*lines, "", LOG_ONLY]) + "\n"
 
 
@@ -129,6 +144,7 @@ Where the [bundled sensors'](sensors.md) drivers break a clause in Debian's Linu
 cause is a model-labelled trace to the driver's source, which is `drivers/media/i2c/NAME.c`, and
 a `known` entry of its profile, from which `make docs` writes this page. None has been reported
 upstream. To see one, run `v4l2probe vm --profile NAME --strict --destructive -k CHECK`.
+Add `--kernel debug` where the cause names lockdep or a kernel option.
 
 {LEGEND}"""
 
@@ -154,7 +170,8 @@ def readme() -> str:
         ("[USB, virtual and SoC drivers](docs/findings.md)", drivers_bugs()),
         ("[camera sensor drivers](docs/sensor-findings.md)", sensors_bugs()),
     ):
-        counts = [sum(bug.severity is severity for bug in bugs) for severity in Severity]
+        causes = {(owner(bug), bug.reason): bug.severity for bug in bugs}
+        counts = [[*causes.values()].count(severity) for severity in Severity]
         cells = (name, len({bug.profile for bug in bugs}), *counts)
         rows.append(f"| {' | '.join(map(str, cells))} |")
     before, start, rest = README.read_text(encoding="utf-8").partition("<!-- make docs -->\n")

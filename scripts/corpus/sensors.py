@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from scripts.corpus import boots
@@ -15,15 +15,14 @@ from v4l2probe.results import journal
 _SECONDS_PER_SENSOR = 180
 
 
-def run(names: Sequence[str], kernel: str, out: Path) -> list[str]:
+def run(jobs: Mapping[str, Job], kernel: str, out: Path) -> list[str]:
     """Returns those that did not finish, as after a crash, and so need a guest of their own."""
     vm.byte_compile([shipped.SUITES])
-    waiting, unfinished = list(names), []
-    for name in names:
-        job = Job(profiles=(name,), destructive=True, kernel=kernel)
+    waiting, unfinished = list(jobs), []
+    for name, job in jobs.items():
         job.begin(out / name, ("v4l2probe", "vm", "--kernel", kernel, *job.targeting()))
     while waiting:
-        seconds = _SECONDS_PER_SENSOR * len(waiting)
+        seconds = int(_SECONDS_PER_SENSOR * sum(jobs[name].slowness for name in waiting))
         for name in boots.boot(__name__, dict.fromkeys(waiting), kernel, out, seconds):
             waiting.remove(name)
             reader = journal.JournalReader(out / name / journal.NAME)

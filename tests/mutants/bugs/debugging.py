@@ -1,5 +1,6 @@
 """Bugs on error paths, leaks and bugs in the debugging calls. Most need the debug kernel."""
 
+import mmap
 import os
 from errno import EAGAIN, EBUSY, EINVAL, ENOMEM, EPERM
 from pathlib import Path
@@ -74,6 +75,13 @@ def leaks_at_each_start(call):
 def keeps_a_buffer_of_a_failed_start(call):
     if call.real() < 0 and (exported := call.ioctl(EXPBUF, type=call.argument.value)):
         call.bench.defer(os.close, exported.fd)
+
+
+@mutant("close.long_use_leaks_nothing", STREAMON, on="testcam")
+def keeps_a_few_slab_objects_of_each_stream(call):
+    # Each shared mapping has an inode, a file and an area: over a kilobyte.
+    for _ in range(8):
+        call.bench.keep(mmap.mmap(-1, mmap.PAGESIZE))
 
 
 alters("dbg.chips_are_listed", "has_no_name", DBG_G_CHIP_INFO, {"name": b""}, **DEBUG)
