@@ -65,9 +65,14 @@ def start_dequeue(bench: Bench, queue: Queue) -> Background[Answer]:
     return bench.background("DQBUF", queue.attempt_dequeue)
 
 
+def _lasts(bench: Bench, call: Background[Answer]) -> bool:
+    """A queue of the driver's own making may sleep only until its next frame, queued or not."""
+    return call.blocked(0 if bench.variant.has_videobuf2 else 5 * bench.pace.quiet)
+
+
 def blocked_dequeue(bench: Bench, queue: Queue) -> Background[Answer]:
     call = start_dequeue(bench, queue)
-    untested_unless(call.blocked(), "DQBUF does not wait, even with no buffer queued")
+    untested_unless(_lasts(bench, call), "DQBUF does not wait, even with no buffer queued")
     return call
 
 
@@ -79,7 +84,7 @@ def blocked_poll(bench: Bench, queue: Queue) -> Background[Answer]:
         return syscalls.last()
 
     call = bench.background("poll()", wait)
-    untested_unless(call.blocked(), "poll() does not wait while no buffer is queued")
+    untested_unless(_lasts(bench, call), "poll() does not wait while no buffer is queued")
     return call
 
 
