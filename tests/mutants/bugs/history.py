@@ -1,16 +1,19 @@
 """Bugs of the kinds that the kernel's log of fixes shows."""
 
 import mmap
-from errno import EIO, ENOENT
+import os
+from errno import EINVAL, EIO, ENOENT
 from select import POLLOUT
 
-from tests.mutants.mutant import alters, mutant
-from v4l2probe.constants import BufCap, BufFlag, BufType, Cid, CtrlChange, SelTarget
+from suites.formats.requests import NO_FORMAT
+from tests.mutants.mutant import alters, answers, mutant
+from v4l2probe.constants import BufCap, BufFlag, BufType, Cid, CtrlChange, Field, SelTarget
 from v4l2probe.raw import picture
 from v4l2probe.uapi import ioctls
 
-from .codecs import CAPTURE, DECODER, ENCODER, OUTPUT, gave_product
-from .pictures import control, offset_is_dropped
+from .codecs import CAPTURE, DECODER, ENCODER, OUTPUT, STATELESS, gave_product
+from .pictures import control, misprogrammed, offset_is_dropped
+from .races import buffer_slips_past_the_stop
 
 LARGE = 100_000
 
@@ -30,6 +33,12 @@ def zero_returns_before_the_capabilities(call):
 def width_only_grows(call):
     pix = picture(call.argument)
     pix.width = call.memo["width"] = min(max(pix.width, call.memo.get("width", 0)), 640)
+
+
+@mutant("parm.frames_are_no_faster_than_reported", ioctls.G_PARM)
+def frames_come_at_the_field_rate(call):
+    if call.real() == 0:
+        call.argument.parm.capture.timeperframe.numerator *= 2
 
 
 @mutant("dv-timings.input_refusal", ioctls.S_DV_TIMINGS)
@@ -124,3 +133,49 @@ def offset_is_reported_and_not_applied(call):
 
 
 offset_is_dropped(SelTarget.COMPOSE, "top", check="picture.rectangles_in_every_arrangement")
+
+
+@mutant("ioctl.setting_a_control_returns_zero", ioctls.S_CTRL)
+def returns_the_count_of_messages(call):
+    return call.real() or 2
+
+
+@mutant("ioctl.failure_returns_an_errno", ioctls.QBUF)
+def errno_lacks_its_sign(call):
+    return abs(call.real())
+
+
+answers(
+    "framesizes.some_format_has_sizes", "looks_up_a_bus_code", ioctls.ENUM_FRAMESIZES,
+    instead_of=0, gives=EINVAL,
+)  # fmt: skip
+
+
+@mutant("close.calls_leak_nothing", ioctls.TRY_FMT, on="vim2m")
+def each_trial_keeps_its_objects(call):
+    if call.argument.fmt.pix.pixelformat == NO_FORMAT:
+        for _ in range(3):
+            call.bench.defer(os.close, os.eventfd(0))
+
+
+misprogrammed(
+    "picture.fields_hold_the_same_picture", "fields_are_woven_regardless", "field",
+    lambda pix: Field.INTERLACED if pix.field == Field.SEQ_BT else pix.field,
+)  # fmt: skip
+mutant("race.buffers_queued_during_a_stop", ioctls.QBUF, ioctls.STREAMOFF)(
+    buffer_slips_past_the_stop
+)
+
+
+@mutant(
+    "sliced-vbi.packets_are_those_negotiated", ioctls.S_FMT, on="vivid-vbi-capture"
+)  # fmt: skip
+def second_field_is_not_reported(call):
+    if call.real() == 0:
+        call.argument.fmt.sliced.service_lines[1][:] = [0] * 24
+
+
+@mutant("decoder.both_decoders_agree", ioctls.DQBUF, on=STATELESS)
+def reference_is_copied_and_no_more(call):
+    if call.fd == call.bench.node.fd and gave_product(call):
+        call.argument.index = call.memo.setdefault("first", call.argument.index)
