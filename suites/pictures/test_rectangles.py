@@ -130,7 +130,8 @@ def test_rectangles_select_the_picture(bench: Bench) -> None:
     trials.account(_FIXED)
 
 
-@checks("picture.rectangles", each=PROCESSED, only=Only.THOROUGH)
+# Alone, so that an oops in a thread of the driver is known to be this check's.
+@checks("picture.rectangles", each=PROCESSED, only=Only.THOROUGH, alone=True)
 def test_rectangles_in_every_arrangement(bench: Bench) -> None:
     """Catches an offset or a step that leaves out how much smaller a chroma plane is."""
     source, trials = source_with_rectangles(bench), Trials(bench)
