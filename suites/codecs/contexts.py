@@ -12,7 +12,7 @@ from v4l2probe.m2m import (
 )  # fmt: skip
 from v4l2probe.raw import picture
 
-_STILLS = {"JPEG", "MJPG", "PJPG", "JPGL"}
+STILLS = {"JPEG", "MJPG", "PJPG", "JPGL"}
 
 
 def _coded(info: NodeInfo) -> set[str]:
@@ -22,7 +22,7 @@ def _coded(info: NodeInfo) -> set[str]:
 
 def of_video(scope: Scope, *roles: str) -> Scope:
     """Codecs of still pictures keep no state, and are not held to the pages of those that do."""
-    return scope.in_role(*roles).where(lambda d, _: _coded(d.info) - _STILLS, "a JPEG codec")
+    return scope.in_role(*roles).where(lambda d, _: _coded(d.info) - STILLS, "a JPEG codec")
 
 
 M2M = NODES.m2m

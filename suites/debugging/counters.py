@@ -84,6 +84,7 @@ def expect_level(
     """
     rates: dict[str, list[float]] = {name: [] for name in counters.floors}
     restless: set[str] = set()
+    uneven: set[str] = set()
     start = counters.read()
     for period, times in enumerate(PERIODS):
         started = counters.now()
@@ -93,7 +94,7 @@ def expect_level(
             n: [*seen, found[n]] for n, seen in rates.items() if found[n] >= counters.floors[n]
         }
         # The first period may fill a cache.
-        rates = {n: r for n, r in rates.items() if not period or max(r[1:]) <= 2 * min(r[1:])}
+        uneven |= {n for n, r in rates.items() if period and max(r[1:]) > 2 * min(r[1:])}
         if not rates:
             # Unless what moved a counter has come to rest, it may have hidden a leak.
             noisy = _noisy(counters, found)
@@ -112,8 +113,10 @@ def expect_level(
     if leaks.keys() - {"VmallocUsed"} and counters.keeps_freed_slabs():
         leaks = {name: rate for name, rate in leaks.items() if name == "VmallocUsed"}
     for name, rate in leaks.items():
-        if name not in restless:
+        if name not in restless | uneven:
             size = f"{rate:.0f} kB" if rate >= 4 else f"{1024 * rate:.0f} bytes"
             raise Failed(f"kernel memory is leaked: {name} grows by {size} for {what}")
+    if leaks.keys() & restless:
+        raise _restless(leaks.keys() & restless)
     if leaks:
-        raise _restless(leaks)
+        raise Untested(f"{' and '.join(sorted(leaks))} grew with the work, but not in step with it")

@@ -23,6 +23,7 @@ class Slabs(Counters):
             if (found := re.fullmatch(r"kmalloc-(?:rnd-\d+-)?(\d+)(k?)", cache.name))
         }
         untested_unless(self._sizes, _NO_SLABS)
+        untested_unless(not self.keeps_freed_slabs(), "KASAN keeps the objects that are freed")
         self.floors = {name: least_objects * size / 1024 for name, size in self._sizes.items()}
 
     def read(self) -> Mapping[str, float]:

@@ -88,7 +88,7 @@ def expect_level_counters(bench: Bench, memories: list[Memory], uses: int) -> No
     what = f"every {2 * uses * len(memories)} streams and {opens} more handles"
     expect_level(Counters(), work, what, bench.allow)
     floors = " or ".join(f"{size} kB in {name}" for name, size in FLOORS.items())
-    bench.note(f"a leak of less than {floors}, for {what}, would not show")
+    bench.note(f"a leak of less than {floors}, for {what}, would not show, nor one of DMA memory")
 
 
 @checks("close.no-leak", each=ONE_SIDE, alone=True)

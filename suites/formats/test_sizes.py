@@ -27,8 +27,12 @@ SELF_CONTAINED = VIDEO.not_m2m.where(
 def require_sizes(bench: Bench) -> None:
     """A bridge may look the format up first, and only then find that its sensor lacks the call."""
     present = bench.node.ask(ioctls.G_FMT, type=queue_of(bench).type)
-    code = picture(present).pixelformat if present else 0
-    skip_unless(bench.node.has(ioctls.ENUM_FRAMESIZES, pixel_format=code), "no ENUM_FRAMESIZES")
+    codes = [picture(present).pixelformat if present else 0]
+    # A codec may lack it only for the formats of one side.
+    if bench.info.is_m2m:
+        codes += [fourcc.encode(f.fourcc) for queue in bench.info.queues for f in queue.formats]
+    asked = (bench.node.has(ioctls.ENUM_FRAMESIZES, pixel_format=code) for code in codes)
+    skip_unless(any(asked), "no ENUM_FRAMESIZES")
 
 
 def expect_one_kind(entries: list[Any], what: str) -> None:

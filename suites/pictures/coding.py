@@ -9,7 +9,7 @@ from v4l2probe.constants import Cid, Colorspace, SelTarget
 from v4l2probe.m2m import STOP, Clip, Context, buffers_for, load, parse_headers, sibling_nodes
 from v4l2probe.raw import claimed_types, find_control, is_video, size_of
 
-from ..codecs.contexts import sides
+from ..codecs.contexts import STILLS, sides
 from ..controls.values import extremes
 from ..formats.rectangles import Rect
 from ..formats.requests import code_of
@@ -114,7 +114,8 @@ def encode(
     output.stream_on()
     context.set_up_capture()
     context.send(frames)
-    if context.command(STOP).ok:
+    # A JPEG encoder may take the command, and yet flag no buffer LAST.
+    if fourcc.decode(code_of(capture.format)) not in STILLS and context.command(STOP).ok:
         context.finish()
     else:
         context.flow()

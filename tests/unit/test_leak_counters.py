@@ -43,7 +43,7 @@ class Model(Counters):
         pytest.param(Model([63] * 9), 1, id="below the floor"),
         pytest.param(Model([500], freed_after=0.05), 1, id="freed after a grace period"),
         pytest.param(Model([5000]), 3, id="a cache that fills"),
-        pytest.param(Model([100, 900, 900, 100]), 4, id="out of step"),
+        pytest.param(Model([100, 900, 900, 100]), 7, id="out of step"),
         pytest.param(Model([100] * 9, freed_after=10), 9, id="freed late"),
         pytest.param(Model([100] * 7), 9, id="another program that has ended"),
         pytest.param(Model([100] * 9, kasan=True), 9, id="quarantine"),
@@ -64,6 +64,11 @@ def test_growth_that_is_no_leak_passes(model, uses):
 def test_growth_in_step_with_the_work_fails(model, seen):
     with pytest.raises(Failed, match=seen):
         model.judge()
+
+
+def test_growth_at_an_uneven_rate_is_no_pass():
+    with pytest.raises(Untested, match="not in step"):
+        Model([100, 100, 100, 230, 100, 100, 100, 100, 100]).judge()
 
 
 def test_growth_in_step_with_the_clock_is_not_the_drivers():

@@ -123,3 +123,16 @@ def test_an_entry_that_another_shard_needs_is_not_stale():
     needed = Run(results=(Result("read.poll", "cam", Status.KNOWN, reason="why"),))
     assert store.merge([first, needed]).stale == ()
     assert store.merge([first, Run()]).stale == first.stale
+
+
+@pytest.mark.parametrize("may_fork", [False, True])
+def test_every_report_is_written_or_the_error_names_it(tmp_path, may_fork):
+    run = runs.run_of(Status.PASS)
+    report.write_all(run, tmp_path, may_fork=may_fork)
+    assert (tmp_path / "report.html").read_text() == report.render(run, "html")
+
+    (tmp_path / "report.html").unlink()
+    (tmp_path / "report.html").mkdir()
+    with pytest.raises(SetupError, match=r"Cannot write .*report\.html"):
+        report.write_all(run, tmp_path, may_fork=may_fork)
+    assert len(list(tmp_path.iterdir())) == 4

@@ -156,7 +156,7 @@ def run_and_report(
         finally:
             progress.clear()
         run = watch.reader.run()
-        report.write_all(run, out)
+        report.write_all(run, out, may_fork=True)
     if not run.results and run.problems and not interrupted:
         raise SetupError("\n".join(run.problems))
     progress.conclude(run, out)

@@ -54,18 +54,44 @@ def warm_up() -> None:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def write_all(run: Run, folder: Path) -> None:
-    """Writes the reports that every run leaves. No reader ever sees half of one."""
-    for name, format in _FILES.items():
-        partial = folder / f".{name}.{os.getpid()}"
+def _write(run: Run, folder: Path, name: str) -> None:
+    partial = folder / f".{name}.{os.getpid()}"
+    try:
         try:
-            try:
-                partial.write_text(render(run, format), encoding="utf-8")
-                partial.replace(folder / name)
-            finally:
-                partial.unlink(missing_ok=True)
-        except OSError as error:
-            raise SetupError(
-                f"Cannot write {folder / name}: {error.strerror}. The journal has every verdict: "
-                "make room, and `v4l2probe report` prints any format from it."
-            ) from None
+            partial.write_text(render(run, _FILES[name]), encoding="utf-8")
+            partial.replace(folder / name)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise SetupError(
+            f"Cannot write {folder / name}: {error.strerror}. The journal has every verdict: "
+            "make room, and `v4l2probe report` prints any format from it."
+        ) from None
+
+
+def _write_in_child(run: Run, folder: Path, name: str) -> int:
+    """Returns its process id, or 0 if there is none."""
+    try:
+        if child := os.fork():
+            return child
+    except OSError:
+        return 0
+    try:
+        _write(run, folder, name)
+        os._exit(0)
+    finally:
+        os._exit(1)
+
+
+def write_all(run: Run, folder: Path, *, may_fork: bool = False) -> None:
+    """Writes the reports that every run leaves. No reader ever sees half of one."""
+    # The last takes about as long as the others together.
+    *others, last = _FILES
+    child = _write_in_child(run, folder, last) if may_fork else 0
+    try:
+        for name in others:
+            _write(run, folder, name)
+    finally:
+        written = child and not os.waitpid(child, 0)[1]
+    if not written:
+        _write(run, folder, last)
