@@ -105,7 +105,8 @@ def test_a_node_with_no_profile_gets_every_check_that_needs_no_lever(session):
     outcome = session["two-workers"]
     found = verdicts(outcome, "testcam-video-capture")
     assert found.pop("read.hardware_fault_is_reported.capture") is Status.UNTESTED
-    assert list(found.values()) == [Status.PASS] * 6
+    assert found.pop("streamon.twice_changes_nothing.capture-userptr") is Status.UNTESTED
+    assert list(found.values()) == [Status.PASS] * 5
     assert "hardware-fault" in outcome.output
 
 
