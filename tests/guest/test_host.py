@@ -185,5 +185,5 @@ def test_a_run_on_a_board_outlives_a_panic(tmp_path):
             # The relay removes its folder last.
             until(lambda: board.shell("ls -d /run/tmp/*/run-*").returncode == 2)
 
-            merged = run_examples_as_shards(board, [*target, "-k", harmless])
+            merged = run_examples_as_shards(board, [*target, "-k", first])
             assert merged == {key: found[key] for key in found if key[1].startswith(harmless)}
