@@ -71,7 +71,7 @@ def _noisy(counters: Counters, changes: Mapping[str, float]) -> set[str]:
     return {name for name, kb in changes.items() if abs(kb) >= max(counters.floors[name], NOISE)}
 
 
-def _restless(names: Iterable[str]) -> Untested:
+def _drift_error(names: Iterable[str]) -> Untested:
     return Untested(f"{' and '.join(sorted(names))} changed while the device was idle, too")
 
 
@@ -83,7 +83,7 @@ def expect_level(
     A leak grows in each period of work, in none of the idle ones between, and stays.
     """
     rates: dict[str, list[float]] = {name: [] for name in counters.floors}
-    restless: set[str] = set()
+    drifting: set[str] = set()
     uneven: set[str] = set()
     start = counters.read()
     for period, times in enumerate(PERIODS):
@@ -101,11 +101,11 @@ def expect_level(
             for _ in range(CHANCES_TO_REST):
                 noisy = noisy and noisy & _noisy(counters, _idling(counters, seconds, allow))
             if noisy:
-                raise _restless(noisy)
+                raise _drift_error(noisy)
             return
         if period:
             drift = _idling(counters, seconds, allow)
-            restless |= {name for name in rates if 4 * drift[name] >= found[name] * times}
+            drifting |= {name for name in rates if 4 * drift[name] >= found[name] * times}
 
     _idling(counters, LATE_FREES, allow)
     kept = _change(counters, start)
@@ -113,10 +113,10 @@ def expect_level(
     if leaks.keys() - {"VmallocUsed"} and counters.keeps_freed_slabs():
         leaks = {name: rate for name, rate in leaks.items() if name == "VmallocUsed"}
     for name, rate in leaks.items():
-        if name not in restless | uneven:
+        if name not in drifting | uneven:
             size = f"{rate:.0f} kB" if rate >= 4 else f"{1024 * rate:.0f} bytes"
             raise Failed(f"kernel memory is leaked: {name} grows by {size} for {what}")
-    if leaks.keys() & restless:
-        raise _restless(leaks.keys() & restless)
+    if leaks.keys() & drifting:
+        raise _drift_error(leaks.keys() & drifting)
     if leaks:
         raise Untested(f"{' and '.join(sorted(leaks))} grew with the work, but not in step with it")

@@ -41,7 +41,7 @@ _FRAMES_ALLOWED = 100
 class Bench(Resources):
     """Adds the device's set-up and warm-up, which themselves need handles and queues."""
 
-    heir: Stream | None = None
+    next_use: Stream | None = None
     """The kind of the next check, if that can go on with this one's stream."""
     shared: SharedStream | None = None
 
@@ -81,8 +81,8 @@ class Bench(Resources):
         self._set_up_is_common = not (own or entry.feeder or self.info.takes_parameters)
         self._set_up |= trace.take_names()
         if self._opens_once:
-            self.heir = None
-        if self.heir:
+            self.next_use = None
+        if self.next_use:
             self._outlasting.enter_context(self._opened.pop_all())
 
     def _second_handle(self) -> Node:
@@ -165,7 +165,7 @@ class Bench(Resources):
         self.warm_up()
         if not self.shared:
             own = self._opened
-            self._opened = self._outlasting if self.heir else own
+            self._opened = self._outlasting if self.next_use else own
             try:
                 self.shared = SharedStream(self.prime(self.queue()))
             finally:
@@ -192,7 +192,7 @@ class Bench(Resources):
         shared = self.shared or self.primed()
         if not shared.first:
             started, queue = time.monotonic(), self.running_queue()
-            frames = queue.cycle(RECORDED_FRAMES if self.heir is Stream.OBSERVES else count)
+            frames = queue.cycle(RECORDED_FRAMES if self.next_use is Stream.OBSERVES else count)
             shared.first = FirstFrames(queue, started, frames)
         return shared.first._replace(frames=shared.first.frames[:count])
 

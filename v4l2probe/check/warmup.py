@@ -152,7 +152,7 @@ def _attempt(
     return alone if together.broken or (together.obstacle and device.is_set_up) else together
 
 
-def _hopeless(bench: Resources, buffer_type: BufType) -> FrameTiming | None:
+def _earlier_silence(bench: Resources, buffer_type: BufType) -> FrameTiming | None:
     """If the queue's first memory type has given nothing, the others and read() do not wait too.
 
     Under videobuf2 they all get their frames from the same code of the driver's.
@@ -171,8 +171,8 @@ def warm_up(bench: Resources, buffer_type: BufType, memory: Memory | None) -> Fr
     """With no memory type, of read(). The queue must be free."""
     key = bench.device.name, buffer_type, memory
     if key not in _paces:
-        if hopeless := _hopeless(bench, buffer_type):
-            return hopeless
+        if silence := _earlier_silence(bench, buffer_type):
+            return silence
         for exporter in exporters() if memory is Memory.DMABUF else [Exporter.QUEUE]:
             pace = _paces[key] = _attempt(bench, buffer_type, memory, exporter)
             # Another exporter can help only with a refusal.

@@ -123,15 +123,15 @@ def execute(
 
 def _leaves_stream(outcome: Outcome) -> bool:
     bench, errors = outcome.bench, [error for error in outcome.errors.values() if error]
-    if not (bench.heir and bench.shared):
+    if not (bench.next_use and bench.shared):
         return False
     skipped = bench.shared.running and all(isinstance(e, NotApplicable) for e in errors)
     return skipped or not errors
 
 
 def _run(runner: Runner, case: Case, following: Case | None, bench: Bench) -> Finished:
-    heir = following if sharing.hands_over(case, following) else None
-    bench.heir = heir.check.stream if heir else None
+    next_case = following if sharing.hands_over(case, following) else None
+    bench.next_use = next_case.check.stream if next_case else None
     _earlier_users[:] = bench.shared.users if bench.shared else ()
     outcome, stuck = Outcome(bench), ""
     try:
@@ -141,8 +141,8 @@ def _run(runner: Runner, case: Case, following: Case | None, bench: Bench) -> Fi
         outcome.phase_ended("call", error)
     try:
         same = following is not None and following.device is case.device
-        if heir and _leaves_stream(outcome):
-            _left[heir] = bench
+        if next_case and _leaves_stream(outcome):
+            _left[next_case] = bench
         quiet = not any(outcome.errors.values())
         stuck = bench.close(may_stay_set_up=same and quiet, leave_stream=bool(_left))
         if stuck:
