@@ -104,8 +104,9 @@ def test_an_unrelated_warning_that_comes_again_fails_its_check(survivable):
     assert "Comm: foreign" in result.kernel_log
 
 
-def test_the_run_says_that_warn_once_may_be_spent(survivable):
-    (notice,) = (notice for notice in survivable.run.notices if "WARN_ONCE" in notice)
+@pytest.mark.parametrize("cause", ["WARN_ONCE", "oopsed"])
+def test_the_run_says_why_a_bug_may_have_gone_unreported(survivable, cause):
+    (notice,) = (notice for notice in survivable.run.notices if cause in notice)
     assert notice.startswith("During this run")
 
 

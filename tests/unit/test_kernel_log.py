@@ -116,6 +116,7 @@ TAINT, DMA_API = "proc/sys/kernel/tainted", "sys/kernel/debug/dma-api"
     [
         ("DMA-API: debugging enabled by kernel config", {TAINT: 4096}, ""),
         ("", {TAINT: 512}, "WARN_ONCE"),
+        ("", {TAINT: 128}, "oopsed"),
         ("", {"proc/lockdep_stats": " debug_locks:      0"}, "lockdep"),
         ("", {"proc/lockdep_stats": " debug_locks:      1"}, ""),
         ("turning off the locking correctness validator.", {}, "lockdep"),

@@ -1,4 +1,4 @@
-"""Which of the kernel's bug detectors have stopped reporting, so that silence proves less."""
+"""What has happened to the kernel, or to its bug detectors, so that silence proves less."""
 
 from __future__ import annotations
 
@@ -6,6 +6,10 @@ import re
 from pathlib import Path
 
 _WARN = "a warning was logged, and each WARN_ONCE fires only once in a boot"
+_OOPS = (
+    "the kernel oopsed. The call that it ended keeps its file open and its locks held until the "
+    "next boot, which can change that device's later results, skips included"
+)
 _LOCKDEP = "lockdep turned itself off, so it finds no more locking bugs"
 _KASAN = "KASAN made its one report (boot with kasan_multi_shot for more)"
 _UBSAN = "UBSAN made a report, and it reports each line of source only once in a boot"
@@ -23,7 +27,7 @@ _IN_LOG = {
     "dma-debug disabled": _DMA_OFF,
     "Kernel memory leak detector disabled": _KMEMLEAK,
 }
-_TAINT_BAD_PAGE, _TAINT_WARN = 1 << 5, 1 << 9
+_TAINT_BAD_PAGE, _TAINT_DIE, _TAINT_WARN = 1 << 5, 1 << 7, 1 << 9
 
 
 def mentioned(log: str) -> bool:
@@ -41,8 +45,7 @@ def spent(log: str, root: Path = Path("/")) -> list[str]:
 
     found = [phrase for text, phrase in _IN_LOG.items() if text in log]
     taint = int(read("proc/sys/kernel/tainted") or 0)
-    if taint & _TAINT_WARN:
-        found.append(_WARN)
+    found += [phrase for bit, phrase in ((_TAINT_DIE, _OOPS), (_TAINT_WARN, _WARN)) if taint & bit]
     # The report may have left the log. KASAN's taint remains.
     if taint & _TAINT_BAD_PAGE and " kasan_report\n" in read("proc/kallsyms"):
         found.append(_KASAN)
