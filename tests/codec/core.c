@@ -161,12 +161,17 @@ static int __init testcodec_init(void)
 	unsigned int i;
 	int err;
 
+	err = v4l2_device_register(NULL, &v4l2_dev);
+	if (err)
+		return err;
 	m2m_dev = v4l2_m2m_init(&m2m_ops);
-	if (IS_ERR(m2m_dev))
+	if (IS_ERR(m2m_dev)) {
+		v4l2_device_unregister(&v4l2_dev);
 		return PTR_ERR(m2m_dev);
+	}
 	size = kernel_read_file_from_path(pictures, 0, &table, INT_MAX, &table_size,
 					  READING_FIRMWARE);
-	err = size < 0 ? size : v4l2_device_register(NULL, &v4l2_dev);
+	err = size < 0 ? size : 0;
 	for (i = 0; !err && i < ARRAY_SIZE(codecs); i++)
 		err = add_node(&codecs[i], &personalities[i]);
 	if (err)
