@@ -1,5 +1,6 @@
 """The debug kernel's configuration, its coverage, and what the checks read from it."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -60,6 +61,38 @@ def test_progress_rises_and_never_claims_the_end():
     run(sys.executable, "-c", script, each_line=counter, failure="", remedy="")
 
     assert [line.split()[-1] for line in shown] == [f"{n}%" for n in range(5, 100, 5)]
+
+
+MAKE = """\
+#!/bin/sh
+seq 2500 | xargs touch
+seq 100 | sed 's/^/  CC /'
+read -r never < "$(dirname "$0")/fifo"
+"""
+
+
+@pytest.mark.parametrize("again", [False, True])
+def test_ctrl_c_stops_make_and_says_what_is_being_removed(tmp_path, monkeypatch, again):
+    (tmp_path / "make").write_text(MAKE)
+    (tmp_path / "make").chmod(0o755)
+    os.mkfifo(tmp_path / "fifo")
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    for step in ("_require_tools", "_unpack", "_adjust", "_configure"):
+        monkeypatch.setattr(debug_kernel, step, lambda *_: None)
+    monkeypatch.setattr(Cache, "require_plain_path", lambda _: None)
+    shown = []
+
+    def progress(text):
+        shown.append(text)
+        if text.endswith("5%") or (again and text.startswith("Removing")):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        debug_kernel.tree(architectures.AMD64, Cache(tmp_path / "cache", progress))
+
+    assert shown[-1].startswith(f"Removing the unfinished build in {tmp_path}/cache/work/debug-")
+    assert bool(list(tmp_path.rglob("2500"))) == again
+    assert not list(tmp_path.glob("cache/debug-*"))
 
 
 def test_coverage_needs_the_debug_kernel(tmp_path):

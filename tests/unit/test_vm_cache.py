@@ -45,6 +45,18 @@ def test_a_killed_run_leaves_neither_lock_nor_litter(tmp_path):
     assert not list(tmp_path.rglob("half"))
 
 
+@pytest.mark.parametrize(("files", "messages"), [(10, 0), (2500, 1)])
+def test_only_a_large_unfinished_build_is_mentioned_as_it_is_removed(tmp_path, files, messages):
+    left, shown = tmp_path / "work/one/1", []
+    left.mkdir(parents=True)
+    for number in range(files):
+        (left / str(number)).touch()
+
+    Cache(tmp_path, shown.append).entry("one", fill_with("whole"))
+
+    assert (len(shown), left.exists()) == (messages, False)
+
+
 def test_a_second_run_waits_and_uses_the_work_of_the_first(tmp_path):
     waiting = threading.Event()
     second = threading.Thread(

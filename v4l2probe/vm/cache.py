@@ -8,11 +8,13 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from v4l2probe.errors import SetupError
 
 Progress = Callable[[str], None]
+_MANY_FILES = 2000
 
 
 def cache_root() -> Path:
@@ -66,17 +68,27 @@ class Cache:
                 fcntl.flock(lock, fcntl.LOCK_EX)
             yield
 
+    def _discard(self, attempts: Path) -> None:
+        """A kernel's source tree can take minutes to remove, which would look like a hang."""
+        files = (name for _, _, names in os.walk(attempts) for name in names)
+        if any(islice(files, _MANY_FILES, None)):
+            self.progress(
+                f"Removing the unfinished build in {attempts}. "
+                "Ctrl-C leaves the rest of it to the next build"
+            )
+        shutil.rmtree(attempts, ignore_errors=True)
+
     def _make(self, entry: Path, fill: Callable[[Path], None]) -> None:
         with self.lock(entry.name):
             if entry.is_dir():
                 return
             # A killed run's compiler may still be writing, so its folder is never used again.
             attempts = self.root / "work" / entry.name
-            shutil.rmtree(attempts, ignore_errors=True)
+            self._discard(attempts)
             draft = attempts / str(os.getpid())
             draft.mkdir(parents=True)
             try:
                 fill(draft)
                 draft.rename(entry)
             finally:
-                shutil.rmtree(attempts, ignore_errors=True)
+                self._discard(attempts)

@@ -61,6 +61,7 @@ def tree(architecture: Architecture, cache: Cache) -> Path:
         _adjust(source)
         _configure(source)
         _compile(source, cache.progress)
+        cache.progress("Removing the source that is no longer needed")
         _keep(source, entry)
 
     recipe = digest(_options(CONFIG.read_text()), _ADDITIONS, _SHADOW)
