@@ -98,3 +98,31 @@ def test_a_repetition_that_is_left_to_thorough_is_not_lost():
     comparison = compare(old, replace(old, results=(old.results[0], left)))
 
     assert (len(comparison.other), comparison.exit_code) == (1, 0)
+
+
+@pytest.mark.parametrize(("quick", "remedy"), [(True, "had --quick"), (False, "same devices")])
+def test_failures_that_the_old_run_left_out_count_but_are_told_apart(quick, remedy):
+    new = runs.run_of(Status.PASS, Status.FAIL, Status.FAIL)
+    left = replace(new.results[1], status=Status.UNTESTED, message=REPETITION)
+
+    comparison = compare(Run(results=(new.results[0], left), quick=quick), new)
+
+    text = render_comparison(comparison)
+    assert comparison.exit_code == 1
+    assert "not checked in the old run (2)" in text
+    assert "New failures" not in text
+    assert remedy in text
+    assert text.endswith(
+        "May have regressed: 0 new failures, 0 checks lost, 2 failures not checked before.\n"
+    )
+
+
+def test_a_regression_stands_out_from_what_a_quick_baseline_left_out():
+    new = runs.run_of(Status.FAIL, Status.FAIL)
+    report = Result("kernel.unattributed.1", "kernel", Status.FAIL)
+    new = replace(new, results=(*new.results, report))
+
+    text = render_comparison(compare(runs.run_of(Status.PASS, quick=True), new))
+
+    assert "New failures (2)\n  c0 on cam: pass -> fail\n  kernel.unattributed.1" in text
+    assert "\nRegressed: 2 new failures, 0 checks lost, 1 failure not checked before." in text

@@ -28,13 +28,20 @@ class Change:
     old: Result | None
     new: Result | None
 
+    @property
+    def is_first_run(self) -> bool:
+        """Whether the old run left the check out. Every run looks for kernel reports."""
+        if self.old is None:
+            return not (self.new and is_unattributed(self.new))
+        return self.old.message == REPETITION
+
 
 @dataclass(frozen=True)
 class Comparison:
     old: Run
     new: Run
     failures: tuple[Change, ...] = ()
-    """They fail now, and did not before."""
+    """They fail now, and did not before, if only because they were not run."""
     lost: tuple[Change, ...] = ()
     """They passed, and are now missing or have no verdict."""
     unsettled: tuple[Change, ...] = ()
