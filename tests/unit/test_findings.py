@@ -117,6 +117,23 @@ def test_the_same_evidence_is_one_finding(first, second):
     assert same(first, second)
 
 
+@pytest.mark.parametrize(
+    ("message", "finding"),
+    [
+        ("G_FMT(output): fmt.pix.field is 0; expected at least 1", "G_FMT gives field ANY"),
+        ("G_FMT(output): fmt.pix.colorspace is 7; expected 8", "G_FMT gives colorspace JPEG"),
+        ("G_FMT(output): field is 255; expected at most 9", "G_FMT gives field 255"),
+        ("G_FMT(output): priv is 4294967295; expected 0", "G_FMT gives priv 0xffffffff"),
+        (
+            "G_PARM(output): parm.output.capability & 0x1000 is 0x0; expected 0x1000",
+            "G_PARM does not set TIMEPERFRAME",
+        ),
+    ],
+)
+def test_a_finding_has_names_for_numbers(message, finding):
+    assert assessed(failure(message), {}).finding == finding
+
+
 LONG = "a word " * 40
 
 
@@ -251,6 +268,19 @@ def test_only_skips_about_the_kind_of_node_are_hidden_and_only_from_people():
         p.read_text() for d in ("suites", "v4l2probe/check") for p in ROOT.glob(f"{d}/**/*.py")
     )
     assert [text for text in verdict._OTHER_KINDS if f'"{text}' not in sources] == []
+
+
+def test_a_media_node_shows_only_the_skips_of_checks_for_media_nodes():
+    skips = [
+        Result(name, device, Status.SKIP, message="it lacks that")
+        for name in ("control.a", "media.a", "request.a")
+        for device in ("cam", "graph")
+    ]
+    run = Run(results=tuple(skips), devices=(DeviceRecord("graph", role="media"),))
+
+    assert [r.key for r in skips if r not in verdict.for_people(run).results] == [
+        ("graph", "control.a")
+    ]
 
 
 SLIGHT, GRAVE = failure(ENOTTY), failure(OVERFLOW)

@@ -23,9 +23,11 @@ _OTHER_KINDS = (
     "a sub-device or media node", "not a node of the role ", "no queue", "no video queue",
     "no capture queue", "no output queue", "a memory-to-memory node",
     "not a memory-to-memory node", "not a camera sensor", "not fed by one camera sensor",
-    "a codec, whose", "no pads",
+    "a codec, whose", "no pads", "carries no pictures", "no raw VBI", "no sliced VBI", "no SDR",
+    "no metadata",
 )  # fmt: skip
 """How the skips begin that say only what kind of node this is not."""
+_FOR_MEDIA_NODES = ("media.", "request.")
 
 
 def for_people(run: Run) -> Run:
@@ -33,10 +35,13 @@ def for_people(run: Run) -> Run:
 
     Formats for programs keep them.
     """
-    skip = Status.SKIP
-    kept = (
-        r for r in run.results if r.status is not skip or not r.message.startswith(_OTHER_KINDS)
-    )
+    media = {device.name for device in run.devices if device.role == "media"}
+
+    def is_for_others(result: Result) -> bool:
+        misplaced = result.device in media and not result.id.startswith(_FOR_MEDIA_NODES)
+        return misplaced or result.message.startswith(_OTHER_KINDS)
+
+    kept = (r for r in run.results if r.status is not Status.SKIP or not is_for_others(r))
     return replace(run, results=tuple(r for r in kept if r.message != REPETITION))
 
 

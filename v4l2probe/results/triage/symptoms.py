@@ -6,6 +6,7 @@ import re
 import select
 import zlib
 from collections.abc import Sequence
+from enum import IntEnum, IntFlag
 from typing import NamedTuple
 
 from v4l2probe.results.model import (
@@ -21,16 +22,27 @@ from v4l2probe.results.model import (
 )
 from v4l2probe.results.triage import sites
 from v4l2probe.uapi import describe
-from v4l2probe.uapi.constants import BufFlag
+from v4l2probe.uapi.colorimetry import Colorspace, Quantization, XferFunc, YcbcrEnc
+from v4l2probe.uapi.constants import BufFlag, Field, ParmCap
 
 _LONGEST = 150
 _READ = 1000
 """Characters of one offender's text that are looked at."""
 _WAITS = ("poll", "select", "epoll")
 _SIZES = ("sizeimage", "bytesperline", "buffersize", "io_size", "length")
-_DESCRIPTIVE = re.compile(r"reserved.*|field|priv|colorspace|xfer_func|ycbcr_enc|quantization")
+_ENUMS: dict[str, type[IntEnum]] = {
+    "field": Field,
+    "colorspace": Colorspace,
+    "xfer_func": XferFunc,
+    "ycbcr_enc": YcbcrEnc,
+    "quantization": Quantization,
+}
+_DESCRIPTIVE = re.compile("|".join(("reserved.*", "priv", *_ENUMS)))
 _RELATIONS = {"anything but ": "!=", "at most ": "<=", "at least ": ">=", "": "=="}
-_BUFFER_CALLS = ("QBUF", "DQBUF", "QUERYBUF", "PREPARE_BUF")
+_FLAGS: dict[tuple[str, str], type[IntFlag]] = {
+    **{(call, "flags"): BufFlag for call in ("QBUF", "DQBUF", "QUERYBUF", "PREPARE_BUF")},
+    **{(call, "capability"): ParmCap for call in ("G_PARM", "S_PARM")},
+}
 
 _CALL = r"(?P<call>\b\w+\([^()]*\))"
 # These are the sentences of `expect_errno` and `expect_member`.
@@ -80,9 +92,14 @@ def _of_errno(call: str, errno: str, wanted: Sequence[str]) -> Symptom:
 
 
 def _bits(call: str, member: str, bits: int) -> str:
-    if member != "flags" or call.partition("(")[0] not in _BUFFER_CALLS:
-        return f"{bits:#x} in {member}"
-    return "|".join(str(flag.name) for flag in BufFlag if flag and flag & bits == flag) or hex(bits)
+    flags = _FLAGS.get((call.partition("(")[0], member), ())
+    names = "|".join(str(flag.name) for flag in flags if flag and flag & bits == flag)
+    return names or f"{bits:#x} in {member}"
+
+
+def _value(member: str, number: int) -> str:
+    names = (each.name for each in _ENUMS.get(member, ()) if each == number)
+    return next(names, hex(number) if number > 0xFFFF else str(number))
 
 
 def _of_member(call: str, found: int, wanted: Wanted) -> Symptom:
@@ -93,7 +110,7 @@ def _of_member(call: str, found: int, wanted: Wanted) -> Symptom:
         wrong = (("wrongly sets", found & wanted.mask & ~due), ("does not set", due & ~found))
         what = " and ".join(f"{verb} {_bits(call, member, bits)}" for verb, bits in wrong if bits)
     elif _DESCRIPTIVE.fullmatch(member):
-        what, severity = f"gives {member} {found}", Severity.MINOR
+        what, severity = f"gives {member} {_value(member, found)}", Severity.MINOR
     elif relation == "!=" and wanted.mask == -1 and not found and member != "index":
         what = f"gives {member} {found}"
     else:
