@@ -47,7 +47,7 @@ def test_it_has_the_clause_the_calls_and_the_program_that_repro_writes(command):
     program = text.partition(">8 --\n")[2]
     assert "VIDIOC_STREAMON" in program
     assert program == command("repro", "2")[1] == command("repro", "stream.empty")[1]
-    assert text == command("bug", "stream.empty")[1]
+    assert text == command("bug", "stream.empty")[1] == command("bug", "stream.needs")[1]
 
 
 def test_it_names_the_other_results_of_the_finding(command):
@@ -59,6 +59,7 @@ def test_it_names_the_other_results_of_the_finding(command):
     [
         (["4"], "from 1 to 3"),
         (["0"], "from 1 to 3"),
+        (["a.b"], "Name one of f.a, f.b."),
         (["p.p"], "did not fail"),
         (["1", "--device", "x"], "no device x"),
         (["1", "-o", "/nowhere/bug.txt"], "Cannot write"),

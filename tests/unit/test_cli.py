@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -29,6 +30,10 @@ def test_list_gives_each_clause_with_its_checks(capsys):
     [
         ("read.zero-count", "videobuf2 starts capturing"),
         ("streamon.twice_changes_nothing.capture-mmap", "def test_twice_changes_nothing"),
+        ("kernel.unattributed.2", "kernel.quiet"),
+        ("run.complete", "nothing passed"),
+        ("explore.search.capture", "kernel.returns"),
+        ("explore.dequeues_only_queued_buffers.capture", "dqbuf.only-queued"),
     ],
 )
 def test_explain_takes_a_clause_or_a_result(capsys, name, shown):
@@ -95,3 +100,13 @@ def test_a_run_starts_without_the_libraries_for_profiles_and_reports():
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
 
     assert {"pytest", "yaml", "voluptuous", "jinja2"}.intersection(loaded) == {"pytest"}
+
+
+@pytest.mark.parametrize("other", [{}, {"driver": "other"}, {"profile": "other"}])
+def test_merging_two_devices_of_one_name_is_pointed_out(tmp_path, capsys, other):
+    run = runs.ordinary()
+    second = replace(run, devices=(replace(run.devices[0], path="/dev/video9", **other),))
+    folders = [runs.record(run, tmp_path / "a"), runs.record(second, tmp_path / "b")]
+
+    assert cli.main(["report", *map(str, folders)]) == 0
+    assert ("profile for cam" in capsys.readouterr().err) == bool(other)

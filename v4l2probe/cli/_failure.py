@@ -30,6 +30,8 @@ def _on_device(run: Run, device: str) -> list[Result]:
 def _by_id(results: list[Result], check: str) -> list[Result]:
     named = [result for result in results if result.id == check]
     named = named or [result for result in results if result.id.startswith(f"{check}.")]
+    # A report shows the clause's id beside the check's, and they look alike.
+    named = named or [result for result in results if check in result.clauses]
     failed = [result for result in named if result.status in BROKEN]
     if not failed:
         others = list(dict.fromkeys(result.id for result in results if result.status in BROKEN))
@@ -37,7 +39,8 @@ def _by_id(results: list[Result], check: str) -> list[Result]:
         remedy = f"These failed: {some(others, _MOST_NAMED)}." if others else "Nothing failed."
         raise SetupError(f"{check} {cause}. {remedy}")
     if len(failed) > 1:
-        choices = [f"{result.id} --device {result.device}" for result in failed]
+        several = len({result.device for result in failed}) > 1
+        choices = [result.id + f" --device {result.device}" * several for result in failed]
         raise SetupError(
             f"{check} failed more than once. Name one of {some(choices, _MOST_NAMED)}."
         )

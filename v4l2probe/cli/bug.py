@@ -12,7 +12,7 @@ from v4l2probe.results import store
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("folder", type=Path, metavar="DIR", help="a run's folder")
+    add("folder", type=Path, metavar="DIR", help="a run's folder, journal or results.json")
     add(
         "finding",
         nargs="?",

@@ -10,8 +10,25 @@ import textwrap
 from v4l2probe import spec
 from v4l2probe.check.index import bundled_checks, checks_of
 from v4l2probe.errors import SetupError
-from v4l2probe.results.model import Clause, Severity
+from v4l2probe.explore import rules
+from v4l2probe.results.model import QUIET, Clause, Severity
+from v4l2probe.results.run_state import UNATTRIBUTED
 from v4l2probe.results.triage.severity import by_name
+
+_SEARCH = "`v4l2probe explore` makes random calls, and fails this if"
+_WITHOUT_SOURCE: dict[str, tuple[tuple[str, ...], str]] = {
+    UNATTRIBUTED.rstrip("."): (
+        (QUIET,),
+        "The kernel logged a report during the run, and no single check accounts for it.",
+    ),
+    "run.complete": (
+        (),
+        "The formats for CI add this error if the run had a problem, or if nothing passed.",
+    ),
+    "explore.search": (spec.SUPERVISED, f"{_SEARCH} one hangs, or the kernel logs a report."),
+    **{r.id: ((r.clause,), f"{_SEARCH} an answer breaks the clause.") for r in rules.ALL},
+}
+"""The clauses and the meaning of results that come from no function in the suites."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,6 +72,12 @@ def execute(args: argparse.Namespace) -> int:
         for name in check.clauses:
             _print_clause(clauses[name])
         print(f"\n{inspect.getsourcefile(body)}\n\n{inspect.getsource(body)}", end="")
+    elif check_id in _WITHOUT_SOURCE:
+        cited, meaning = _WITHOUT_SOURCE[check_id]
+        for name in cited:
+            _print_clause(clauses[name])
+        print(check_id)
+        _row("result", meaning)
     else:
         near = difflib.get_close_matches(args.name[:200], [*clauses, *checks], n=3)
         remedy = f"Did you mean {' or '.join(near)}?" if near else "`v4l2probe list` shows them."

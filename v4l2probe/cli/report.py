@@ -5,12 +5,15 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+from collections import Counter
 from pathlib import Path
 
 from v4l2probe import report
 from v4l2probe.cli import _fail_on
 from v4l2probe.errors import SetupError
+from v4l2probe.report.evidence import some
 from v4l2probe.results import store
+from v4l2probe.results.model import Run
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +38,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     kcidb.add_argument("--build-id", default="", metavar="ID", help="the kernel build's id")
 
 
+def _warn_of_clashes(shards: list[Run]) -> None:
+    """Merging goes by the names of devices, and the profiles of all sensors use the same ones."""
+    kinds = {(d.name, d.driver, d.profile) for shard in shards for d in shard.devices}
+    clashes = [name for name, times in Counter(k[0] for k in sorted(kinds)).items() if times > 1]
+    if clashes:
+        print(
+            f"v4l2probe: These runs have another driver or profile for {some(clashes, 3)}. They "
+            "are merged as shards of one run, so only the worse verdict of each check is shown.",
+            file=sys.stderr,
+        )
+
+
 def execute(args: argparse.Namespace) -> int:
     options: dict[str, object] = {}
     if args.format == "kcidb":
@@ -44,7 +59,9 @@ def execute(args: argparse.Namespace) -> int:
     elif args.format == "text":
         plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
         options = {"colour": sys.stdout.isatty() and not plain}
-    run = store.merge([store.load(folder) for folder in args.folders])
+    shards = [store.load(folder) for folder in args.folders]
+    _warn_of_clashes(shards)
+    run = store.merge(shards)
     # The formats declare UTF-8, whatever the locale is.
     sys.stdout.buffer.write(report.render(run, args.format, **options).encode())
     sys.stdout.buffer.flush()
