@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from errno import EBUSY, EINVAL, ENOSPC
 from functools import partial
+from itertools import permutations
 from typing import Any, NamedTuple
 
 from v4l2probe import (
@@ -11,20 +12,24 @@ from v4l2probe import (
     syscalls,
 )  # fmt: skip
 from v4l2probe.constants import CtrlFlag, Field, SelTarget
-from v4l2probe.raw import is_video, size_of
+from v4l2probe.raw import is_video, member_name, size_of
 
 from ..controls.choice import is_harmless, is_number
 from ..controls.values import extremes
-from ..formats.configurations import connectors, queue_of
+from ..formats.configurations import connectors, listed_formats, present_format, queue_of, sample
 from ..formats.history import BufferLayout, present_layout, remember_geometry
 from ..formats.rectangles import Rect, default_of, present_rectangles, query, select
-from ..formats.requests import changed, planes, reshaped
+from ..formats.requests import changed, in_code, planes, reshaped
 from ..handles.sharing import PLAIN
 from .calls import enqueue
 
 Call = Callable[[], Answer]
 NTSC_M, PAL_B = 0x1000, 0x1
 TIMINGS_SAMPLED = (0, 4, 16)
+FORMATS_SAMPLED = 3
+DATA = PLAIN.where(
+    lambda _, v: v.queue and not is_video(v.queue.type), "no queue of VBI, SDR or metadata"
+)
 
 
 class Change(NamedTuple):
@@ -78,6 +83,19 @@ def format_changes(bench: Bench) -> Iterator[Change]:
             width, height = size_of(theirs)
             larger = reshaped(theirs, width=2 * width, height=2 * height)
             yield Change("S_FMT on the other queue", formats(theirs), formats(larger))
+
+
+def data_changes(bench: Bench, now: Any) -> Iterator[Change]:
+    """Of a format that is no picture."""
+    formats, member = partial(setting, bench, ioctls.S_FMT), member_name(now.type)
+    if member in ("sdr", "meta"):
+        for codes in permutations(sample(list(listed_formats(bench)), FORMATS_SAMPLED), 2):
+            less, more = (formats(in_code(now, code)) for code in codes)
+            yield Change("S_FMT of another format", less, more, keeps_size=True)
+    if member == "meta":
+        meta = now.fmt.meta
+        larger = changed(now, buffersize=2 * meta.buffersize, height=2 * meta.height)
+        yield Change("S_FMT of a size", formats(now), formats(larger), keeps_size=True)
 
 
 def control_changes(bench: Bench) -> Iterator[Change]:
@@ -134,10 +152,12 @@ def expect_buffers_stay_large_enough(bench: Bench, queue: Queue, change: Change)
     for buffer in queue.buffers[:1]:
         room, before = tuple(plane.length for plane in buffer.planes), present_layout(bench)
         for queued in (True, False):
-            if queued:
-                queue.enqueue(buffer)
-            else:
+            if not queued:
                 queue.stream_off()
+            elif is_video(queue.type) or not queue.is_output:
+                queue.enqueue(buffer)
+            elif not enqueue(queue, buffer).ok:
+                continue  # An ISP may refuse parameters that were not made for this format.
 
             answer = change.more()
 
@@ -174,6 +194,23 @@ def test_no_call_outgrows_the_buffers(bench: Bench, bare_queue: Queue) -> None:
             change.less()
             put_back()
     skip_unless(tried, "no other call makes the format larger")
+
+
+@checks("buffer.format-allocated", each=DATA)
+def test_no_call_outgrows_data_buffers(bench: Bench, bare_queue: Queue) -> None:
+    """Catches a standard with more VBI lines, or larger metadata, that is taken beside buffers."""
+    found, tried = present_format(bench), False
+    changes = list(data_changes(bench, found))
+    if member_name(found.type) in ("vbi", "sliced"):
+        changes += signal_changes(bench)
+
+    for change in changes:
+        bench.allow(2 * bench.slowness)
+        with separately(change.name), bare_queue:
+            if can_grow(bench, change):
+                tried = True
+                expect_buffers_stay_large_enough(bench, bare_queue, change)
+    skip_unless(tried, "no call makes the format larger")
 
 
 @checks("buffer.format-streaming", each=PLAIN.video.not_m2m)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from v4l2probe import Answer, Bench, Failed, expect_errno, fourcc, ioctls, structs, syscalls, under
 from v4l2probe.constants import FmtFlag, SelTarget
-from v4l2probe.raw import is_video, picture, plane_sizes, size_of
+from v4l2probe.raw import is_video, member_name, picture, plane_sizes, size_of
 
 from .configurations import queue_of
 from .rectangles import present_rectangles, select
@@ -23,7 +23,8 @@ class BufferLayout(NamedTuple):
 
     @classmethod
     def of(cls, data_format: Any) -> BufferLayout:
-        code, lengths = code_of(data_format), plane_sizes(data_format)
+        is_vbi = member_name(data_format.type) in ("vbi", "sliced")
+        code, lengths = 0 if is_vbi else code_of(data_format), plane_sizes(data_format)
         if not is_video(data_format.type):
             return cls(code, (0, 0), 0, (), lengths)
         strides = tuple(plane.bytesperline for plane in planes(data_format))
@@ -32,7 +33,7 @@ class BufferLayout(NamedTuple):
     def __str__(self) -> str:
         lengths = "+".join(map(str, self.lengths))
         if not self.strides:
-            return f"{fourcc.decode(self.code)} in {lengths} bytes"
+            return f"{fourcc.decode(self.code) if self.code else 'lines'} in {lengths} bytes"
         return (
             f"{self.size[0]}x{self.size[1]} {fourcc.decode(self.code)} (field {self.field}, "
             f"stride {'+'.join(map(str, self.strides))}, {lengths} bytes)"

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from v4l2probe import Answer, Bench, expect, expect_errno, ioctls, skip_unless, structs
 from v4l2probe.constants import SelTarget
+from v4l2probe.raw import size_of
 
-from .configurations import find_connector, queue_of
+from .configurations import find_connector, present_format, queue_of
 
 UNSUPPORTED = (EINVAL, ENODATA, ENOTTY)
 
@@ -39,6 +40,12 @@ class Rect(NamedTuple):
 
     def halved(self) -> Rect:
         return self.sized(self.width // 2, self.height // 2)
+
+
+def corner(whole: Rect) -> Rect:
+    """The lower right quarter, which a smaller picture has no room for."""
+    half = whole.halved()
+    return half._replace(left=whole.left + half.width, top=whole.top + half.height)
 
 
 def default_of(target: SelTarget) -> SelTarget:
@@ -104,3 +111,12 @@ def expect_inside(name: str, rect: Rect, outer_name: str, outer: Rect) -> None:
 def expect_within_bounds(bench: Bench, target: SelTarget) -> None:
     bounds = bounds_of(target)
     expect_inside(target.name, get(bench, target), bounds.name, get(bench, bounds))
+
+
+def expect_placed(bench: Bench, targets: list[SelTarget]) -> None:
+    """Each lies inside its bounds, and the one in the buffer inside the image too."""
+    for target in targets:
+        expect_within_bounds(bench, target)
+    if (target := buffer_side(bench)) in targets:
+        image = Rect(0, 0, *size_of(present_format(bench)))
+        expect_inside(target.name, get(bench, target), "the image", image)

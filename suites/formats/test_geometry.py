@@ -14,8 +14,8 @@ from v4l2probe.raw import is_multiplanar, size_of
 from .configurations import VIDEO, present_format, queue_of
 from .history import present_layout
 from .rectangles import (
-    Rect, bounds_of, buffer_side, default_of, expect_inside, expect_within_bounds, get,
-    present_rectangles, query, readable_targets, select,
+    Rect, bounds_of, corner, default_of, expect_placed, get, present_rectangles, query,
+    readable_targets, select,
 )  # fmt: skip
 from .requests import changed, reshaped
 
@@ -23,19 +23,9 @@ from .requests import changed, reshaped
 UNCODED = VIDEO.where(lambda device, _: "coder" not in device.info.role, "a codec")
 
 
-def corner(whole: Rect) -> Rect:
-    """The lower right quarter, which a smaller picture has no room for."""
-    half = whole.halved()
-    return half._replace(left=whole.left + half.width, top=whole.top + half.height)
-
-
 def expect_all_inside(bench: Bench, targets: list[SelTarget], since: str) -> None:
     with separately(f"after {since}"), under("selection.within-bounds"):
-        for target in targets:
-            expect_within_bounds(bench, target)
-        if (target := buffer_side(bench)) in targets:
-            image = Rect(0, 0, *size_of(present_format(bench)))
-            expect_inside(target.name, get(bench, target), "the image", image)
+        expect_placed(bench, targets)
 
 
 def selections(bench: Bench, target: SelTarget) -> Iterator[Rect]:

@@ -25,6 +25,9 @@ TOLERANCE = 1e-3
 FIRST_FRAMES, TIMED_FRAMES, WAITING_FRAMES = 4, 80, 8
 MARGIN = 1.5
 """Half-way to twice the rate."""
+SELF_TIMED = VIDEO.where(
+    lambda device, _: len(device.info.queues) == 1, "a list of intervals may be the other queue's"
+).where(lambda device, _: not device.info.can(Cap.IO_MC), "its pipeline decides the interval")
 CLOCKED = QUEUES.capture.video.not_m2m.where(
     lambda device, _: device.info.role == "video-capture" and not device.entry.feeder,
     "its frames come as something else supplies them",
@@ -69,10 +72,15 @@ def follows_requests(bench: Bench) -> bool:
     return isclose(interval(get_parameters(bench)), interval(fast), rel_tol=TOLERANCE)
 
 
-def discrete_intervals(bench: Bench) -> list[Any]:
+def listed_intervals(bench: Bench) -> list[Any]:
+    """The entries for the present format and size."""
     pix = picture(present_format(bench))
     where = {"pixel_format": pix.pixelformat, "width": pix.width, "height": pix.height}
-    entries = bench.node.enumerate(ioctls.ENUM_FRAMEINTERVALS, **where)
+    return bench.node.enumerate(ioctls.ENUM_FRAMEINTERVALS, **where)
+
+
+def discrete_intervals(bench: Bench) -> list[Any]:
+    entries = listed_intervals(bench)
     return [entry.discrete for entry in entries if entry.type == FrmivalType.DISCRETE]
 
 
@@ -138,6 +146,27 @@ def test_claims_agree(bench: Bench, node: Node) -> None:
 
     with separately("TIMEPERFRAME is claimed"):
         expect_errno(answer, 0)
+
+
+def offers_a_choice(entries: list[Any]) -> bool:
+    ends = (
+        [e.discrete] if e.type == FrmivalType.DISCRETE else [e.stepwise.min, e.stepwise.max]
+        for e in entries
+    )
+    return len({seconds(period) for periods in ends for period in periods}) > 1
+
+
+@checks("parm.offered", each=SELF_TIMED)
+def test_listed_choice_can_be_made(bench: Bench, node: Node) -> None:
+    """Catches a list of intervals with no G_PARM behind it, so that their checks are skipped."""
+    skip_unless(node.has(ioctls.ENUM_FRAMEINTERVALS), "no ENUM_FRAMEINTERVALS")
+    skip_unless(offers_a_choice(listed_intervals(bench)), "no choice of intervals is listed")
+
+    answer = node.attempt(ioctls.G_PARM, type=queue_of(bench).type)
+
+    side = "output" if queue_of(bench).is_output else "capture"
+    with separately("several intervals are listed"):
+        expect_member(answer, f"parm.{side}.capability", "!=", 0, mask=ParmCap.TIMEPERFRAME)
 
 
 @checks("parm.grants-listed", each=VIDEO.not_m2m)

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from copy import copy
-from errno import EBUSY, ENOTTY, errorcode
+from errno import EAGAIN, EBUSY, ENOTTY, errorcode
 
 from v4l2probe import (
-    Answer, Bench, Cap, Demand, Failed, Node, Queue, Refused, Stalled, Stream, checks, expect,
-    expect_errno, ioctls, refused, skip_unless, syscalls,
+    Answer, Bench, Cap, Demand, Divergent, Failed, Node, Queue, Refused, Stalled, Stream, checks,
+    expect, expect_errno, ioctls, refused, skip_unless, syscalls, untested_unless,
 )  # fmt: skip
 from v4l2probe.constants import Cid
-from v4l2probe.raw import picture, plane_sizes
+from v4l2probe.raw import Region, picture, plane_sizes
 
 from ..controls.choice import adjustable_user_controls
 from .children import Child
@@ -83,6 +83,25 @@ def test_reading_or_writing_makes_an_owner(bench: Bench, bare_queue: Queue) -> N
     expect_errno(other.attempt(ioctls.STREAMOFF, value=bare_queue.type), EBUSY)
 
     transfer().required()
+
+
+@checks("open.owner-after-refusal", each=TWO_METHODS)
+def test_refused_transfer_keeps_the_owner(bench: Bench, bare_queue: Queue) -> None:
+    """Catches an error path of read() or write() that gives up a queue which it had not taken."""
+    other, queue = another_handle(bench), bare_queue
+    queue.allocate(2)
+    guarded = other.attempt(ioctls.STREAMOFF, value=queue.type).errno == EBUSY
+    untested_unless(guarded, "another handle is not kept out even before the call")
+    memory, transfer = Region(queue.sizes[0]), syscalls.write if queue.is_output else syscalls.read
+    refusal = transfer(queue.node.fd, memory.address, memory.length)
+    skip_unless(refusal.errno not in (0, EAGAIN), "a handle with buffers can change its method")
+
+    answer = other.attempt(ioctls.STREAMOFF, value=queue.type)
+
+    if answer.ok and bench.variant.has_videobuf2 and not queue.is_output:
+        seen = "after the owner's read() was refused, another handle's STREAMOFF succeeds"
+        raise Divergent(seen, Demand.of_errno(answer, EBUSY))
+    expect_errno(answer, EBUSY)
 
 
 @checks("open.owner", each=SHARED, stream=Stream.SHARES)

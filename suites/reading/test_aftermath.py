@@ -66,6 +66,13 @@ def second_streams(readers: Readers) -> None:
         readers.second.node.attempt(request, value=readers.first.type)
 
 
+def first_streams(readers: Readers) -> None:
+    """A queue of the driver's own making may take these calls as a change of method."""
+    for request in (ioctls.STREAMON, ioctls.STREAMOFF):
+        if readers.bench.variant.has_videobuf2:
+            readers.first.node.attempt(request, value=readers.first.type)
+
+
 def third_reads_and_leaves(readers: Readers) -> None:
     if readers.second:
         with readers.bench.open() as node:
@@ -79,6 +86,7 @@ def bad_address(readers: Readers) -> None:
 EXTRAS: tuple[Extra[Readers], ...] = (
     Extra("a read() to a bad address", "read.efault", BETWEEN, bad_address),
     Extra("a read() of 0 bytes", "read.zero-count", BETWEEN, lambda r: r.first.attempt(0)),
+    Extra("the reader's own STREAMON and STREAMOFF", "io.one-method", BETWEEN, first_streams),
     Extra("a read() on a handle that then closed", "read.ebusy", BETWEEN, third_reads_and_leaves),
     Extra("another handle's STREAMON and STREAMOFF", "read.ebusy", BETWEEN, second_streams),
     Extra("another handle's read()", "read.ebusy", BETWEEN, second_reads),
@@ -86,7 +94,10 @@ EXTRAS: tuple[Extra[Readers], ...] = (
 )
 
 
-@checks("read.ebusy", "read.efault", "read.zero-count", "io.reopen-switches", each=READERS)
+@checks(
+    "read.ebusy", "read.efault", "read.zero-count", "io.one-method", "io.reopen-switches",
+    each=READERS,
+)  # fmt: skip
 def test_extra_call_leaves_no_trace(bench: Bench) -> None:
     """Catches a refused reader that moves the first one's place, or stays locked out for good."""
     bench.warm_up()

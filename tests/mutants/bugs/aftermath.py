@@ -107,3 +107,25 @@ for _name, _clause, _condition in (
     ("every_reader_keeps_a_reference", "io.reopen-switches", lambda call: call.real() != -EINVAL),
 ):
     mutant(READ, "read", REQBUFS, name=_name, breaks=_clause)(keeps_the_queue_after(_condition))
+
+
+@mutant(READ, STREAMON, "read", REQBUFS, breaks="io.one-method")
+def readers_refused_start_keeps_a_reference(call):
+    if call.name == "read":
+        if call.real() > 0:
+            call.memo["reader"] = call.fd
+    elif call.request is STREAMON:
+        call.memo["held"] = call.memo.get("held") or call.fd == call.memo.get("reader")
+    elif call.argument.count:
+        call.memo.pop("reader", None)
+        return -EBUSY if call.memo.pop("held", False) else None
+    return None
+
+
+@mutant("open.refused_transfer_keeps_the_owner", "write", STREAMOFF, on="vivid-output")
+def refused_write_clears_the_owner(call):
+    if call.name == "write":
+        call.memo["cleared"] = call.real() < 0
+    elif call.real() == -EBUSY and call.memo.get("cleared"):
+        return 0
+    return None

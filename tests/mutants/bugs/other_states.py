@@ -172,6 +172,44 @@ for _request in (ioctls.S_STD, ioctls.S_DV_TIMINGS, ioctls.S_SELECTION, ioctls.S
     _unguarded("buffer.no_call_outgrows_the_buffers", _request, 64)
 _unguarded("buffer.no_call_reshapes_a_stream", ioctls.S_DV_TIMINGS, 0.5, **_OUTPUT)
 
+
+@mutant(
+    "buffer.no_call_outgrows_data_buffers",
+    ioctls.S_STD,
+    ioctls.G_FMT,
+    on="vivid-vbi-capture",
+    variant="vbi-capture",
+)
+def standard_looks_only_for_video_buffers(call):
+    if call.request is ioctls.S_STD:
+        call.memo["changed"] = call.real() == -EBUSY
+        return 0
+    if call.real() == 0 and call.memo.get("changed"):
+        call.argument.fmt.vbi.count[:] = 18, 18
+    return None
+
+
+_SIGNAL = "format.standard_or_timings_leave_it_valid"
+
+
+@mutant(_SIGNAL, ioctls.S_STD, ioctls.G_FMT)
+def image_size_stays_that_of_ntsc(call):
+    if call.request is ioctls.S_STD:
+        call.memo["before"] = call.ioctl(ioctls.G_FMT, type=1).fmt.pix.sizeimage
+    elif call.real() == 0 and call.ioctl(ioctls.G_STD):
+        call.argument.fmt.pix.sizeimage = call.memo.get("before", call.argument.fmt.pix.sizeimage)
+
+
+@mutant(_SIGNAL, ioctls.S_DV_TIMINGS, ioctls.S_SELECTION, ioctls.G_SELECTION)
+def crop_outlasts_smaller_timings(call):
+    if call.request is ioctls.S_DV_TIMINGS:
+        call.memo["crop"] = call.ioctl(ioctls.G_SELECTION, type=1, target=SelTarget.CROP).r
+    elif call.request is ioctls.S_SELECTION:
+        call.memo.pop("crop", None)
+    elif call.real() == 0 and call.argument.target == SelTarget.CROP and "crop" in call.memo:
+        call.argument.r = call.memo["crop"]
+
+
 _TIMES = "buffer.numbers_and_times_agree"
 alters(_TIMES, "counts_fields", ioctls.DQBUF, {"sequence": lambda number: 2 * number})
 

@@ -14,6 +14,11 @@ clauses:
   format.repeatable: >-
     On one input or output, a request is given the same layout whichever format was set before it,
     unless that has moved a rectangle or the other queue's format.
+  format.follows-signal:
+    text: >-
+      After S_STD or S_DV_TIMINGS the format is still valid, and each rectangle still lies inside its
+      bounds. The one in the buffer lies inside the image.
+    convention: true
   format.outlasts-handle:
     text: >-
       Except on a memory-to-memory node, the format belongs to the device, and closing and opening

@@ -9,6 +9,11 @@ clauses:
   open.owner: >-
     A handle comes to own a queue by REQBUFS, CREATE_BUFS, read() or write(). Other handles then get
     EBUSY when they allocate or free buffers, or start or stop streaming.
+  open.owner-after-refusal:
+    text: A handle that has buffers still owns the queue after its read() or write() was refused.
+    divergence: >-
+      vb2_fop_read() clears the owner whenever it has not started read() I/O. Any handle can then stop
+      the stream or free the buffers, and closing any handle does both.
   open.owner-has-the-data: Only the owner of a queue can take data from it or give data to it.
   open.owner-has-the-format: While the owner streams, another handle cannot change the size of a frame.
   open.ownership-ends:

@@ -11,6 +11,11 @@ clauses:
     The interval that is reported is the actual one, in seconds. Frames may come more slowly, as in
     low light, but not several times as fast.
   parm.claimed: A driver whose interval S_PARM can change reports TIMEPERFRAME, and one that reports it takes S_PARM.
+  parm.offered:
+    text: >-
+      A node that lists several intervals for its present format and size has G_PARM, and reports
+      TIMEPERFRAME. That leaves out a node with several queues, and one with IO_MC.
+    convention: true
   parm.adjusts: S_PARM takes any interval, zero included, and returns the one that then holds.
   parm.grants-listed: An interval that is listed for the present format and size is granted.
   parm.keeps-format: Changing the interval never changes the format.

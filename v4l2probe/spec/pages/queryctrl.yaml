@@ -15,6 +15,9 @@ clauses:
   queryctrl.counting: >-
     Counting up from CID_BASE finds the predefined controls that NEXT_CTRL finds. Counting up from
     CID_PRIVATE_BASE finds no others than it does, and ends in EINVAL.
+  queryctrl.listed:
+    text: A node on which NEXT_CTRL finds nothing answers for no predefined control by its id.
+    convention: true
   queryctrl.limits: A control's minimum, maximum, step and default are ones that its type allows.
   queryctrl.flags: >-
     HAS_PAYLOAD marks exactly the strings, arrays and compound controls. A button is write-only and
