@@ -29,6 +29,15 @@ NAMES = {
     "CREATE_BUFS(memory=1, count=4294967295)": "CREATE_BUFS(mmap, count=0xffffffff)",
     "G_FREQUENCY(type=1)": "G_FREQUENCY(RADIO)",
     "DECODER_CMD()": "DECODER_CMD(START)",
+    "G_PARM(capture, capability=4096)": "G_PARM(capture, TIMEPERFRAME)",
+    "MEDIA_IOC_SETUP_LINK(entity=1, flags=1)": "MEDIA_IOC_SETUP_LINK(entity=1, ENABLED)",
+    "SUBDEV_S_CLIENT_CAP(capabilities=1)": "SUBDEV_S_CLIENT_CAP(STREAMS)",
+    "S_FMT(vbi-capture, sample_format=1497715271)": "S_FMT(vbi-capture, sample_format=GREY)",
+    "S_FMT(vbi-capture, sample_format=41)": "S_FMT(vbi-capture, sample_format=41)",
+    "S_FMT(sliced-vbi-capture, service_set=16385)": (
+        "S_FMT(sliced-vbi-capture, service_set=TELETEXT_B|WSS_625)"
+    ),
+    "G_EDID(blocks=1, edid=4096)": "G_EDID(blocks=1, edid=0x1000)",
     "mmap(length=4096)": "mmap(length=4096)",
 }
 
@@ -54,6 +63,12 @@ MESSAGE = "S_SELECTION(type=9, target=256, flags=2) gave EINVAL; expected succes
 def test_a_known_entry_may_quote_either(seen, fits):
     entry = Known(check="c.d", reason="r", seen=seen)
     assert bool(known.find([entry], "cam", "c.d", MESSAGE, "6.12")) == fits
+
+
+def test_an_entry_from_a_release_with_fewer_names_still_fits():
+    message = "G_SELECTION(type=9) fails after G_PARM(capture, capability=4096)"
+    seen = "G_SELECTION(capture-mplane, CROP) fails after G_PARM(capture, capability=4096)"
+    assert known.find([Known(check="c.d", reason="r", seen=seen)], "cam", "c.d", message, "6.12")
 
 
 def test_drafted_entries_fit_the_message_that_the_target_sees(tmp_path):

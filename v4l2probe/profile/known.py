@@ -48,7 +48,8 @@ def _quotes(entry: Known, message: str) -> bool:
         return True
     from v4l2probe.uapi.names import named
 
-    return entry.seen in named(message)
+    # It may be from a release that had fewer names.
+    return any(quote in named(message) for quote in (entry.seen, named(entry.seen)))
 
 
 def find_report(entries: Iterable[Known], text: str, kernel_release: str) -> Known | None:

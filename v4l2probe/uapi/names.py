@@ -11,6 +11,7 @@ from collections.abc import Callable
 from enum import Enum, IntFlag
 from functools import cache, lru_cache
 
+from v4l2probe.uapi import fourcc
 from v4l2probe.uapi.buscodes import BUS_CODES
 from v4l2probe.uapi.colorimetry import Colorspace, Quantization, XferFunc, YcbcrEnc
 from v4l2probe.uapi.connectors import TunerType
@@ -22,7 +23,9 @@ from v4l2probe.uapi.constants import (
     EncCmd,
     EventType,
     Field,
+    LinkFlag,
     Memory,
+    ParmCap,
     Priority,
     SelFlag,
     SelTarget,
@@ -30,6 +33,8 @@ from v4l2probe.uapi.constants import (
 )
 from v4l2probe.uapi.controls import CtrlClass, SubscriptionFlag
 from v4l2probe.uapi.describe import type_name
+from v4l2probe.uapi.graph import SubdevClientCap
+from v4l2probe.uapi.vbi import SlicedService
 
 _Namer = Callable[[int], str]
 """Gives nothing for a number that has no name."""
@@ -47,8 +52,11 @@ def _member(*kinds: type[Enum]) -> _Namer:
 
 
 def _flags(kind: type[IntFlag]) -> _Namer:
+    # Before Python 3.11, the members include the masks.
+    bits = [flag for flag in kind if flag.bit_count() == 1]
+
     def name(number: int) -> str:
-        found = [flag for flag in kind if flag & number]
+        found = [flag for flag in bits if flag & number]
         return "|".join(str(flag.name) for flag in found) if sum(found) == number else ""
 
     return name
@@ -56,6 +64,11 @@ def _flags(kind: type[IntFlag]) -> _Namer:
 
 def _buffer_type(number: int) -> str:
     return "" if (name := type_name(number)).isdigit() else name
+
+
+def _fourcc(number: int) -> str:
+    name = fourcc.decode(number) if number < _ALL_ONES else ""
+    return name if name.isalnum() and name[0].isalpha() else ""
 
 
 _cid = _member(Cid)
@@ -87,6 +100,11 @@ _RULES: tuple[tuple[str, str, _Namer, str], ...] = (
     ("DECODER", "cmd", _member(DecCmd), _ALONE),
     ("ENCODER", "cmd", _member(EncCmd), _ALONE),
     ("PRIORITY", "value", _member(Priority), _ALONE),
+    ("PARM", "capability", _flags(ParmCap), _ALONE),
+    ("SETUP_LINK", "flags", _flags(LinkFlag), _ALONE),
+    ("CLIENT_CAP", "capabilities", _flags(SubdevClientCap), _ALONE),
+    ("FMT|BUFS", "sample_format", _fourcc, _KEYED),
+    ("FMT|BUFS", "service_set", _flags(SlicedService), _KEYED),
     ("", "field", _member(Field), _KEYED),
     ("", "colorspace", _member(Colorspace), _KEYED),
     ("", "xfer_func", _member(XferFunc), _KEYED),
@@ -114,7 +132,8 @@ def _argument(call: str, text: str) -> str:
     member, number = found[1], int(found[2], 0)
     if (rule := _rule(call, member)) and (name := rule[0](number)):
         return rule[1].format(member=member, name=name)
-    return f"{member}={number:#x}" if number == _ALL_ONES else text
+    is_address = member == "edid" or member.startswith("ptr_")
+    return f"{member}={number:#x}" if number == _ALL_ONES or (is_address and number) else text
 
 
 def _call(found: re.Match[str]) -> str:
