@@ -5,7 +5,7 @@ import pytest
 from v4l2probe import SetupError
 from v4l2probe.check.paths import is_wired, paths_to, wiring_for
 from v4l2probe.check.pipeline import rewired
-from v4l2probe.check.planning import Plan
+from v4l2probe.check.planning import PipelinePlan
 from v4l2probe.device.graph import Entity, Graph, Link, Pad, Route
 from v4l2probe.device.info import Identity, NodeInfo
 from v4l2probe.profile import loader
@@ -122,7 +122,7 @@ def test_a_drafted_pipeline_loads_as_it_was(tmp_path):
     pad = PadFormat("isp [0]", 1, "SRGGB8_1X8", 64, 48, 2, "INTERLACED", Rectangle(32, 16, 2))
     pipeline = Pipeline(pads=(pad,), routes=(RouteChoice("bar", 0, 3, 1),))
     node = Identity("/dev/video0", "Out", "acme", "", "", "", "video-capture")
-    plan = Plan(pipeline, FormatChoice(64, 48, "Y10 "), (node,), "", True)
+    plan = PipelinePlan(pipeline, FormatChoice(64, 48, "Y10 "), (node,), "", True)
     path = tmp_path / "drafted.yaml"
 
     path.write_text(draft("drafted", [NodeInfo(node)], {node.path: plan.keys()}))

@@ -41,7 +41,7 @@ Nodes = Mapping[int, Identity]
 
 
 @dataclass(frozen=True)
-class Plan:
+class PipelinePlan:
     pipeline: Pipeline
     format: FormatChoice
     """Of the node itself."""
@@ -107,7 +107,9 @@ def _detected(source: Entity) -> tuple[SubdevChoice, ...]:
     return (replace(choice, timings=DETECTED) if digital else replace(choice, standard=DETECTED),)
 
 
-def _as_found(graph: Graph, nodes: Nodes, capture: Entity, wish: FormatChoice) -> Plan | None:
+def _as_found(
+    graph: Graph, nodes: Nodes, capture: Entity, wish: FormatChoice
+) -> PipelinePlan | None:
     """If the pads need no change. Without IO_MC, S_FMT may be what sets the sub-devices."""
     with Propagation(graph, capture, lambda _: False) as found:
         found.wish = wish
@@ -116,12 +118,12 @@ def _as_found(graph: Graph, nodes: Nodes, capture: Entity, wish: FormatChoice) -
         fits = found.node_agrees() or not nodes[capture.id].capabilities & Cap.IO_MC
         if not fits and not found.adapt_node():
             return None
-        return Plan(Pipeline(pads=found.pads()), FormatChoice(), (), "", changes=not fits)
+        return PipelinePlan(Pipeline(pads=found.pads()), FormatChoice(), (), "", changes=not fits)
 
 
 def _carried(
     graph: Graph, nodes: Nodes, path: Path, wiring: Pipeline, wish: FormatChoice
-) -> Plan | None:
+) -> PipelinePlan | None:
     arrange_wiring(graph, wiring)
     arrange_pads(graph, wiring)
     graph = rewired(graph, wiring)
@@ -134,13 +136,13 @@ def _carried(
         carrier.wish = wish
         if carrier.carry(links, exact=True) or carrier.carry(links, exact=False):
             pipeline = replace(wiring, pads=carrier.pads(), nodes=carrier.nodes())
-            return Plan(pipeline, FormatChoice(), (), "", changes=True)
+            return PipelinePlan(pipeline, FormatChoice(), (), "", changes=True)
     return None
 
 
 def _along(
     graph: Graph, nodes: Nodes, path: Path, ties: tuple[Link, ...], own: Entity, wish: FormatChoice
-) -> Plan | None:
+) -> PipelinePlan | None:
     capture = graph.owner(path[-1].sink)
     kept = wish if own is capture else FormatChoice()
     if not ties:
@@ -169,7 +171,9 @@ def _along(
     return replace(plan, companions=_companions(graph, nodes, path, own), path=" -> ".join(names))
 
 
-def plans(graph: Graph, nodes: Nodes, own: Entity, wish: FormatChoice) -> Iterator[Plan | None]:
+def plans(
+    graph: Graph, nodes: Nodes, own: Entity, wish: FormatChoice
+) -> Iterator[PipelinePlan | None]:
     """Tries one path after another. The caller puts the settings back after each."""
     for path, ties in islice(_candidates(graph, nodes, own), _MOST_PATHS):
         plan = None

@@ -14,7 +14,7 @@ from v4l2probe import spec
 from v4l2probe.check.device import Device
 from v4l2probe.check.feeder import examine_fed, feeding
 from v4l2probe.check.fitting import fit
-from v4l2probe.check.planning import Plan
+from v4l2probe.check.planning import PipelinePlan
 from v4l2probe.device import discovery
 from v4l2probe.device.controls import list_controls
 from v4l2probe.device.graph import Graph
@@ -100,7 +100,7 @@ def _found_at(path: str) -> tuple[Identity, NodeSettings]:
     return identity, _examine(identity)[1]
 
 
-def plan_at(path: str) -> tuple[list[str], Plan | None]:
+def plan_at(path: str) -> tuple[list[str], PipelinePlan | None]:
     """How a run with no profile would set this node's pipeline up, after any notices."""
     entry = DeviceEntry("", Match(path=path))
     return _describe(Assignment("", _identify(path), entry), None)[1:]
@@ -108,7 +108,7 @@ def plan_at(path: str) -> tuple[list[str], Plan | None]:
 
 def _describe(
     assignment: Assignment, loop: Identity | None
-) -> tuple[Device, list[str], Plan | None]:
+) -> tuple[Device, list[str], PipelinePlan | None]:
     """The device, notices about it, and our own set-up, if any."""
     entry, path = assignment.entry, assignment.identity.path
     info, settings = _examine(assignment.identity)

@@ -47,7 +47,9 @@ def _plain(nodes: Sequence[Identity]) -> tuple[Companion, ...]:
     return tuple(Companion(node.entity, node.path) for node in nodes)
 
 
-def plan_for(device: Device, nodes: planning.Nodes, notices: list[str]) -> planning.Plan | None:
+def plan_for(
+    device: Device, nodes: planning.Nodes, notices: list[str]
+) -> planning.PipelinePlan | None:
     """The device's settings are put back, or a notice names them."""
     graph = device.info.graph
     own = graph.entity(device.path) if graph else None
@@ -71,7 +73,7 @@ def plan_for(device: Device, nodes: planning.Nodes, notices: list[str]) -> plann
 
 def completed(
     device: Device, lookup: Lookup, notices: list[str]
-) -> tuple[Device, planning.Plan | None]:
+) -> tuple[Device, planning.PipelinePlan | None]:
     """Also the plan that was made, if the entry has no pipeline and a path was found."""
     graph, entry = device.info.graph, device.entry
     own = graph.entity(device.path) if graph else None
