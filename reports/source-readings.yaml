@@ -95,14 +95,23 @@ ov8856:
 ov9282:
   before it calls pm_runtime_enable(): gone
 uvc:
+  dma_buf_vmap() has WARN_ON_ONCE: present
   runs on an unbound workqueue: present
 vicodec:
+  dma_buf_vmap() has WARN_ON_ONCE: present
   __verify_length() compares: present
   enum_fmt() narrows the list: present
 vim2m:
+  dma_buf_vmap() has WARN_ON_ONCE: present
   __verify_length() compares: present
   vim2m_remove() only unregisters: present
+vimc:
+  dma_buf_vmap() has WARN_ON_ONCE: present
+visl:
+  dma_buf_vmap() has WARN_ON_ONCE: present
 vivid:
+  dma_buf_vmap() has WARN_ON_ONCE: present
+  steps through the chroma plane: present
   __verify_length() compares: present
   For the Disconnect control: present
   starts reading at a plane's data_offset: present

@@ -54,8 +54,8 @@ def sensors_bugs() -> list[Bug]:
     return list(known_failures.bugs(locations.sensors()))
 
 
-def cause(bug: Bug) -> str:
-    return cell(bug.reason) + " †" * bug.estimated
+def cause(having: list[Bug]) -> str:
+    return cell(having[0].reason) + " †" * all(bug.estimated for bug in having)
 
 
 def needs_faults(bug: Bug) -> bool:
@@ -75,7 +75,7 @@ def finding(having: list[Bug]) -> str:
     kernel = "latest" if bug.profile in locations.socs() else kernel
     options = f"`--kernel {'debug --inject-faults' if needs_faults(bug) else kernel} -k {word}`"
     drivers = ", ".join(each.profile for each in having)
-    cells = (drivers, cause(bug), cell(first.kernels) or "any", bug.state, options)
+    cells = (drivers, cause(having), cell(first.kernels) or "any", bug.state, options)
     return f"| {' | '.join(cells)} |"
 
 
@@ -132,7 +132,7 @@ def findings_page() -> str:
         ]
         shared: dict[tuple[str, str, str], list[Bug]] = {}
         for bug in bugs:
-            shared.setdefault((owner(bug), cause(bug), bug.state), []).append(bug)
+            shared.setdefault((owner(bug), bug.reason, bug.state), []).append(bug)
         lines += map(finding, shared.values())
     return "\n".join([*lines, "", LOG_ONLY]) + "\n"
 
@@ -154,12 +154,12 @@ def sensor_findings_page() -> str:
     for heading, bugs in by_severity(sensors_bugs()):
         shared: dict[tuple[str, str], list[Bug]] = {}
         for bug in bugs:
-            shared.setdefault((cause(bug), bug.state), []).append(bug)
+            shared.setdefault((bug.reason, bug.state), []).append(bug)
         lines += [heading, f"| drivers | cause | {NEWEST} | checks |\n|---|---|---|---|"]
-        for (text, state), having in sorted(shared.items(), key=lambda item: -len(item[1])):
+        for (_, state), having in sorted(shared.items(), key=lambda item: -len(item[1])):
             checks = {f"`{entry.check}`": None for bug in having for entry in bug.entries}
             names = ", ".join(bug.profile for bug in having)
-            lines.append(f"| {names} | {text} | {state} | {', '.join(checks)} |")
+            lines.append(f"| {names} | {cause(having)} | {state} | {', '.join(checks)} |")
     return "\n".join(lines) + "\n"
 
 
