@@ -97,6 +97,20 @@ def test_interval(bench: Bench, node: Node) -> None:
         expect_errno(node.attempt(_GET, pad=pad, which=ACTIVE), EINVAL)
 
 
+@checks("subdev.interval-offered", each=PADDED.implementing(_LIST))
+def test_listed_choice_is_reported(bench: Bench, node: Node) -> None:
+    """Catches a list of intervals with no G_FRAME_INTERVAL, so that their checks are skipped."""
+    pads = range(pad_count(bench.device))
+    lists = (node.enumerate(_LIST, **_mode(node, {"pad": pad, "which": ACTIVE})) for pad in pads)
+    most = max(len({seconds(entry.interval) for entry in entries}) for entries in lists)
+    skip_unless(most > 1, "no choice of intervals is listed")
+
+    answers = [node.attempt(_GET, pad=pad, which=ACTIVE) for pad in pads]
+
+    with separately("several intervals are listed"):
+        expect_errno(next((answer for answer in answers if answer.ok), answers[-1]), 0)
+
+
 @checks("subdev.interval-is-a-time", each=TIMED)
 def test_interval_is_a_time(bench: Bench, node: Node) -> None:
     """Catches an interval that is 0/0 until it is set."""

@@ -1,6 +1,6 @@
 """Intervals, client capabilities, read-only nodes and connectors, on sub-devices."""
 
-from errno import EINVAL, EPERM
+from errno import EINVAL, ENOTTY, EPERM
 
 from tests.mutants.mutant import alters, answers, mutant
 from v4l2probe.uapi import ioctls
@@ -19,6 +19,11 @@ def height_ignored(call):
 @mutant("subdev.interval", GET, on=SENSOR)
 def pad_ignored(call):
     call.argument.pad = 0
+
+
+answers(
+    "subdev.listed_choice_is_reported", "only_listed", GET, instead_of=0, gives=ENOTTY, on=SENSOR
+)
 
 
 @mutant("subdev.interval_is_a_time", GET, on=SENSOR)

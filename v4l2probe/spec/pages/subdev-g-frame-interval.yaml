@@ -3,6 +3,11 @@ page: v4l/vidioc-subdev-g-frame-interval
 clauses:
   subdev.interval: >-
     G_FRAME_INTERVAL zeroes the reserved members. A pad that does not exist gives EINVAL.
+  subdev.interval-offered:
+    text: >-
+      A sub-device that lists several intervals for a pad's present format answers G_FRAME_INTERVAL
+      on one of its pads.
+    convention: true
   subdev.interval-is-a-time:
     text: G_FRAME_INTERVAL gives an interval with no zero in it.
     convention: true
