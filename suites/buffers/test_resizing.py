@@ -164,6 +164,13 @@ def expect_buffers_stay_large_enough(bench: Bench, queue: Queue, change: Change)
             expect_errno(answer, 0, EBUSY, ENOSPC)
             now = present_layout(bench)
             expect(answer.ok or now == before, f"it is refused, but turns {before} into {now}")
+            if outgrows(now, room):
+                seen = f"the format became {now}, and a buffer of {'+'.join(map(str, room))} bytes"
+                if queued:
+                    expect_errno(answer, EBUSY, ENOSPC, seen=f"{seen} is queued")
+                else:
+                    refusal = enqueue(queue, buffer)
+                    expect_errno(refusal, EINVAL, seen=f"{seen} does not give EINVAL")
             if (
                 answer.ok
                 and answer.name == ioctls.S_FMT.name
@@ -171,10 +178,6 @@ def expect_buffers_stay_large_enough(bench: Bench, queue: Queue, change: Change)
             ):
                 granted = BufferLayout.of(answer.argument)
                 expect(granted == now, f"it grants {granted}, but the format is {now}")
-            if outgrows(now, room):
-                seen = f"the format became {now}, and a buffer of {'+'.join(map(str, room))} bytes"
-                expect(not queued, f"{seen} is queued")
-                expect(enqueue(queue, buffer).errno == EINVAL, f"{seen} does not give EINVAL")
 
 
 @checks("buffer.format-allocated", each=PLAIN.video)

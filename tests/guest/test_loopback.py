@@ -37,6 +37,7 @@ def test_it_breaks_the_core_clauses(outcome):
 REPORTED = {
     ("v4l2loopback", "streamon.needs_buffers.capture"): "succeeded",
     ("v4l2loopback", "buffer.format_is_free_again.output"): "after STREAMOFF, REQBUFS(0) and S_FMT",
+    ("v4l2loopback", "buffer.no_call_outgrows_the_buffers.output"): "bytes is queued",
     ("v4l2loopback", "dqbuf.nothing_comes_after_the_stop.capture"): "after STREAMOFF",
     ("v4l2loopback", "dqbuf.unqueued_buffers_stay_out.capture"): "never queued",
     ("v4l2loopback", "dqbuf.held_buffer_stays_ours.capture"): "while the application held it",
@@ -64,6 +65,12 @@ def test_a_reported_bug_is_recognizable(reported, key):
     result = reported.result(*key)
     assert result.status == "fail"
     assert REPORTED[key] in result.message
+
+
+@pytest.mark.long
+def test_a_format_that_outgrows_its_buffers_is_judged_by_the_calls_result(reported):
+    result = reported.result("v4l2loopback", "buffer.no_call_outgrows_the_buffers.output")
+    assert (result.finding, result.severity) == ("S_FMT succeeds; expected EBUSY", "critical")
 
 
 @pytest.mark.long

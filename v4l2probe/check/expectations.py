@@ -116,14 +116,14 @@ def untested_unless(condition: Any, obstacle: str) -> None:
         raise Untested(obstacle)
 
 
-def expect_errno(answer: Answer, *errnos: int) -> None:
+def expect_errno(answer: Answer, *errnos: int, seen: str = "") -> None:
     """The call ended in one of these, where 0 is success. With none given, in any error."""
     if answer.errno in errnos or (answer.errno and not errnos):
         return
     wanted = " or ".join(errno_name(number) or "success" for number in errnos) or "an error"
     call = describe.text(answer).partition(" = ")[0]
     outcome = f"gave {errno_name(answer.errno)}" if answer.errno else "succeeded"
-    raise Failed(f"{call} {outcome}; expected {wanted}", Demand.of_errno(answer, *errnos))
+    raise Failed(seen or f"{call} {outcome}; expected {wanted}", Demand.of_errno(answer, *errnos))
 
 
 @contextmanager
