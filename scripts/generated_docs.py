@@ -110,6 +110,18 @@ The bounds under *kernels* rest on Linux 6.1, 6.12 and {NEWEST}: a fault may hav
 in between. {LEGEND}"""
 
 LOG_ONLY = """\
+## v4l2loopback 0.12.7
+
+It is the example of a failing driver, so its profile lists nothing as known, and the tables leave
+it out. These are the causes of its critical findings, and of those on the debug kernel:
+
+- free_buffers() frees the timeout image, and leaves `timeout_happened` set. The next DQBUF then
+  copies from a null pointer in get_capture_buffer().
+- vidioc_s_fmt_out() looks only at whether a producer has started, so the format can outgrow the
+  buffers that are mapped and queued.
+- vidioc_querybuf() reports every buffer as queued.
+- vidioc_reqbufs() records no owner, so any number of handles get the queue.
+
 ## Seen without a failing check
 
 On a busy machine vivid logs `schedule_timeout: wrong timeout value` with a stack. Its streaming
