@@ -23,7 +23,7 @@ from v4l2probe.results import store
 
 SHARE, LEAST = 0.6, 15.0
 """On each device the checks may take this share of the default run's time, or these seconds."""
-WEBCAM = {STILL: 5.0, STARTED: 4.0}
+WEBCAM = {STILL: 15.0, STARTED: 4.0}
 """Seconds under emulation. In one budget the cheap checks would leave no time for any stream."""
 STAND_INS = {
     "video-loopback": ("video-capture", "video-output"),
@@ -48,12 +48,13 @@ def _table(costs: Costs) -> dict[str, set[str]]:
         if not (candidates := list(costs.candidates(role))):
             raise SetupError(f"No run has a node of the role {role}. Give one that has.")
         chosen = choose(candidates, budgets, weights())
-        table[role] = {one.id for one in chosen}
+        unmeasured = quick.checks_for(role) & (bundled_checks().keys() - costs.seconds.keys())
+        table[role] = {one.id for one in chosen} | unmeasured
         print(f"{role}: {len(chosen)} of {len(candidates)} checks")
     for role, others in STAND_INS.items():
         table[role] = {name for other in others for name in table[other]}
     ordinary = (name for name, (check, _) in bundled_checks().items() if check.only is Only.ALWAYS)
-    print("In no run, and so left out:", *(name for name in ordinary if name not in costs.seconds))
+    print("In no run, and so unchanged:", *(name for name in ordinary if name not in costs.seconds))
     return table
 
 

@@ -1,4 +1,4 @@
-"""What each check catches, by its mutants, and what it costs, by the runs of real drivers."""
+"""What each check catches and what it costs, by its mutants and the runs of real drivers."""
 
 from __future__ import annotations
 
@@ -57,6 +57,8 @@ class Costs:
     """By check and device, for the variants that --quick keeps."""
     variants: dict[str, set[str]] = field(default_factory=dict)
     """By check, those that it keeps."""
+    found: dict[str, dict[str, str]] = field(default_factory=dict)
+    """By check and by the cause of a real driver's known failure, the clause."""
 
     def add(self, device: str, role: str, durations: Iterable[tuple[str, float]]) -> None:
         """Results by id, in the order of the plan. They replace earlier ones of their checks."""
@@ -77,6 +79,9 @@ class Costs:
     def add_run(self, run: Run) -> None:
         """A check that gave no verdict may have ended early, so its time says nothing."""
         judged = [r for r in run.results if r.duration and r.status in (Status.PASS, *BROKEN)]
+        for result in judged:
+            if result.status is Status.KNOWN:
+                self.found.setdefault(check_id(result.id), {})[result.reason] = result.clauses[0]
         for device in run.devices:
             own = [(r.id, r.duration) for r in judged if r.device == device.name]
             whole = sum(seconds for _, seconds in own)
@@ -101,6 +106,7 @@ class Costs:
         reached = (bug for bug in own if any(bug.variant in v for v in self.variants[check]))
         first = bundled_checks()[check][0].clauses[:1]
         clauses = [clause for bug in reached for clause in bug.breaks or first]
+        clauses += self.found.get(check, {}).values()
         subjects = [clause.partition(".")[0] for clause in clauses]
         return Counter(clauses + subjects + [_folder(check)] * bool(clauses))
 

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -224,3 +225,18 @@ def test_a_check_costs_what_its_first_memory_type_does_on_each_queue():
     (candidate,) = costs.candidates("m2m")
     assert candidate.seconds == {"scaler": 3}
     assert candidate.evidence == {"qbuf.flags": 1, "qbuf.twice": 1, "qbuf": 2, "buffers/": 1}
+
+
+def test_each_cause_of_a_real_drivers_known_failure_counts_once_for_its_check():
+    check, costs = "qbuf.buffer_is_queued_once", Costs()
+    known = partial(Result, device="scaler", status=Status.KNOWN, clauses=("qbuf.twice",))
+    results = tuple(
+        known(f"{check}.{name}", duration=1, reason="It has no guard.")
+        for name in ("capture-mmap", "output-mmap")
+    )
+    device = DeviceRecord(name="scaler", path="/dev/video0", role="m2m")
+
+    costs.add_run(Run(devices=(device,), results=results))
+
+    (candidate,) = costs.candidates("m2m")
+    assert candidate.evidence == {"qbuf.flags": 1, "qbuf.twice": 2, "qbuf": 3, "buffers/": 1}
