@@ -41,3 +41,9 @@ known:
     device: visl-*
     seen: is granted at 321x241
     reason: visl_try_fmt_vid_cap() applies the coded format's steps, which are 1, to its 4:2:0 formats.
+  - check: close.streaming_leaks_nothing
+    device: visl-*
+    seen: "BUG: kernel NULL pointer dereference"
+    intermittent: true # Seen once, on a loaded host.
+    reason: visl_release() frees the pattern generator and the controls before v4l2_m2m_ctx_release() waits
+      for the running job. A close() during a job then oopses in tpg_fill_plane_buffer(), and never returns.

@@ -108,6 +108,7 @@ vim2m:
 vimc:
   dma_buf_vmap() has WARN_ON_ONCE: present
 visl:
+  visl_release() frees the pattern generator: present
   dma_buf_vmap() has WARN_ON_ONCE: present
 vivid:
   dma_buf_vmap() has WARN_ON_ONCE: present
